@@ -1,0 +1,105 @@
+# make          build build/biharmd        make run      serve; ARGS="--port 9000" passes options
+# make test     all tests                  make lint     format check, linters, -Werror
+# make bench    timings beside FEniCSx     make format   rewrite the sources in the project's style
+# make install  to PREFIX (/usr/local)     make clean
+# Each installs the Debian or Ubuntu packages that it lacks.
+
+BUILD ?= build
+PREFIX ?= /usr/local
+CFLAGS ?= -O3 -g
+PYTHON := /usr/bin/python3
+MAKEFLAGS += -j$(shell nproc) --no-print-directory
+
+LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -fopenmp-simd -fno-math-errno
+WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla -Wno-unused-parameter \
+	-Wno-format-truncation
+HARDENING := -fstack-protector-strong -fPIE
+SANITIZED := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+LDLIBS := -lcholmod -larpack -llapacke -lopenblas -lcjson -lmicrohttpd -lsqlite3 -lnettle -lpng \
+	-ldl -lm -pthread
+
+SOURCES := $(shell find core server -name '*.c' | sort)
+LIBRARY := $(filter-out $(BUILD)/server/main.o,$(SOURCES:%.c=$(BUILD)/%.o))
+UNIT_SOURCES := $(shell find tests/unit -name '*.c' 2>/dev/null | sort)
+C_FILES := $(shell find core server tests -name '*.[ch]' 2>/dev/null | sort)
+
+.PHONY: all run test test-unit test-api sanitized lint format bench install uninstall clean
+
+all: $(BUILD)/biharmd
+
+packages-%:
+	@deploy/install-packages $*
+
+# One after the other: apt takes a lock.
+packages-test packages-lint packages-bench: packages-build
+
+$(BUILD)/%.o: %.c Makefile | packages-build
+	@mkdir -p $(@D)
+	@echo "  CC $@"
+	@$(CC) $(LANGUAGE) $(WARNINGS) $(HARDENING) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
+
+$(BUILD)/server/http/about.o: $(wildcard schema/*.json)
+$(BUILD)/server/store/database.o: $(wildcard schema/migrations/*.sql)
+$(UNIT_SOURCES:%.c=$(BUILD)/%.o): | packages-test
+
+$(BUILD)/biharmd: $(BUILD)/server/main.o $(LIBRARY)
+	@echo "  LD $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -pie -Wl,-z,relro,-z,now $^ $(LDLIBS) -o $@
+
+$(BUILD)/unit-tests: $(UNIT_SOURCES:%.c=$(BUILD)/%.o) $(LIBRARY)
+	@echo "  LD $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) $^ -lcmocka $(LDLIBS) -o $@
+
+run: $(BUILD)/biharmd
+	$(BUILD)/biharmd serve $(ARGS)
+
+sanitized: | packages-test
+	@$(MAKE) BUILD=$(BUILD)/sanitized CFLAGS="$(SANITIZED)" $(BUILD)/sanitized/biharmd \
+		$(BUILD)/sanitized/unit-tests
+
+# The unit and API tests run twice: on the product, and under ASan and UBSan.
+test: $(BUILD)/biharmd $(BUILD)/unit-tests sanitized
+	OMP_THREAD_LIMIT=1 OPENBLAS_NUM_THREADS=1 $(BUILD)/unit-tests
+	OMP_THREAD_LIMIT=1 OPENBLAS_NUM_THREADS=1 $(BUILD)/sanitized/unit-tests
+	@$(MAKE) api-tests-product api-tests-sanitized
+
+api-tests-product:
+	BIHARMD=$(BUILD)/biharmd $(PYTHON) -m pytest -q tests/api
+
+api-tests-sanitized:
+	BIHARMD=$(BUILD)/sanitized/biharmd $(PYTHON) -m pytest -q tests/api -m 'not heavy'
+
+node_modules/.package-lock.json: package-lock.json | packages-lint
+	npm ci --ignore-scripts --no-audit --no-fund
+
+tidy/%: | packages-lint packages-test
+	@clang-tidy --quiet $* -- $(LANGUAGE) 2>&1 | { ! grep -v 'warnings\? generated'; }
+
+lint: node_modules/.package-lock.json | packages-test
+	clang-format --dry-run --Werror $(C_FILES)
+	node .ci/ruff.mjs
+	@$(MAKE) $(addprefix tidy/,$(SOURCES) $(UNIT_SOURCES))
+	npx eslint .
+	REDOCLY_TELEMETRY=off REDOCLY_SUPPRESS_UPDATE_NOTICE=true npx redocly lint schema/openapi.json
+	@$(MAKE) BUILD=$(BUILD)/strict CFLAGS="-O2 -Werror" $(BUILD)/strict/biharmd
+
+format: node_modules/.package-lock.json
+	clang-format -i $(C_FILES)
+	node .ci/ruff.mjs --write
+
+bench: $(BUILD)/biharmd | packages-bench
+	BIHARMD=$(BUILD)/biharmd $(PYTHON) tests/bench/bench.py $(ARGS)
+
+install: $(BUILD)/biharmd
+	install -D -m 755 $(BUILD)/biharmd $(DESTDIR)$(PREFIX)/bin/biharmd
+	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/biharmd schema/*.json
+	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/biharmd README.md
+	install -D -m 644 -t $(DESTDIR)$(PREFIX)/share/doc/biharmd/docs docs/*.*
+
+uninstall:
+	rm -rf $(addprefix $(DESTDIR)$(PREFIX)/,bin/biharmd share/biharmd share/doc/biharmd)
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(SOURCES:%.c=$(BUILD)/%.d) $(UNIT_SOURCES:%.c=$(BUILD)/%.d)

@@ -1,0 +1,10 @@
+// Order statistics in linear expected time.
+#pragma once
+
+typedef struct {
+    double key;
+    int item;
+} Keyed;
+
+// Rearranges so that no key before `rank` is greater, and none after it less, than the key at it.
+void select_rank(Keyed *items, int count, int rank);

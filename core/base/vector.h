@@ -1,0 +1,47 @@
+// The loops over arrays of doubles that every algorithm shares.
+#pragma once
+
+#include <math.h>
+#include <string.h>
+
+static inline double vector_dot(int n, const double *a, const double *b) {
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int i = 0; i < n; i++)
+        sum += a[i] * b[i];
+    return sum;
+}
+
+// y += t x
+static inline void vector_add(int n, double t, const double *restrict x, double *restrict y) {
+    for (int i = 0; i < n; i++)
+        y[i] += t * x[i];
+}
+
+static inline void vector_scale(int n, double t, double *x) {
+    for (int i = 0; i < n; i++)
+        x[i] *= t;
+}
+
+static inline void vector_copy(int n, const double *from, double *to) {
+    memcpy(to, from, (size_t)n * sizeof *to);
+}
+
+static inline void vector_zero(int n, double *x) {
+    memset(x, 0, (size_t)n * sizeof *x);
+}
+
+static inline double vector_sum(int n, const double *x) {
+    double sum = 0;
+    for (int i = 0; i < n; i++)
+        sum += x[i];
+    return sum;
+}
+
+// The greatest |x_i|.
+static inline double vector_peak(int n, const double *x) {
+    double peak = 0;
+    for (int i = 0; i < n; i++)
+        peak = fabs(x[i]) > peak ? fabs(x[i]) : peak;
+    return peak;
+}

@@ -1,0 +1,3 @@
+#include "core/element/element.h"
+
+const Element *const ELEMENTS[] = {&C0IP, NULL};

@@ -1,0 +1,53 @@
+// A finite element: where its degrees of freedom sit, which of them a support fixes, and how they
+// make a cell's net. Assembly and all that follows see only the nets.
+#pragma once
+
+#include "core/element/bernstein.h"
+#include "core/formula/smooth.h"
+
+// The essential conditions on an edge. What is not held has its natural condition.
+typedef enum {
+    FREE = 0,
+    HOLDS_VALUE = 1,
+    HOLDS_SLOPE = 2,
+    SIMPLY_SUPPORTED = HOLDS_VALUE,
+    GUIDED = HOLDS_SLOPE, // the Cahn–Hilliard conditions
+    CLAMPED = HOLDS_VALUE | HOLDS_SLOPE,
+} Support;
+
+typedef struct Space Space;
+
+// A cell lists the degrees of freedom of its corners, of its sides along each side, and its own.
+typedef struct {
+    const char *name, *title;
+    int min_degree, max_degree, default_degree;
+    bool on_triangles, on_rectangles;
+    bool penalized; // its slopes jump, and interior penalty terms make up for that
+
+    int vertex_dofs; // the first is the value
+    int (*edge_dofs)(int degree);
+    int (*inner_dofs)(Shape shape, int degree);
+
+    // They are net coefficients, so a cell that has as many as its net needs no `to_net`.
+    bool dofs_are_coefficients;
+
+    // Fills the zeroed matrix, a row for each coefficient: net = matrix · dofs.
+    void (*to_net)(const Space *space, int cell, int dof_count, double *matrix);
+
+    // Sets held[dof] for those that the support of this boundary edge fixes.
+    void (*hold)(const Space *space, int edge, bool *held);
+
+    // Sets the same ones in `u` to what they are for the function g.
+    bool (*impose)(const Space *space, int edge, const Smooth *g, double *u, Fault *fault);
+} Element;
+
+extern const Element C0IP;
+
+// Ends with NULL.
+extern const Element *const ELEMENTS[];
+
+// Fixing u along the chords of a supported rim leads to another plate (Babuška's paradox), so
+// there it is fixed at the vertices alone.
+static inline bool holds_only_ends(const Mesh *mesh, const Edge *edge, Support support) {
+    return support == SIMPLY_SUPPORTED && edge_curvature(mesh, edge) != 0;
+}

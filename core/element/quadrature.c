@@ -1,0 +1,49 @@
+#include "core/element/quadrature.h"
+
+// The Jacobi polynomial Pₙ^(α,0) on [−1, 1] and its slope, by the three-term recurrence.
+static double jacobi(int n, double alpha, double x, double *slope) {
+    double before = 1, p = (alpha + (alpha + 2) * x) / 2;
+    for (int k = 2; k <= n; k++) {
+        double c = 2 * k + alpha;
+        double next = ((c - 1) * (c * (c - 2) * x + alpha * alpha) * p -
+                       2 * (k + alpha - 1) * (k - 1) * c * before) /
+                      (2 * k * (k + alpha) * (c - 2));
+        before = p;
+        p = next;
+    }
+    double c = 2 * n + alpha;
+    *slope = n * ((alpha - c * x) * p + 2 * (n + alpha) * before) / (c * (1 - x * x));
+    return p;
+}
+
+// For the weight (α + 1)(1 − t)^α on [0, 1]. Newton's method starts from the asymptotic roots.
+static void gauss_jacobi(int degree, double alpha, LineRule *rule) {
+    int n = rule->count = min_int(degree, MAX_RULE_DEGREE) / 2 + 1;
+    for (int i = 0; i < n; i++) {
+        double x = cos(PI * (n - i + alpha / 2 - 0.25) / (n + (alpha + 1) / 2)), slope = 1;
+        for (int step = 0; step < 8; step++) {
+            double p = jacobi(n, alpha, x, &slope);
+            x -= p / slope;
+        }
+        rule->point[i] = (1 + x) / 2;
+        rule->weight[i] = (alpha + 1) / ((1 - x * x) * slope * slope);
+    }
+}
+
+void line_rule(int degree, LineRule *rule) {
+    gauss_jacobi(degree, 0, rule);
+}
+
+// The triangle is the square with its upper side collapsed (Duffy).
+void cell_rule(Shape shape, int degree, CellRule *rule) {
+    LineRule across, up;
+    line_rule(degree, &across);
+    gauss_jacobi(degree, shape == TRIANGLE, &up);
+    rule->count = 0;
+    for (int j = 0; j < up.count; j++)
+        for (int i = 0; i < across.count; i++) {
+            double width = shape == TRIANGLE ? 1 - up.point[j] : 1;
+            rule->point[rule->count] = (Point){width * across.point[i], up.point[j]};
+            rule->weight[rule->count++] = across.weight[i] * up.weight[j];
+        }
+}

@@ -1,0 +1,70 @@
+#include "core/equation/adapt.h"
+
+#include "core/estimate/marking.h"
+#include "core/mesh/refine.h"
+
+// With less room than this below max_dofs, one more solve would gain too little.
+static const double NEARLY_FULL = 0.85;
+
+const Mesh *resolve_rules(Pool *pool, const Problem *problem, const Mesh *mesh, Fault *fault) {
+    while (mesh && mesh->cell_count * dofs_per_cell(problem) < problem->adapt.max_dofs / 4.0) {
+        SCOPED Pool scratch = {0};
+        bool *mixed = NEW(&scratch, bool, mesh->edge_count);
+        int count;
+        if (pool_exhausted(&scratch, fault) ||
+            !boundary_find_mixed(mesh, &problem->rules, rule_resolution(mesh), mixed, &count,
+                                 fault))
+            return NULL;
+        if (count == 0)
+            break;
+        mesh = mesh_bisect(pool, mesh, mixed, fault);
+    }
+    return mesh;
+}
+
+// Refines the marked cells, or all if there is no marking, and keeps the level if it is within
+// max_dofs. Either way `dofs` becomes its number of unknowns.
+static bool try_refinement(Pool *pool, const Problem *problem, const Mesh *mesh,
+                           const Marking *marking, Level *next, int *dofs, Fault *fault) {
+    SCOPED Pool trial = {0};
+    mesh = marking ? refine_marked(&trial, mesh, marking, fault) : mesh_refine(&trial, mesh, fault);
+    if (!mesh || !level_prepare(next, problem, mesh, fault))
+        return false;
+    *dofs = next->space->free_count;
+    if (*dofs <= problem->adapt.max_dofs) {
+        pool_adopt(pool, &trial);
+    } else {
+        level_free(next);
+        next->space = NULL;
+    }
+    return true;
+}
+
+bool next_level(Pool *pool, const Problem *problem, const Level *level, Level *next,
+                Warnings *warnings, Fault *fault) {
+    int now = level->space->free_count, limit = problem->adapt.max_dofs, dofs = 0;
+    *next = (Level){0};
+    if (problem->adapt.theta == 1)
+        return 3.0 * now > limit ||
+               try_refinement(pool, problem, level->mesh, NULL, next, &dofs, fault);
+    if (now > NEARLY_FULL * limit)
+        return true;
+
+    SCOPED Pool scratch = {0};
+    Marking marking;
+    if (!mark_cells(&scratch, level->boundary, level->indicators, problem->adapt.theta, &marking,
+                    fault))
+        return false;
+    if (marking.limited)
+        warn(warnings, "refinement_limited",
+             "Cells at a singularity are as small as double precision allows, and keep much of "
+             "the estimate. Only the others were refined further.");
+    while (marking.count > 0 && !next->space) {
+        if (dofs > limit) // as many of the worst cells as should just fit
+            marking_shrink(&marking, (int)(0.95 * marking.count * (limit - now) / (dofs - now)));
+        if (marking.count > 0 &&
+            !try_refinement(pool, problem, level->mesh, &marking, next, &dofs, fault))
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "core/equation/field.h"
+#include "core/estimate/error.h"
+#include "core/estimate/maximum.h"
+#include "core/form/boundary.h"
+#include "core/solver/solver.h"
+
+// A figure that was not computed is NaN.
+typedef struct {
+    int dofs, cells;
+    double eta, seconds;
+    Errors error;
+} LevelFigures;
+
+typedef struct {
+    int edges;
+    double length;
+    double reaction; // the force on the plate, in the direction of positive u
+} RuleFigures;
+
+typedef enum {
+    PHASE_MESH,
+    PHASE_ASSEMBLE,
+    PHASE_SOLVE,
+    PHASE_ESTIMATE,
+    PHASE_ERROR,
+    PHASE_REPORT,
+    PHASE_COUNT,
+} Phase;
+
+enum { MAX_LEVELS = 200 };
+
+typedef struct {
+    Field field;
+    LevelFigures history[MAX_LEVELS];
+    int level_count;
+    double area, compliance, load;
+    Maximum maximum;
+    Jet *probes;
+    RuleFigures rules[MAX_RULES + 1]; // the last in use is for the edges that no rule takes
+    double least_sigma, greatest_sigma, kappa;
+    double stability, condition;
+    SolverReport solver;
+    Warnings warnings;
+    double seconds[PHASE_COUNT];
+} Result;
+
+static inline const LevelFigures *last_level(const Result *result) {
+    return &result->history[result->level_count - 1];
+}

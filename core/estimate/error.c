@@ -1,0 +1,87 @@
+#include "core/estimate/error.h"
+
+#include "core/base/vector.h"
+#include "core/estimate/jumps.h"
+#include "core/form/sampler.h"
+#include "core/formula/derivative.h"
+
+static bool find_mean(const BrokenSpace *broken, Formula formula, double *mean, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    Program *program = formula_compile(&scratch, formula, fault);
+    Sampler *sampler =
+        program ? sampler_create(&scratch, broken, program, FOR_SQUARES, fault) : NULL;
+    if (!sampler)
+        return false;
+    double integral = 0;
+    for (Samples s; sampler_next(sampler, &s);)
+        integral += vector_dot(s.count, s.weight, s.value[0]);
+    *mean = integral / mesh_area(broken->mesh);
+    return !sampler_failed(sampler);
+}
+
+static bool add_cell_squares(const PlateForm *form, const double *nets, Program *exact,
+                             double shift, Errors *squares, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const BrokenSpace *broken = form->space->broken;
+    Sampler *sampler = sampler_create(&scratch, broken, exact, FOR_SQUARES, fault);
+    if (!sampler)
+        return false;
+    Derivatives derivatives;
+    for (Samples s; sampler_next(sampler, &s);) {
+        const Bernstein *basis = cell_basis(broken, s.cell);
+        if (s.first_of_cell)
+            broken_derivatives(broken, nets, s.cell, &derivatives);
+        for (int q = 0; q < s.count; q++) {
+            Jet u = derivatives_at(basis, &derivatives, s.basis + q * basis->size);
+            Point gradient = minus((Point){s.value[1][q], s.value[2][q]}, u.gradient);
+            Tensor hessian = {s.value[3][q], s.value[4][q], s.value[5][q]};
+            squares->l2 += s.weight[q] * square(s.value[0][q] - shift - u.u);
+            squares->h1 += s.weight[q] * dot(gradient, gradient);
+            squares->energy +=
+                s.weight[q] * energy_density(form->material, tensor_minus(hessian, u.hessian));
+        }
+    }
+    return !sampler_failed(sampler);
+}
+
+// Σ_E Dσ_E/h_E ‖[∂(u − u_h)]‖²
+static bool add_edge_squares(const PlateForm *form, const double *nets, Program *exact,
+                             double *total, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Mesh *mesh = form->space->mesh;
+    const Jumps *jumps = jumps_create(&scratch, form->space->broken, form->material, nets, fault);
+    if (!jumps)
+        return false;
+    for (int e = 0; e < mesh->edge_count; e++) {
+        EdgeFrame frame = edge_frame(mesh, &mesh->edges[e]);
+        for (int q = 0; form->sigma[e] > 0 && q < jumps->line.count; q++) {
+            double u[6] = {0};
+            Point point = between(frame.start, frame.end, jumps->line.point[q]);
+            if (on_boundary(&mesh->edges[e]) && !program_run_finite(exact, 1, &point, u, fault))
+                return false;
+            double jump = jump_at(jumps, e, SLOPE_JUMP, q) - dot(frame.normal, (Point){u[1], u[2]});
+            *total +=
+                form->material.rigidity * form->sigma[e] * jumps->line.weight[q] * square(jump);
+        }
+    }
+    return true;
+}
+
+bool true_errors(const PlateForm *form, const double *nets, Formula exact, bool up_to_constant,
+                 Errors *errors, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    Term terms[6];
+    for (int order = 0, at = 0; order <= 2; order++)
+        for (int j = 0; j <= order; j++)
+            terms[at++] = partial(exact.graph, exact.term, order - j, j);
+    Program *program = program_compile(&scratch, exact, terms, COUNT_OF(terms), fault);
+    Errors squares = {0};
+    double shift = 0, penalty = 0;
+    if (!program || (up_to_constant && !find_mean(form->space->broken, exact, &shift, fault)) ||
+        !add_cell_squares(form, nets, program, shift, &squares, fault) ||
+        !add_edge_squares(form, nets, program, &penalty, fault))
+        return false;
+    *errors = (Errors){sqrt(squares.l2), sqrt(squares.h1), sqrt(squares.energy),
+                       sqrt(squares.energy + penalty)};
+    return true;
+}

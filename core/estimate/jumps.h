@@ -1,0 +1,27 @@
+// What a broken function leaves on each edge, as nets of one variable along the edge.
+#pragma once
+
+#include "core/element/broken.h"
+#include "core/element/quadrature.h"
+#include "core/form/material.h"
+
+// On the boundary each is one-sided.
+typedef enum {
+    SLOPE_JUMP,  // the sum of the outward slopes
+    MOMENT_JUMP, // M_nn in the first cell less that in the second
+    SHEAR_JUMP,  // the sum of the outward D ∂ₙΔu; on the boundary, Kirchhoff's shear
+    JUMP_KINDS,
+} JumpKind;
+
+typedef struct {
+    int degree;
+    double *nets;  // [edge][kind][degree + 1]
+    LineRule line; // exact for their squares, with some to spare for data
+    double basis[MAX_GAUSS_POINTS][MAX_DEGREE + 1];
+} Jumps;
+
+Jumps *jumps_create(Pool *pool, const BrokenSpace *broken, Material material, const double *nets,
+                    Fault *fault);
+
+// At a point of jumps->line.
+double jump_at(const Jumps *jumps, int edge, JumpKind kind, int point);

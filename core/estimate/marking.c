@@ -1,0 +1,96 @@
+#include "core/estimate/marking.h"
+
+#include "core/mesh/refine.h"
+
+// An upper bound on each cell's distance, along the plate, from an edge that holds the deflection.
+static void find_overhang(const Boundary *boundary, int *queue, double *overhang) {
+    const Mesh *mesh = boundary->mesh;
+    int count = 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        bool held = false;
+        for (int side = 0; side < (int)mesh->shape; side++)
+            held |= boundary->support[cell_edge(mesh, cell, side)] & HOLDS_VALUE;
+        overhang[cell] = held ? 0 : INFINITY;
+        if (held)
+            queue[count++] = cell;
+    }
+    for (int head = 0; head < count; head++)
+        for (int side = 0; side < (int)mesh->shape; side++) {
+            const Edge *edge = &mesh->edges[cell_edge(mesh, queue[head], side)];
+            int other = edge->cell[edge->cell[0] == queue[head]];
+            if (other != NO_CELL && overhang[other] == INFINITY) {
+                overhang[other] = overhang[queue[head]] + edge_frame(mesh, edge).length / 2;
+                queue[count++] = other;
+            }
+        }
+}
+
+// Two limits of double precision. Coordinates blur a cell below 1e-10 of their size. And rounding a
+// cell's stiffness 1/h² ties it to the ground by a spring ε/h², which must stay far weaker than
+// the plate between the cell and its support.
+static bool can_cut(const Mesh *mesh, int cell, double overhang) {
+    double width = cell_area(mesh, cell) / cell_diameter(mesh, cell);
+    return width > 1e-10 * box_reach(mesh->box) &&
+           width > 3e-6 * lesser(overhang, box_diameter(mesh->box));
+}
+
+// Puts the fewest cells with this much of the estimate first, by repeated medians in linear time
+// (Pfeiler and Praetorius). Returns their number.
+static int gather_bulk(Keyed *cells, int count, double wanted) {
+    int low = 0, high = count; // the cells before `low` are too few, those before `high` enough
+    while (high - low > 1) {
+        int middle = (low + high) / 2;
+        select_rank(cells + low, high - low, middle - low);
+        double bulk = 0;
+        for (int i = low; i < middle; i++)
+            bulk -= cells[i].key;
+        if (bulk >= wanted) {
+            high = middle;
+        } else {
+            wanted -= bulk;
+            low = middle;
+        }
+    }
+    return high;
+}
+
+bool mark_cells(Pool *pool, const Boundary *boundary, const double *indicators, double theta,
+                Marking *marking, Fault *fault) {
+    const Mesh *mesh = boundary->mesh;
+    SCOPED Pool scratch = {0};
+    int *queue = NEW(&scratch, int, mesh->cell_count), count = 0;
+    double *overhang = NEW(&scratch, double, mesh->cell_count), open = 0, closed = 0;
+    Keyed *cells = NEW(pool, Keyed, mesh->cell_count);
+    if (pool_exhausted(&scratch, fault) || pool_exhausted(pool, fault))
+        return false;
+    find_overhang(boundary, queue, overhang);
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        if (can_cut(mesh, cell, overhang[cell])) {
+            cells[count++] = (Keyed){-indicators[cell], cell};
+            open += indicators[cell];
+        } else {
+            closed += indicators[cell];
+        }
+    // Rounded, so that mirror images tie exactly and fall alike in any unit of length.
+    for (int i = 0; i < count && open > 0; i++)
+        cells[i].key = (float)(cells[i].key / open);
+    *marking = (Marking){cells, open > 0 ? gather_bulk(cells, count, theta) : 0, closed > open / 4};
+    return true;
+}
+
+void marking_shrink(Marking *marking, int count) {
+    if (count < marking->count)
+        select_rank(marking->cells, marking->count, count);
+    marking->count = min_int(count, marking->count);
+}
+
+Mesh *refine_marked(Pool *pool, const Mesh *mesh, const Marking *marking, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    bool *split = NEW(&scratch, bool, mesh->edge_count);
+    if (pool_exhausted(&scratch, fault))
+        return NULL;
+    for (int i = 0; i < marking->count; i++)
+        for (int side = 0; side < 3; side++)
+            split[cell_edge(mesh, marking->cells[i].item, side)] = true;
+    return mesh_bisect(pool, mesh, split, fault);
+}

@@ -1,0 +1,11 @@
+// The value of greatest size, between the nodes too.
+#pragma once
+
+#include "core/element/broken.h"
+
+typedef struct {
+    double u; // with its sign
+    Point at;
+} Maximum;
+
+Maximum find_maximum(const BrokenSpace *broken, const double *nets);

@@ -1,0 +1,31 @@
+#include "core/estimate/stability.h"
+
+#include "core/form/assemble.h"
+#include "core/solver/spectrum.h"
+
+bool measure_stability(const PlateForm *form, double *stability, double *condition, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Sparse *matrix = plate_assemble(&scratch, form, fault);
+    Operator inverse = matrix ? inverse_operator(&scratch, matrix, fault) : (Operator){0};
+    if (!inverse.apply)
+        return false;
+    if (condition) {
+        double forward = 0, backward = 0;
+        if (!estimate_one_norm(matrix_operator(matrix), &forward, fault) ||
+            !estimate_one_norm(inverse, &backward, fault))
+            return false;
+        *condition = forward * backward;
+    }
+    if (stability) {
+        PlateForm mesh_norm = *form;
+        mesh_norm.consistent = false;
+        const Sparse *norm = plate_assemble(&scratch, &mesh_norm, fault);
+        double reciprocal;
+        // The low end of this spectrum is crowded; the value is far better than this residual.
+        if (!norm || !greatest_eigenvalues(inverse, matrix_operator(norm), 1, 1e-4, &reciprocal,
+                                           NULL, fault))
+            return false;
+        *stability = 1 / reciprocal;
+    }
+    return true;
+}

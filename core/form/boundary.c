@@ -1,0 +1,131 @@
+#include "core/form/boundary.h"
+
+#include <string.h>
+
+// Points on boundary edges, and the rule that governs each.
+typedef struct {
+    int count;
+    int *edge;
+    Point *point;
+    uint8_t *rule;
+    bool meets[MAX_RULES]; // does the rule take any point, even if a later one overrides it?
+} Survey;
+
+static bool apply_rule(Survey *survey, const Mesh *mesh, const Rule *rule, int index,
+                       Fault *fault) {
+    SCOPED Pool scratch = {0};
+    double *holds = NEW(&scratch, double, survey->count);
+    if (pool_exhausted(&scratch, fault))
+        return false;
+    if (rule->where.graph) {
+        Program *where = formula_compile(&scratch, rule->where, fault);
+        if (!where || !program_run_finite(where, survey->count, survey->point, holds, fault))
+            return false;
+    }
+    for (int i = 0; i < survey->count; i++) {
+        uint64_t names = mesh->segments[mesh->edges[survey->edge[i]].segment].names;
+        if ((!rule->where.graph || holds[i] != 0) && (!rule->name || names >> index & 1)) {
+            survey->rule[i] = (uint8_t)index;
+            survey->meets[index] = true;
+        }
+    }
+    return true;
+}
+
+// Takes the middles of `parts` equal parts of each boundary edge.
+static bool survey_boundary(Pool *pool, const Mesh *mesh, const Rules *rules, int parts,
+                            Survey *survey, Fault *fault) {
+    int room = parts * (2 * mesh->edge_count - (int)mesh->shape * mesh->cell_count);
+    *survey = (Survey){.edge = NEW(pool, int, room),
+                       .point = NEW(pool, Point, room),
+                       .rule = NEW(pool, uint8_t, room)};
+    if (pool_exhausted(pool, fault))
+        return false;
+    for (int e = 0; e < mesh->edge_count; e++)
+        for (int part = 0; on_boundary(&mesh->edges[e]) && part < parts; part++) {
+            survey->edge[survey->count] = e;
+            survey->point[survey->count++] =
+                edge_point(mesh, &mesh->edges[e], (part + 0.5) / parts);
+        }
+    memset(survey->rule, rules->count, (size_t)room);
+    for (int i = 0; i < rules->count; i++)
+        if (!apply_rule(survey, mesh, &rules->items[i], i, fault))
+            return false;
+    return true;
+}
+
+Boundary *boundary_create(Pool *pool, const Mesh *mesh, const Rules *rules, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    Survey survey;
+    Boundary *boundary = NEW(pool, Boundary, 1);
+    uint8_t *support = NEW(pool, uint8_t, mesh->edge_count);
+    uint8_t *rule = NEW(pool, uint8_t, mesh->edge_count);
+    if (pool_exhausted(pool, fault) || !survey_boundary(&scratch, mesh, rules, 1, &survey, fault))
+        return NULL;
+    *boundary = (Boundary){.mesh = mesh, .rules = rules, .support = support, .rule = rule};
+    for (int i = 0; i < survey.count; i++) {
+        int r = rule[survey.edge[i]] = survey.rule[i];
+        support[survey.edge[i]] = (uint8_t)(r < rules->count ? rules->items[r].support : CLAMPED);
+    }
+    for (int r = 0; r < rules->count; r++) {
+        if (!survey.meets[r]) {
+            fault_set(fault, FAULT_INVALID, place_of("/boundary", r).text,
+                      "This rule meets no boundary edge. \"where\" is tested at each edge's "
+                      "midpoint, and the plate lies within [%g, %g] × [%g, %g]. Mend the "
+                      "condition, or take a finer mesh.",
+                      mesh->box.low.x, mesh->box.high.x, mesh->box.low.y, mesh->box.high.y);
+            return NULL;
+        }
+        if (rules->items[r].data.graph) {
+            boundary->data[r] = smooth_create(pool, rules->items[r].data, fault);
+            if (!boundary->data[r])
+                return NULL;
+        }
+    }
+    return boundary;
+}
+
+bool boundary_find_mixed(const Mesh *mesh, const Rules *rules, double length, bool *mixed,
+                         int *count, Fault *fault) {
+    bool conditional = false;
+    for (int r = 0; r < rules->count; r++)
+        conditional |= rules->items[r].where.graph != NULL;
+    *count = 0;
+    if (!conditional)
+        return true;
+    SCOPED Pool scratch = {0};
+    Survey survey;
+    int parts = mesh->edge_count < 1000 ? 255 : 15; // odd, to take in the midpoint
+    if (!survey_boundary(&scratch, mesh, rules, parts, &survey, fault))
+        return false;
+    for (int i = 0; i < survey.count; i++) {
+        int e = survey.edge[i];
+        if (!mixed[e] && survey.rule[i] != survey.rule[i - i % parts] &&
+            edge_frame(mesh, &mesh->edges[e]).length > length) {
+            mixed[e] = true;
+            ++*count;
+        }
+    }
+    return true;
+}
+
+bool boundary_traces(const Smooth *g, Material material, Point point, Point normal, Traces *traces,
+                     Fault *fault) {
+    double d[SMOOTH_ORDERS][SMOOTH_ORDERS];
+    for (int order = 0; order < SMOOTH_ORDERS; order++)
+        if (!smooth_at(g, order, point, d[order], fault))
+            return false;
+    Point tangent = turned(normal);
+    Tensor m = moment_of(material, (Tensor){d[2][0], d[2][1], d[2][2]});
+    Tensor m_x = moment_of(material, (Tensor){d[3][0], d[3][1], d[3][2]});
+    Tensor m_y = moment_of(material, (Tensor){d[3][1], d[3][2], d[3][3]});
+    double shear = dot((Point){m_x.xx + m_y.xy, m_x.xy + m_y.yy}, normal);
+    Point twist_gradient = {tensor_along(m_x, normal, tangent), tensor_along(m_y, normal, tangent)};
+    *traces = (Traces){.value = d[0][0],
+                       .slope = dot((Point){d[1][0], d[1][1]}, normal),
+                       .moment = tensor_along(m, normal, normal),
+                       .twist = tensor_along(m, normal, tangent),
+                       .shear = shear,
+                       .kirchhoff = shear + dot(twist_gradient, tangent)};
+    return true;
+}

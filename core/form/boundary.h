@@ -1,0 +1,51 @@
+// Which rule governs each boundary edge, and what it prescribes there.
+#pragma once
+
+#include "core/element/element.h"
+#include "core/form/material.h"
+
+enum { MAX_RULES = 64 };
+
+// Rule i takes the edges that meet `where` and, if it has a name, whose segment has bit i set.
+typedef struct {
+    Support support;
+    Formula where, data; // either may be absent
+    const char *name;
+} Rule;
+
+typedef struct {
+    Rule items[MAX_RULES];
+    int count;
+} Rules;
+
+typedef struct {
+    const Mesh *mesh;
+    const Rules *rules;
+    uint8_t *support; // of each edge; FREE inside
+    uint8_t *rule;    // the last that takes it; rules->count if none does, and then it is clamped
+    const Smooth *data[MAX_RULES + 1];
+} Boundary;
+
+// Fails if a rule meets no edge.
+Boundary *boundary_create(Pool *pool, const Mesh *mesh, const Rules *rules, Fault *fault);
+
+// Sets `mixed` for the boundary edges longer than `length` along which the rule changes, and
+// counts them.
+bool boundary_find_mixed(const Mesh *mesh, const Rules *rules, double length, bool *mixed,
+                         int *count, Fault *fault);
+
+static inline const Smooth *edge_data(const Boundary *boundary, int edge) {
+    return boundary->data[boundary->rule[edge]];
+}
+
+// What a function g does at a boundary point with outward normal n and tangent t.
+typedef struct {
+    double value, slope;
+    double moment, twist; // M_nn and M_nt
+    double shear;         // div M · n
+    double kirchhoff;     // shear + ∂ₜ twist, the force that a free edge is without
+} Traces;
+
+// A NULL function is zero.
+bool boundary_traces(const Smooth *g, Material material, Point point, Point normal, Traces *traces,
+                     Fault *fault);

@@ -1,0 +1,12 @@
+// Boundary data: what a rule's function g adds to the discrete problem.
+#pragma once
+
+#include "core/form/boundary.h"
+#include "core/form/plate.h"
+
+// Sets the held degrees of freedom in u, and adds to the right-hand side `dual_nets`:
+//     ∫ g_n (Dσ/h ∂ₙv − M_nn(v))   where the slope is held weakly,
+//     ∫ M_nn(g) ∂ₙv                where it is not held,
+//     ∫ M_nt(g) ∂ₜv − div M(g)·n v where the value is not held.
+bool boundary_apply_data(const Boundary *boundary, const PlateForm *form, double *u,
+                         double *dual_nets, Warnings *warnings, Fault *fault);

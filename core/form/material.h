@@ -1,0 +1,25 @@
+#pragma once
+
+#include "core/base/geometry.h"
+
+typedef struct {
+    double rigidity, nu;
+    double thickness; // 0 if it is not known
+} Material;
+
+// D = E t³ / 12(1 − ν²)
+static inline double flexural_rigidity(double modulus, double thickness, double nu) {
+    return modulus * thickness * thickness * thickness / (12 * (1 - nu * nu));
+}
+
+// M = D((1 − ν) D²u + ν Δu I). The engineer's bending moments are −M.
+static inline Tensor moment_of(Material material, Tensor hessian) {
+    double d = material.rigidity, nu = material.nu;
+    return (Tensor){d * (hessian.xx + nu * hessian.yy), d * (1 - nu) * hessian.xy,
+                    d * (hessian.yy + nu * hessian.xx)};
+}
+
+// M : D²u, twice the energy per area.
+static inline double energy_density(Material material, Tensor hessian) {
+    return tensor_dot(moment_of(material, hessian), hessian);
+}

@@ -1,0 +1,38 @@
+// A sparse symmetric matrix that is a sum of small dense ones.
+#pragma once
+
+#include "core/base/geometry.h"
+#include "core/base/pool.h"
+
+// The sets of unknowns that the dense matrices couple, each with a place in the plane.
+typedef struct {
+    int count, capacity;
+    int *start, *members; // each set ascending
+    Point *centre;
+} Cliques;
+
+enum { MAX_CLIQUE = 162 };
+
+bool cliques_create(Pool *pool, int max_count, Cliques *cliques, Fault *fault);
+
+// Leaves out repeats, and what is not below `size`.
+bool cliques_add(Pool *pool, Cliques *cliques, int size, const int *dofs, int count, Point centre,
+                 Fault *fault);
+
+// The lower triangle by columns, with ascending rows.
+typedef struct {
+    int size;
+    int *start, *row;
+    double *value;
+    Cliques cliques;
+} Sparse;
+
+// The zero matrix with room for every clique.
+Sparse *sparse_create(Pool *pool, int size, Cliques cliques, Fault *fault);
+
+// Adds the symmetric count × count matrix. The dofs may repeat or be held, as in cliques_add, and
+// must lie in one clique.
+void sparse_add(Sparse *matrix, const int *dofs, int count, const double *local);
+
+// y = A x
+void sparse_multiply(const Sparse *matrix, const double *x, double *y);

@@ -1,0 +1,115 @@
+// Formulas as one graph of operations, in which equal subexpressions are one node. A node's
+// operands come before it, so the order of the nodes is an order of evaluation.
+#pragma once
+
+#include "core/base/pool.h"
+
+typedef enum { VARIABLE_X, VARIABLE_Y, VARIABLE_COUNT } Variable;
+
+typedef enum {
+    OP_CONSTANT,
+    OP_VARIABLE,
+    OP_REACH, // the size of the domain's coordinates, which sets the size of their round-off
+    OP_NEGATE,
+    OP_SQRT,
+    OP_CBRT,
+    OP_EXP,
+    OP_LOG,
+    OP_SIN,
+    OP_COS,
+    OP_ASIN,
+    OP_ATAN,
+    OP_SINH,
+    OP_COSH,
+    OP_TANH,
+    OP_ASINH,
+    OP_ERF,
+    OP_ABS,
+    OP_SIGN,
+    OP_FLOOR,
+    OP_ADD,
+    OP_SUBTRACT,
+    OP_MULTIPLY,
+    OP_DIVIDE,
+    OP_POWER,
+    OP_ATAN2,
+    OP_EXCEEDS, // 1 if a exceeds the round-off b, else 0
+    OP_IF,
+} Op;
+
+typedef int Term; // a node's index
+
+enum { TERM_ZERO, TERM_ONE, NO_TERM = -1 };
+
+typedef struct {
+    Op op;
+    Term operand[3];                 // unused ones are TERM_ZERO
+    double value;                    // of a constant; a variable's number
+    int degree;                      // as a polynomial; NOT_POLYNOMIAL
+    Term derivative[VARIABLE_COUNT]; // NO_TERM until asked for
+    Term waiting;                    // while differentiating: the node that needs this one
+} Node;
+
+enum { NOT_POLYNOMIAL = 1 << 20, MAX_NODES = 400000 };
+
+// Building never fails on the spot: once the graph is full or memory is short every new term is
+// zero, and graph_check says so.
+typedef struct {
+    Pool *pool;
+    Node *nodes;
+    int count, capacity;
+    Term *slots; // an open hash table; 0 is empty, else the term plus one
+    int slot_count;
+    bool full;
+    double reach; // the value of OP_REACH
+} Graph;
+
+// A term with the place in the input that it came from. Absent if `graph` is NULL.
+typedef struct {
+    Graph *graph;
+    Term term;
+    const char *place;
+} Formula;
+
+Graph *graph_create(Pool *pool);
+bool graph_check(const Graph *graph, const char *place, Fault *fault);
+
+static inline int op_arity(Op op) {
+    return op < OP_NEGATE ? 0 : op < OP_ADD ? 1 : op < OP_IF ? 2 : 3;
+}
+
+static inline bool is_constant(const Graph *graph, Term term) {
+    return graph->nodes[term].op == OP_CONSTANT;
+}
+
+// These fold constants and drop what adds zero or multiplies by one.
+Term constant(Graph *graph, double value);
+Term variable(Graph *graph, Variable which);
+Term unary(Graph *graph, Op op, Term a);
+Term binary(Graph *graph, Op op, Term a, Term b);
+Term choice(Graph *graph, Term condition, Term then, Term otherwise);
+Term coordinate_reach(Graph *graph);
+
+static inline Term sum(Graph *graph, Term a, Term b) {
+    return binary(graph, OP_ADD, a, b);
+}
+
+static inline Term difference(Graph *graph, Term a, Term b) {
+    return binary(graph, OP_SUBTRACT, a, b);
+}
+
+static inline Term product(Graph *graph, Term a, Term b) {
+    return binary(graph, OP_MULTIPLY, a, b);
+}
+
+static inline Term quotient(Graph *graph, Term a, Term b) {
+    return binary(graph, OP_DIVIDE, a, b);
+}
+
+static inline Term scaled(Graph *graph, double factor, Term a) {
+    return product(graph, constant(graph, factor), a);
+}
+
+static inline Term power(Graph *graph, Term a, double exponent) {
+    return binary(graph, OP_POWER, a, constant(graph, exponent));
+}

@@ -1,0 +1,134 @@
+#include "core/mesh/domain.h"
+
+#include "core/mesh/measure.h"
+#include "core/mesh/mesher.h"
+#include "core/mesh/refine.h"
+
+// A finer mesh of a disk or polygon is made by refining one of at most this many cells.
+static const double MAX_UNSTRUCTURED_CELLS = 20000;
+
+static double parts_of(double length, double size) {
+    return greater(1, ceil(length / size - 1e-9));
+}
+
+static void lattice_cells(const Domain *domain, const MeshOptions *options, double cells[2]) {
+    const Lattice *lattice = &domain->lattice;
+    Point extent = minus(lattice->box.high, lattice->box.low);
+    // By default two cells across, but no more than 256 along a long strip.
+    double coarse = greater(lesser(extent.x, extent.y) / 2, greater(extent.x, extent.y) / 256);
+    for (int axis = 0; axis < 2; axis++) {
+        double length = axis == 0 ? extent.x : extent.y, unit = lattice->cells[axis];
+        if (options->cells[axis] > 0)
+            cells[axis] = options->cells[axis];
+        else if (options->size > 0)
+            cells[axis] = unit * parts_of(length / unit, options->size);
+        else
+            cells[axis] =
+                domain_is_rectangle(domain) ? greater(2, round(length / coarse)) : greater(4, unit);
+    }
+}
+
+static double lattice_fill(const Lattice *lattice) {
+    int kept = 0, nx = lattice->cells[0], ny = lattice->cells[1];
+    Point extent = minus(lattice->box.high, lattice->box.low);
+    for (int j = 0; j < ny; j++)
+        for (int i = 0; i < 2 * nx; i++) { // two points in each cell, either side of its diagonals
+            Point p = {(i + 0.5) / (2 * nx) * extent.x, (j + 0.5) / ny * extent.y};
+            kept += !lattice->excludes || !lattice->excludes(plus(lattice->box.low, p));
+        }
+    return kept / (2.0 * nx * ny);
+}
+
+static double polygon_size(const Polygon *polygon, const MeshOptions *options) {
+    Box box = box_around(polygon->outer.points, polygon->outer.count);
+    return lesser(options->size > 0 ? options->size : INFINITY, box_diameter(box) / 4);
+}
+
+static double disk_rings(Disk disk, const MeshOptions *options) {
+    return options->size > 0 ? parts_of(disk.radius, options->size) : 3;
+}
+
+static double unrefined_cells(const Domain *domain, const MeshOptions *options) {
+    double cells[2];
+    switch (domain->kind) {
+    case DOMAIN_LATTICE:
+        lattice_cells(domain, options, cells);
+        return lattice_fill(&domain->lattice) * cells[0] * cells[1] *
+               (options->shape == TRIANGLE ? 2 : 1);
+    case DOMAIN_DISK: return 6 * square(disk_rings(domain->disk, options));
+    case DOMAIN_POLYGON:
+        return greater(1, polygon_area(&domain->polygon) /
+                              (sqrt(3) / 4 * square(polygon_size(&domain->polygon, options))));
+    case DOMAIN_TRIANGLES: return domain->triangulation.triangle_count;
+    default: return 0;
+    }
+}
+
+double domain_cell_estimate(const Domain *domain, const MeshOptions *options) {
+    return ldexp(unrefined_cells(domain, options), 2 * options->refine);
+}
+
+// How often a mesh that the user brought must be refined for its mean edge to be near `size`.
+static int halvings_to(const Mesh *mesh, double size) {
+    double mean = 0;
+    for (int e = 0; e < mesh->edge_count; e++)
+        mean += edge_frame(mesh, &mesh->edges[e]).length / mesh->edge_count;
+    return size > 0 ? (int)greater(0, lesser(30, round(log2(mean / size)))) : 0;
+}
+
+bool check_extent(Box box, const char *place, Fault *fault) {
+    double diameter = hypot(box.high.x - box.low.x, box.high.y - box.low.y);
+    if (!(diameter >= 1e-15 && diameter <= 1e15))
+        return FAIL(fault, FAULT_INVALID, place,
+                    "The domain measures %g across. Choose a unit of length in which that is "
+                    "between 1e-15 and 1e15.",
+                    diameter);
+    return box_reach(box) <= 1e8 * diameter ||
+           FAIL(fault, FAULT_INVALID, place,
+                "The domain is over 1e8 times its own size from the origin, so round-off blurs "
+                "its shape. Move it nearer to the origin.");
+}
+
+Mesh *domain_mesh(Pool *pool, const Domain *domain, const MeshOptions *options, double max_cells,
+                  const char *const *names, int name_count, Warnings *warnings, Fault *fault) {
+    int halvings = 0;
+    if (domain->kind == DOMAIN_DISK || domain->kind == DOMAIN_POLYGON)
+        while (ldexp(unrefined_cells(domain, options), -2 * halvings) > MAX_UNSTRUCTURED_CELLS)
+            halvings++;
+    Mesh *mesh = NULL;
+    double cells[2];
+    switch (domain->kind) {
+    case DOMAIN_LATTICE:
+        lattice_cells(domain, options, cells);
+        mesh = lattice_mesh(pool, &domain->lattice, options->shape, (int)cells[0], (int)cells[1],
+                            fault);
+        break;
+    case DOMAIN_DISK:
+        mesh = disk_mesh(pool, domain->disk,
+                         (int)ceil(ldexp(disk_rings(domain->disk, options), -halvings)), fault);
+        break;
+    case DOMAIN_POLYGON:
+        mesh = polygon_mesh(pool, &domain->polygon,
+                            ldexp(polygon_size(&domain->polygon, options), halvings), fault);
+        break;
+    case DOMAIN_TRIANGLES:
+        mesh =
+            triangulation_check(pool, &domain->triangulation, "/domain/triangles", warnings, fault);
+        break;
+    case DOMAIN_GMSH: mesh = msh_mesh(pool, domain->file, names, name_count, warnings, fault);
+    }
+    if (!mesh || !check_extent(mesh->box, "/domain", fault))
+        return NULL;
+    halvings += options->refine + (domain_is_meshed(domain) ? halvings_to(mesh, options->size) : 0);
+    double cell_count = ldexp(mesh->cell_count, 2 * halvings);
+    if (cell_count > max_cells) {
+        fault_set(fault, FAULT_LIMIT, "/mesh",
+                  "The mesh would have %.3g cells; at this degree the limit on unknowns allows "
+                  "%.3g. Refine less, or take a lower degree.",
+                  cell_count, max_cells);
+        return NULL;
+    }
+    for (; mesh && halvings > 0; halvings--)
+        mesh = mesh_refine(pool, mesh, fault);
+    return mesh;
+}

@@ -1,0 +1,83 @@
+// A conforming mesh of triangles or of rectangles, and the meshes that it was refined from.
+//
+// Cells are counterclockwise. Side s of a cell runs from corner s to corner s + 1; side 0 of a
+// triangle is the one that bisection cuts. An edge runs the way its first cell's side does, so its
+// normal points out of that cell. The two banks of a slit are different edges and vertices.
+#pragma once
+
+#include "core/base/geometry.h"
+#include "core/base/pool.h"
+
+#include <stdint.h>
+
+typedef enum { TRIANGLE = 3, RECTANGLE = 4 } Shape; // the number of corners
+
+enum { NO_CELL = -1, MAX_CORNERS = 4 };
+
+typedef struct {
+    int vertex[2];
+    int cell[2];     // the second is NO_CELL on the boundary
+    uint8_t side[2]; // which side of each cell it is
+    int segment;     // on the boundary: its entry in Mesh.segments
+} Edge;
+
+// What a boundary edge hands down to its halves.
+typedef struct {
+    double curvature; // of the arc that the edge stands for; positive where it bulges outward
+    uint64_t names;   // bit i: it bears the i-th of the names that the mesh was asked about
+} Segment;
+
+typedef struct Mesh {
+    Shape shape;
+    int vertex_count, cell_count, edge_count;
+    Point *vertices;
+    int *cell_vertices, *cell_edges; // `shape` for each cell
+    Edge *edges;
+    Segment *segments;
+    Box box;
+    const struct Mesh *coarser; // whose vertices are the first of this one; or NULL
+    int *parent;                // each cell's cell in the coarser mesh
+} Mesh;
+
+// Room for the vertices and cells, which the caller fills in before mesh_connect.
+Mesh *mesh_create(Pool *pool, Shape shape, int vertex_count, int cell_count, Fault *fault);
+
+// Finds the edges. Fails if two cells lie on the same side of one.
+bool mesh_connect(Pool *pool, Mesh *mesh, Fault *fault);
+
+// The same cells, with one vertex for each fan of cells around an old vertex. This opens the mesh
+// along the edges with `cut` set (it may be NULL), parts cells that only touch at a point, and
+// drops unused vertices. A cut must be two edges long, or reach the boundary.
+Mesh *mesh_separate(Pool *pool, const Mesh *mesh, const bool *cut, Fault *fault);
+
+// Gives each boundary edge a segment of its own, straight and unnamed.
+bool mesh_add_segments(Pool *pool, Mesh *mesh, Fault *fault);
+
+// part[cell] becomes the least cell that is connected to it.
+void mesh_label_parts(const Mesh *mesh, int *part);
+
+double mesh_area(const Mesh *mesh);
+
+// Checks everything that the head of this file promises.
+bool mesh_is_valid(const Mesh *mesh);
+
+static inline int cell_vertex(const Mesh *mesh, int cell, int corner) {
+    int n = (int)mesh->shape;
+    return mesh->cell_vertices[n * cell + (corner < n ? corner : corner - n)];
+}
+
+static inline Point cell_corner(const Mesh *mesh, int cell, int corner) {
+    return mesh->vertices[cell_vertex(mesh, cell, corner)];
+}
+
+static inline int cell_edge(const Mesh *mesh, int cell, int side) {
+    return mesh->cell_edges[(int)mesh->shape * cell + side];
+}
+
+static inline bool on_boundary(const Edge *edge) {
+    return edge->cell[1] == NO_CELL;
+}
+
+static inline int edge_cell_count(const Edge *edge) {
+    return on_boundary(edge) ? 1 : 2;
+}

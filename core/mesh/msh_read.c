@@ -1,0 +1,327 @@
+#include "core/mesh/msh_cursor.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    int64_t tag;
+    int item;
+} Tagged;
+
+typedef struct {
+    Cursor cursor;
+    Pool *pool;
+    MshContent *content;
+    bool version_4;
+    Tagged *node_tags;    // sorted once the nodes are read
+    Tagged *curve_groups; // the physical groups of version 4's curves
+    int curve_group_count;
+    struct {
+        int nodes, heights, node_tags, triangles, lines, curve_groups;
+    } capacity;
+} Reader;
+
+static const struct {
+    int type, dimension, nodes, order;
+} ELEMENT_TYPES[] = {
+    {15, 0, 1, 0},  {1, 1, 2, 1},   {8, 1, 3, 2},   {26, 1, 4, 3},  {27, 1, 5, 4},
+    {28, 1, 6, 5},  {2, 2, 3, 1},   {9, 2, 6, 2},   {20, 2, 9, 3},  {21, 2, 10, 3},
+    {22, 2, 12, 4}, {23, 2, 15, 4}, {24, 2, 15, 5}, {25, 2, 21, 5},
+};
+
+enum { MOST_NODES = 21 };
+
+// Room for one more item, or a failed cursor.
+static void *grown(Reader *r, void *items, int *capacity, int count, size_t size) {
+    void *more = pool_reserve(r->pool, items, capacity, (size_t)count + 1, size);
+    if (!more && !r->cursor.failed)
+        r->cursor.failed = !out_of_memory(r->cursor.fault);
+    return more ? more : items;
+}
+
+static void read_format(Reader *r) {
+    Cursor *c = &r->cursor;
+    double version = cursor_double(c);
+    bool binary = cursor_int(c) == 1;
+    c->size_bytes = cursor_int(c);
+    r->version_4 = version == 4.1;
+    if (!r->version_4 && !(version >= 2 && version < 3))
+        cursor_refuse(c, FAULT_UNSUPPORTED,
+                      "version %g is not read. Save it with -format msh41 or msh22.", version);
+    if (!binary)
+        return;
+    cursor_next_line(c);
+    c->binary = c->binary_file = true;
+    int one = cursor_int(c);
+    c->swapped = one == 1 << 24;
+    if ((one != 1 && !c->swapped) || (c->size_bytes != 4 && c->size_bytes != 8))
+        cursor_refuse(c, FAULT_INVALID,
+                      "the binary header is damaged. Send a binary file as \"gmsh_base64\" or as "
+                      "an upload, not as text.");
+}
+
+static void read_names(Reader *r) {
+    Cursor *c = &r->cursor;
+    MshContent *content = r->content;
+    int count = cursor_count(c, cursor_int(c)), capacity = 0;
+    content->names = NULL;
+    for (content->name_count = 0; content->name_count < count && !c->failed;) {
+        PhysicalName entry = {.dimension = cursor_int(c)};
+        entry.tag = cursor_int(c);
+        const char *start = c->at + strspn(c->at, " \t\"");
+        snprintf(entry.name, sizeof entry.name, "%.*s", (int)strcspn(start, "\"\r\n"), start);
+        cursor_next_line(c);
+        content->names = grown(r, content->names, &capacity, content->name_count, sizeof entry);
+        if (!c->failed)
+            content->names[content->name_count++] = entry;
+    }
+}
+
+// Only points and curves, which come first.
+static void read_entities(Reader *r) {
+    Cursor *c = &r->cursor;
+    c->binary = c->binary_file;
+    int counts[4];
+    for (int dimension = 0; dimension < 4; dimension++)
+        counts[dimension] = cursor_count(c, cursor_size(c));
+    for (int dimension = 0; dimension < 2; dimension++)
+        for (int i = 0; i < counts[dimension] && !c->failed; i++) {
+            int tag = cursor_int(c);
+            for (int j = 0; j < (dimension == 0 ? 3 : 6); j++)
+                cursor_double(c);
+            for (int j = cursor_count(c, cursor_size(c)); j > 0 && !c->failed; j--) {
+                int group = abs(cursor_int(c));
+                r->curve_groups = grown(r, r->curve_groups, &r->capacity.curve_groups,
+                                        r->curve_group_count, sizeof(Tagged));
+                if (dimension == 1 && !c->failed)
+                    r->curve_groups[r->curve_group_count++] = (Tagged){tag, group};
+            }
+            for (int j = dimension == 0 ? 0 : cursor_count(c, cursor_size(c)); j > 0; j--)
+                cursor_int(c);
+        }
+}
+
+static void add_node(Reader *r, int64_t tag) {
+    MshContent *content = r->content;
+    int n = content->node_count;
+    content->nodes = grown(r, content->nodes, &r->capacity.nodes, n, sizeof(Point));
+    content->heights = grown(r, content->heights, &r->capacity.heights, n, sizeof(double));
+    r->node_tags = grown(r, r->node_tags, &r->capacity.node_tags, n, sizeof(Tagged));
+    if (!r->cursor.failed)
+        r->node_tags[content->node_count++] = (Tagged){tag, n};
+}
+
+static void read_coordinates(Reader *r, int node) {
+    double xyz[3];
+    for (int i = 0; i < 3; i++)
+        xyz[i] = cursor_double(&r->cursor);
+    if (!r->cursor.failed) {
+        r->content->nodes[node] = (Point){xyz[0], xyz[1]};
+        r->content->heights[node] = xyz[2];
+    }
+}
+
+static void skip_parameters(Cursor *c, int count) {
+    for (int i = 0; i < count && i < 3; i++)
+        cursor_double(c);
+}
+
+// Version 2 gives a section's count as a line of text, also in a binary file.
+static int read_count_line(Cursor *c) {
+    int count = cursor_count(c, cursor_int(c));
+    cursor_next_line(c);
+    c->binary = c->binary_file;
+    return count;
+}
+
+static void read_nodes_2(Reader *r, bool parametric) {
+    Cursor *c = &r->cursor;
+    for (int i = read_count_line(c); i > 0 && !c->failed; i--) {
+        add_node(r, cursor_int(c));
+        read_coordinates(r, r->content->node_count - 1);
+        if (parametric) {
+            int dimension = cursor_int(c);
+            cursor_int(c);
+            skip_parameters(c, dimension < 3 ? dimension : 0);
+        }
+    }
+}
+
+// The head of version 4's nodes and elements. Returns the number of blocks.
+static int read_block_count(Cursor *c) {
+    c->binary = c->binary_file;
+    int count = cursor_count(c, cursor_size(c));
+    for (int i = 0; i < 3; i++)
+        cursor_size(c);
+    return count;
+}
+
+static void read_nodes_4(Reader *r) {
+    Cursor *c = &r->cursor;
+    for (int block = read_block_count(c); block > 0 && !c->failed; block--) {
+        int dimension = cursor_int(c);
+        cursor_int(c);
+        int parameters = cursor_int(c) ? dimension : 0;
+        int count = cursor_count(c, cursor_size(c)), first = r->content->node_count;
+        for (int i = 0; i < count && !c->failed; i++)
+            add_node(r, cursor_size(c));
+        for (int i = 0; i < count && !c->failed; i++) {
+            read_coordinates(r, first + i);
+            skip_parameters(c, parameters);
+        }
+    }
+}
+
+static int by_tag(const void *a, const void *b) {
+    int64_t first = ((const Tagged *)a)->tag, second = ((const Tagged *)b)->tag;
+    return (first > second) - (first < second);
+}
+
+static void sort_nodes(Reader *r) {
+    int count = r->content->node_count;
+    if (count > 0)
+        qsort(r->node_tags, (size_t)count, sizeof(Tagged), by_tag);
+    for (int i = 1; i < count; i++)
+        if (r->node_tags[i].tag == r->node_tags[i - 1].tag)
+            cursor_refuse(&r->cursor, FAULT_INVALID, "node %lld is given twice.",
+                          (long long)r->node_tags[i].tag);
+}
+
+static int read_node_reference(Reader *r) {
+    Cursor *c = &r->cursor;
+    Tagged wanted = {r->version_4 ? cursor_size(c) : cursor_int(c), 0};
+    size_t count = (size_t)r->content->node_count;
+    const Tagged *found =
+        count ? bsearch(&wanted, r->node_tags, count, sizeof wanted, by_tag) : NULL;
+    if (!found)
+        cursor_refuse(c, FAULT_INVALID, "an element has node %lld, which $Nodes does not list.",
+                      (long long)wanted.tag);
+    return found ? found->item : 0;
+}
+
+static int find_element_type(Cursor *c, int type) {
+    for (int i = 0; i < COUNT_OF(ELEMENT_TYPES); i++)
+        if (ELEMENT_TYPES[i].type == type)
+            return i;
+    if (type == 3 || type == 10 || type == 16)
+        cursor_refuse(c, FAULT_UNSUPPORTED,
+                      "the mesh has quadrangles. Mesh with triangles only: turn Recombine off.");
+    else if ((type >= 4 && type <= 19) || (type >= 29 && type <= 31))
+        cursor_refuse(c, FAULT_INVALID,
+                      "this is a 3D mesh, with solid elements of type %d. A plate is a plane mesh "
+                      "of triangles: mesh its middle surface with gmsh -2.",
+                      type);
+    else
+        cursor_refuse(c, FAULT_INVALID, "elements of type %d are not read. Mesh with triangles.",
+                      type);
+    return 0;
+}
+
+// Reads an element's nodes. It is in each of the given physical groups.
+static void read_element(Reader *r, int kind, const Tagged *groups, int group_count) {
+    MshContent *content = r->content;
+    int node[MOST_NODES] = {0}, inner = ELEMENT_TYPES[kind].order - 1;
+    for (int i = 0; i < ELEMENT_TYPES[kind].nodes; i++)
+        node[i] = read_node_reference(r);
+    for (int i = 0; ELEMENT_TYPES[kind].dimension == 1 && i < group_count; i++) {
+        content->lines =
+            grown(r, content->lines, &r->capacity.lines, content->line_count, sizeof(MshLine));
+        if (content->line_count > (int)r->cursor.file.size)
+            cursor_refuse(&r->cursor, FAULT_LIMIT, "its lines are in too many physical groups.");
+        if (!r->cursor.failed)
+            content->lines[content->line_count++] =
+                (MshLine){{min_int(node[0], node[1]), max_int(node[0], node[1])}, groups[i].item};
+    }
+    if (ELEMENT_TYPES[kind].dimension != 2)
+        return;
+    MshTriangle triangle;
+    for (int i = 0; i < 3; i++) {
+        triangle.corner[i] = node[i];
+        triangle.on_side[i] = inner > 0 ? node[3 + i * inner] : -1;
+    }
+    content->triangles = grown(r, content->triangles, &r->capacity.triangles,
+                               content->triangle_count, sizeof triangle);
+    if (!r->cursor.failed)
+        content->triangles[content->triangle_count++] = triangle;
+}
+
+// In text each element has its own head; in binary a run of them shares one.
+static void read_elements_2(Reader *r) {
+    Cursor *c = &r->cursor;
+    for (int left = read_count_line(c); left > 0 && !c->failed;) {
+        if (!c->binary)
+            cursor_int(c);
+        int kind = find_element_type(c, cursor_int(c));
+        int run = c->binary ? cursor_count(c, cursor_int(c)) : 1;
+        int tag_count = cursor_count(c, cursor_int(c));
+        for (; run > 0 && !c->failed; run--, left--) {
+            if (c->binary)
+                cursor_int(c);
+            Tagged group = {0, tag_count > 0 ? cursor_int(c) : 0};
+            for (int i = 1; i < tag_count; i++)
+                cursor_int(c);
+            read_element(r, kind, &group, group.item != 0);
+        }
+    }
+}
+
+static void read_elements_4(Reader *r) {
+    Cursor *c = &r->cursor;
+    for (int block = read_block_count(c); block > 0 && !c->failed; block--) {
+        cursor_int(c);
+        int entity = cursor_int(c), kind = find_element_type(c, cursor_int(c)), first = 0,
+            count = 0;
+        for (int i = r->curve_group_count - 1; i >= 0; i--)
+            if (r->curve_groups[i].tag == entity) {
+                first = i;
+                count++;
+            }
+        for (int i = cursor_count(c, cursor_size(c)); i > 0 && !c->failed; i--) {
+            cursor_size(c);
+            read_element(r, kind, count > 0 ? r->curve_groups + first : NULL, count);
+        }
+    }
+}
+
+// Returns whether the section was read to its end.
+static bool read_section(Reader *r) {
+    const char *name = r->cursor.section;
+    bool parametric = strcmp(name, "ParametricNodes") == 0;
+    if (strcmp(name, "PhysicalNames") == 0) {
+        read_names(r);
+    } else if (strcmp(name, "Nodes") == 0 || parametric) {
+        r->version_4 ? read_nodes_4(r) : read_nodes_2(r, parametric);
+        sort_nodes(r);
+    } else if (strcmp(name, "Elements") == 0) {
+        r->version_4 ? read_elements_4(r) : read_elements_2(r);
+    } else {
+        if (strcmp(name, "Entities") == 0 && r->version_4)
+            read_entities(r);
+        return false;
+    }
+    return true;
+}
+
+bool msh_read(Pool *pool, MshFile file, MshContent *content, Fault *fault) {
+    *content = (MshContent){0};
+    Reader r = {{.file = file, .at = file.bytes, .fault = fault}, pool, .content = content};
+    Cursor *c = &r.cursor;
+    while (cursor_next_section(c) && strcmp(c->section, "Comments") == 0)
+        cursor_end_section(c, true);
+    if (strcmp(c->section, "MeshFormat") != 0)
+        return FAIL(fault, FAULT_INVALID, file.place,
+                    "This is no Gmsh mesh: it does not begin with $MeshFormat. Send the .msh file "
+                    "that gmsh -2 writes, not the .geo script or a file's name.");
+    read_format(&r);
+    cursor_end_section(c, false);
+    while (cursor_next_section(c))
+        cursor_end_section(c, !read_section(&r));
+    if (c->failed)
+        return false;
+    return content->triangle_count > 0 ||
+           FAIL(fault, FAULT_INVALID, file.place,
+                "The Gmsh file has no triangles. It may be truncated, or meshed in 1D only; and "
+                "once there are physical groups, Gmsh saves a surface only if it is in a Physical "
+                "Surface.");
+}

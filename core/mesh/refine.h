@@ -1,0 +1,12 @@
+// Finer meshes. Each keeps the mesh it came from, its vertices, and the order of its cells; a new
+// vertex on a curved rim goes on the arc.
+#pragma once
+
+#include "core/mesh/mesh.h"
+
+// Cuts every cell into four that are similar to it.
+Mesh *mesh_refine(Pool *pool, const Mesh *mesh, Fault *fault);
+
+// Newest-vertex bisection: halves the edges with `split` set, and as few others as conformity
+// needs, which it adds to `split`. For triangles.
+Mesh *mesh_bisect(Pool *pool, const Mesh *mesh, bool *split, Fault *fault);

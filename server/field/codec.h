@@ -1,0 +1,12 @@
+// The stored form of a field. It holds nets, not degrees of freedom, so reading it needs no element
+// and no numbering. docs/storage.md gives the layout.
+#pragma once
+
+#include "core/equation/field.h"
+
+#include <stdio.h>
+
+// Errors show on the stream.
+void field_write(FILE *stream, const Field *field);
+
+bool field_read(Pool *pool, FILE *stream, Field *field, Fault *fault);

@@ -1,0 +1,106 @@
+#include "server/field/export.h"
+
+#include "server/json/writer.h"
+
+#include <errno.h>
+#include <string.h>
+#include <strings.h>
+
+// Seventeen digits are exact, and three times as fast as finding the fewest that are.
+#define EXACT "%.17g"
+
+static void put_column(Writer *w, const char *key, const double *values, int count) {
+    open_array(w, key);
+    for (int i = 0; i < count; i++)
+        fprintf(w->stream, i > 0 ? "," EXACT : EXACT, values[i]);
+    close_array(w);
+}
+
+static void put_cells(Writer *w, const char *key, const int *vertices, int corners, int count) {
+    open_array(w, key);
+    for (int cell = 0; cell < count; cell++) {
+        open_array(w, NULL);
+        for (int corner = 0; corner < corners; corner++)
+            put_integer(w, NULL, *vertices++);
+        close_array(w);
+    }
+    close_array(w);
+}
+
+static void write_json(FILE *stream, const Surface *surface) {
+    const Mesh *mesh = surface->field->broken->mesh;
+    Writer w = {.stream = stream};
+    open_object(&w, NULL);
+    open_array(&w, "points");
+    for (int p = 0; p < surface->point_count; p++)
+        put_column(&w, NULL, (double[]){surface->points[p].x, surface->points[p].y}, 2);
+    close_array(&w);
+    put_cells(&w, "triangles", surface->triangles, 3, surface->triangle_count);
+    put_cells(&w, "cells", mesh->cell_vertices, (int)mesh->shape, mesh->cell_count);
+    put_integer(&w, "triangles_per_cell", surface->triangles_per_cell);
+    for (int q = 0; q < QUANTITY_COUNT; q++)
+        if (surface->values[q])
+            put_column(&w, QUANTITY_NAMES[q], surface->values[q], surface->point_count);
+    if (surface->indicators)
+        put_column(&w, QUANTITY_NAMES[INDICATOR], surface->indicators, mesh->cell_count);
+    close_object(&w);
+    putc('\n', stream);
+}
+
+// A row for each point; or, for the indicator alone, for each cell's centre.
+static void write_csv(FILE *stream, const Surface *surface) {
+    const Mesh *mesh = surface->field->broken->mesh;
+    int column_count = 0;
+    fputs("x,y", stream);
+    for (int q = 0; q < QUANTITY_COUNT; q++)
+        if (surface->values[q]) {
+            fprintf(stream, ",%s", QUANTITY_NAMES[q]);
+            column_count++;
+        }
+    fputs(column_count > 0 ? "\n" : ",indicator\n", stream);
+    for (int row = 0; row < (column_count > 0 ? surface->point_count : mesh->cell_count); row++) {
+        Point at = column_count > 0 ? surface->points[row] : cell_centre(mesh, row);
+        fprintf(stream, EXACT "," EXACT, at.x, at.y);
+        for (int q = 0; q < QUANTITY_COUNT; q++)
+            if (surface->values[q])
+                fprintf(stream, "," EXACT, surface->values[q][row]);
+        if (column_count == 0)
+            fprintf(stream, "," EXACT, surface->indicators[row]);
+        putc('\n', stream);
+    }
+}
+
+const Format FORMATS[] = {
+    {"json", "application/json", write_json},
+    {"csv", "text/csv", write_csv},
+    {"vtu", "application/xml", write_vtu},
+    {"png", "image/png", NULL},
+    {0},
+};
+
+const Format *find_format(const char *name, Fault *fault) {
+    for (const Format *format = FORMATS; format->name; format++)
+        if (strcasecmp(name, format->name) == 0)
+            return format;
+    fault_set(fault, FAULT_BAD_REQUEST, "", "\"%.40s\" is no format. Use json, csv, vtu or png.",
+              name);
+    return NULL;
+}
+
+bool field_export(FILE *stream, const Field *field, const Format *format,
+                  const ExportOptions *options, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    Surface surface;
+    int quantity = format->write ? ALL_QUANTITIES : 0;
+    if (options->name && !find_quantity(field, options->name, &quantity, fault))
+        return false;
+    if (format->write
+            ? !surface_sample(&scratch, field, quantity, options->subdivision, &surface, fault)
+            : !write_png(stream, field, quantity, options, fault))
+        return false;
+    if (format->write)
+        format->write(stream, &surface);
+    return (fflush(stream) == 0 && !ferror(stream)) ||
+           FAIL(fault, FAULT_UNAVAILABLE, "", "The field could not be written: %s.",
+                strerror(errno));
+}

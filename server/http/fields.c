@@ -1,0 +1,109 @@
+#include "server/field/codec.h"
+#include "server/field/export.h"
+#include "server/http/handlers.h"
+#include "server/spec/result.h"
+#include "server/spec/value.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <unistd.h>
+
+// Loads the job's field, and has `use` reply from it.
+static bool with_field(Request *request, bool (*use)(Request *, const Field *, const void *),
+                       const void *context) {
+    Service *service = request->service;
+    Job job;
+    if (!store_find_job(service->db, request->id, NULL, &job, &request->fault))
+        return false;
+    if (job.status != JOB_DONE)
+        return FAIL(&request->fault, FAULT_CONFLICT, "", "The job has no field: it %s.",
+                    job_is_pending(&job)       ? "has not finished. Wait for it with ?wait=60"
+                    : job.status == JOB_FAILED ? "failed. Its \"problem\" says why"
+                                               : "was cancelled. Post its spec again");
+    store_touch(service->db, &job);
+    sem_wait(&service->heavy);
+    Pool pool = {0};
+    Field field;
+    FILE *stream = store_open_field(service->db, job.computation, &pool, &request->fault);
+    bool ok = stream && field_read(&pool, stream, &field, &request->fault) &&
+              use(request, &field, context);
+    pool_free(&pool);
+    sem_post(&service->heavy);
+    return ok;
+}
+
+typedef struct {
+    const Format *format;
+    ExportOptions options;
+} Export;
+
+// Through a temporary file, so that a slow client holds no memory.
+static bool reply_export(Request *request, const Field *field, const void *context) {
+    const Export *export = context;
+    FILE *file = tmpfile();
+    if (!file)
+        return FAIL(&request->fault, FAULT_UNAVAILABLE, "",
+                    "The server cannot make a temporary file: %s.", strerror(errno));
+    bool ok = field_export(file, field, export->format, &export->options, &request->fault) &&
+              reply(request, MHD_HTTP_OK, export->format->media_type,
+                    MHD_create_response_from_fd64((uint64_t)ftello(file),
+                                                  fcntl(fileno(file), F_DUPFD_CLOEXEC, 0)));
+    fclose(file);
+    char disposition[80];
+    snprintf(disposition, sizeof disposition, "inline; filename=\"plate-%.8s.%s\"", request->id,
+             export->format->name);
+    if (ok)
+        MHD_add_response_header(request->response, "Content-Disposition", disposition);
+    return ok;
+}
+
+static bool query_flag(Request *request, const char *name, bool *flag) {
+    const char *text = query_text(request, name);
+    *flag = text && (same_name(text, "true") || same_name(text, "1"));
+    return !text || *flag || same_name(text, "false") || same_name(text, "0") ||
+           FAIL(&request->fault, FAULT_BAD_REQUEST, "", "The parameter %s should be true or false.",
+                name);
+}
+
+bool get_field(Request *request) {
+    const char *format = query_text(request, "format");
+    Export export = {find_format(format ? format : "json", &request->fault),
+                     {.name = query_text(request, "name")}};
+    double subdivision = 0, width = 0;
+    if (!export.format || !query_flag(request, "mesh", &export.options.show_mesh) ||
+        !query_number(request, "subdivide", 1, MAX_SUBDIVISION, true, &subdivision) ||
+        !query_number(request, "width", MIN_PICTURE_WIDTH, MAX_PICTURE_WIDTH, true, &width))
+        return false;
+    export.options.subdivision = (int)subdivision;
+    export.options.width = (int)width;
+    return with_field(request, reply_export, &export);
+}
+
+typedef struct {
+    Point *points;
+    int count;
+} Probes;
+
+static bool reply_probes(Request *request, const Field *field, const void *context) {
+    const Probes *probes = context;
+    Jet *jets = NEW(&request->pool, Jet, probes->count);
+    Warnings warnings = {0};
+    Draft draft;
+    if (pool_exhausted(&request->pool, &request->fault) ||
+        !field_probe(field, probes->points, probes->count, jets, &warnings, &request->fault) ||
+        !draft_begin(request, &draft))
+        return false;
+    open_object(&draft.writer, NULL);
+    put_probes(&draft.writer, "probes", field, probes->points, jets, probes->count);
+    put_warnings(&draft.writer, "warnings", &warnings);
+    close_object(&draft.writer);
+    return draft_reply(request, MHD_HTTP_OK, &draft);
+}
+
+bool post_probes(Request *request) {
+    Probes probes;
+    return probes_read(&request->pool, request->body, &probes.points, &probes.count,
+                       &request->fault) &&
+           with_field(request, reply_probes, &probes);
+}

@@ -1,0 +1,57 @@
+// One request, as its handler sees it. A handler either sets a reply and is true, or sets the
+// fault.
+#pragma once
+
+#include "server/jobs/scheduler.h"
+
+#include <microhttpd.h>
+#include <semaphore.h>
+
+// What all requests share.
+typedef struct {
+    Scheduler *scheduler;
+    Database *db;
+    SchedulerOptions options;
+    Text openapi;
+    sem_t heavy; // taken to parse a large body or load a field, which both need much memory
+} Service;
+
+typedef struct {
+    Service *service;
+    struct MHD_Connection *connection;
+    Pool pool;
+    char id[80]; // what stands for * in the route
+    Text body;
+    Fault fault;
+    int status;
+    struct MHD_Response *response;
+} Request;
+
+typedef bool Handler(Request *request);
+
+// A query's value, or NULL.
+const char *query_text(const Request *request, const char *name);
+
+// Keeps the default if it is absent.
+bool query_number(Request *request, const char *name, double least, double most, bool whole,
+                  double *number);
+
+// From ?wait=
+bool query_wait(Request *request, double default_seconds, Wait *wait);
+
+// Takes the response, which is NULL if memory was short.
+bool reply(Request *request, int status, const char *media_type, struct MHD_Response *response);
+
+bool reply_text(Request *request, int status, const char *media_type, Text text);
+
+// A JSON reply is written between these two.
+typedef struct {
+    Printer *printer;
+    Writer writer;
+} Draft;
+
+bool draft_begin(Request *request, Draft *draft);
+bool draft_reply(Request *request, int status, Draft *draft);
+
+// The request's fault, as a problem.
+bool reply_fault(Request *request);

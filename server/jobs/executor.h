@@ -1,0 +1,34 @@
+// Runs specs in a worker process, so that a crash or a runaway costs one job. The worker dies with
+// the thread that started it.
+#pragma once
+
+#include "server/json/text.h"
+
+#include <sys/types.h>
+
+typedef struct {
+    double seconds, megabytes; // for each job
+} Limits;
+
+typedef struct {
+    Limits limits;
+    pid_t pid; // 0 while there is no process
+    int channel;
+} Executor;
+
+typedef struct {
+    void (*progress)(void *context, const char *json);
+    bool (*field_chunk)(void *context, Text bytes, Fault *fault);
+    void *context;
+    int interrupt; // a descriptor that turns readable to stop the job; or −1
+} Listener;
+
+typedef enum { SOLVED, FAILED, STOPPED } Ending;
+
+// Starts the process unless it runs.
+bool executor_start(Executor *executor, Fault *fault);
+void executor_stop(Executor *executor);
+
+// SOLVED leaves the result's JSON in the pool; FAILED leaves a fault.
+Ending executor_run(Executor *executor, Text spec, const Listener *listener, Pool *pool,
+                    Text *result, Fault *fault);

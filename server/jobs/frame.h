@@ -1,0 +1,23 @@
+// What the daemon and a worker say to each other. The daemon sends a SPEC. The worker sends any
+// number of PROGRESS, and then either FIELD chunks and a RESULT, or a FAULT.
+#pragma once
+
+#include "server/json/text.h"
+
+#include <stdint.h>
+
+typedef enum { FRAME_SPEC, FRAME_PROGRESS, FRAME_FIELD, FRAME_RESULT, FRAME_FAULT } FrameKind;
+
+// A chunk is stored in one transaction, which small jobs and cache hits must wait for.
+enum { FIELD_CHUNK_BYTES = 256 << 10 };
+
+// How long a transfer may wait.
+typedef struct {
+    double deadline; // by clock_seconds
+    int interrupt;   // a descriptor that turns readable to call it off; or −1
+} Patience;
+
+typedef enum { TRANSFERRED, CHANNEL_CLOSED, TIMED_OUT, INTERRUPTED } Transfer;
+
+Transfer frame_send(int channel, FrameKind kind, Text payload, Patience patience);
+Transfer frame_receive(int channel, Pool *pool, FrameKind *kind, Text *payload, Patience patience);

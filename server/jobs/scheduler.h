@@ -1,0 +1,51 @@
+// The queue of computations, and a thread for each worker that serves it. The database is the
+// record; this holds only what is queued or running.
+#pragma once
+
+#include "server/jobs/executor.h"
+#include "server/spec/spec.h"
+#include "server/store/store.h"
+
+typedef struct {
+    int workers, queue_length;
+    Limits limits;
+    int64_t store_bytes;
+} SchedulerOptions;
+
+typedef struct Scheduler Scheduler;
+
+// Takes up what the database has pending. The scheduler stops, if it has not, with the pool.
+Scheduler *scheduler_start(Pool *pool, Database *db, SchedulerOptions options, Fault *fault);
+
+// Ends the workers and every wait. What is pending stays so in the database.
+void scheduler_stop(Scheduler *scheduler);
+
+// How long to wait for a job to end; the wait also ends if the client hangs up.
+typedef struct {
+    double seconds;
+    int client; // its socket; or −1
+} Wait;
+
+// Both leave the job, with its texts in the pool.
+bool scheduler_submit(Scheduler *scheduler, const Spec *spec, Wait wait, Pool *pool, Job *job,
+                      Fault *fault);
+bool scheduler_get(Scheduler *scheduler, const char *id, Wait wait, Pool *pool, Job *job,
+                   Fault *fault);
+
+// Waits for progress beyond the first `*seen` reports, and leaves the next one in job->progress.
+// That is empty if the job ended or the wait did. The job has no texts.
+bool scheduler_follow(Scheduler *scheduler, const char *id, int *seen, Wait wait, Job *job,
+                      Fault *fault);
+
+// Cancels the job, and with `remove` deletes it.
+bool scheduler_withdraw(Scheduler *scheduler, const char *id, bool remove, Fault *fault);
+
+// As store_list_jobs.
+bool scheduler_list(Scheduler *scheduler, int64_t before, Job *jobs, int *count, Fault *fault);
+
+typedef struct {
+    int queued, running;
+    bool stopping;
+} Activity;
+
+Activity scheduler_activity(Scheduler *scheduler);

@@ -1,0 +1,119 @@
+#include "server/jobs/worker.h"
+
+#include "core/equation/solve.h"
+#include "server/field/codec.h"
+#include "server/jobs/frame.h"
+#include "server/spec/result.h"
+#include "server/spec/spec.h"
+
+#include <malloc.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+static const Patience ENDLESS = {INFINITY, -1};
+
+// With the daemon gone there is nobody to work for.
+static void send_or_quit(int channel, FrameKind kind, Text payload) {
+    if (frame_send(channel, kind, payload, ENDLESS) != TRANSFERRED)
+        _exit(1);
+}
+
+static void send_progress(void *channel, Phase phase, const Result *result) {
+    SCOPED Pool scratch = {0};
+    Fault fault;
+    Text text;
+    Printer *printer = printer_create(&scratch, &fault);
+    if (printer)
+        put_progress(&(Writer){printer->stream, false}, NULL, phase, result);
+    if (printer && printer_text(printer, &text, &fault))
+        send_or_quit(*(int *)channel, FRAME_PROGRESS, text);
+}
+
+static ssize_t send_chunks(void *channel, const char *bytes, size_t size) {
+    for (size_t at = 0; at < size; at += FIELD_CHUNK_BYTES)
+        send_or_quit(
+            *(int *)channel, FRAME_FIELD,
+            (Text){bytes + at, size - at < FIELD_CHUNK_BYTES ? size - at : FIELD_CHUNK_BYTES});
+    return (ssize_t)size;
+}
+
+static bool answer(int channel, Pool *pool, Text json, Fault *fault) {
+    const Spec *spec = spec_read(pool, json, (Text){0}, fault);
+    const Result *result =
+        spec ? problem_solve(pool, &spec->problem, (Observer){send_progress, &channel}, fault)
+             : NULL;
+    Printer *printer = result ? printer_create(pool, fault) : NULL;
+    if (!printer)
+        return false;
+    Text text;
+    put_result(&(Writer){printer->stream, false}, NULL, &spec->problem, result);
+    char *buffer = NEW(pool, char, FIELD_CHUNK_BYTES);
+    if (!printer_text(printer, &text, fault) || pool_exhausted(pool, fault))
+        return false;
+    FILE *chunks = fopencookie(&channel, "w", (cookie_io_functions_t){.write = send_chunks});
+    if (!chunks)
+        return out_of_memory(fault);
+    setvbuf(chunks, buffer, _IOFBF, FIELD_CHUNK_BYTES);
+    field_write(chunks, &result->field);
+    fclose(chunks);
+    send_or_quit(channel, FRAME_RESULT, text);
+    return true;
+}
+
+// OpenBLAS takes its buffers on first use, and spins for ever if a memory limit refuses them.
+static void warm_up(void) {
+    static const char json[] = "{\"domain\":\"unit-square\",\"f\":1,\"mesh\":{\"cells\":6}}";
+    SCOPED Pool pool = {0};
+    Fault fault;
+    const Spec *spec = spec_read(&pool, (Text){json, sizeof json - 1}, (Text){0}, &fault);
+    if (spec)
+        problem_solve(&pool, &spec->problem, (Observer){0}, &fault);
+}
+
+static double data_bytes_in_use(void) {
+    char line[128];
+    double kilobytes = 0;
+    FILE *status = fopen("/proc/self/status", "re");
+    while (status && fgets(line, sizeof line, status))
+        if (strncmp(line, "VmData:", 7) == 0)
+            kilobytes = strtod(line + 7, NULL);
+    if (status)
+        fclose(status);
+    return 1024 * kilobytes;
+}
+
+// The limit is on top of what an idle worker holds. If the machine runs out first, the kernel
+// should end a worker rather than the daemon.
+static void limit_memory(double megabytes) {
+    rlim_t bytes = (rlim_t)(data_bytes_in_use() + megabytes * (1 << 20));
+    setrlimit(RLIMIT_DATA, &(struct rlimit){bytes, bytes});
+    FILE *score = fopen("/proc/self/oom_score_adj", "we");
+    if (score) {
+        fputs("500", score);
+        fclose(score);
+    }
+}
+
+int worker_main(double memory_megabytes) {
+    prctl(PR_SET_NAME, "biharmd");
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    int channel = dup(STDOUT_FILENO); // a library that prints must not garble the frames
+    dup2(STDERR_FILENO, STDOUT_FILENO);
+    warm_up();
+    limit_memory(memory_megabytes);
+    for (;; malloc_trim(0)) {
+        SCOPED Pool pool = {0};
+        FrameKind kind;
+        Text spec;
+        Fault fault = {0};
+        if (frame_receive(STDIN_FILENO, &pool, &kind, &spec, ENDLESS) != TRANSFERRED)
+            return 0;
+        if (!answer(channel, &pool, spec, &fault))
+            send_or_quit(channel, FRAME_FAULT, (Text){(const char *)&fault, sizeof fault});
+    }
+}

@@ -1,0 +1,47 @@
+#include "server/cli/commands.h"
+#include "server/jobs/worker.h"
+#include "server/log.h"
+#include "server/version.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { EXIT_USAGE = 2 };
+
+static bool is_one_of(const char *word, const char *a, const char *b) {
+    return strcmp(word, a) == 0 || strcmp(word, b) == 0;
+}
+
+int main(int argc, char **argv) {
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN); // a write past a file size limit should fail, not kill
+    const char *word = argc > 1 ? argv[1] : "";
+    if (argc == 3 && strcmp(word, "worker") == 0)
+        return worker_main(strtod(argv[2], NULL));
+    if (is_one_of(word, "--version", "-V")) {
+        puts("biharmd " BIHARMD_VERSION);
+        return EXIT_SUCCESS;
+    }
+    Options options = {.help = is_one_of(word, "--help", "-h") || strcmp(word, "help") == 0};
+    if (!options.help && !is_one_of(word, "serve", "solve")) {
+        if (argc > 1)
+            log_line("\"%s\" is no command.", word);
+        print_usage(stderr);
+        return EXIT_USAGE;
+    }
+    Command command = strcmp(word, "serve") == 0 ? SERVE : SOLVE;
+    Fault fault = {0};
+    if (!options.help && !options_read(command, argv + 2, &options, &fault)) {
+        log_line("%s", fault.detail);
+        return EXIT_USAGE;
+    }
+    if (options.help) {
+        print_usage(stdout);
+        return EXIT_SUCCESS;
+    }
+    if (command == SERVE ? serve_command(&options, &fault) : solve_command(&options, &fault))
+        return EXIT_SUCCESS;
+    log_line("%s%s%s", fault.place, *fault.place ? ": " : "", fault.detail);
+    return EXIT_FAILURE;
+}

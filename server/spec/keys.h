@@ -1,0 +1,17 @@
+// The readers of a spec's top-level keys. Each fills in its part of the problem and echoes it with
+// its defaults; it may rely on those before it in the table of spec.c.
+#pragma once
+
+#include "server/spec/spec.h"
+#include "server/spec/value.h"
+
+typedef bool KeyReader(const Value *value, Problem *problem);
+
+KeyReader read_domain;                                                         // domain.c
+KeyReader read_method, read_degree, read_a, read_sigma, read_mesh, read_adapt; // method.c
+KeyReader read_solver, read_report;
+KeyReader read_equation, read_f, read_exact, read_boundary, read_plate,
+    read_point_loads; // physics.c
+
+// For a Gmsh file that came beside the JSON.
+bool take_gmsh_file(Reading *reading, Text file, const char *place, Domain *domain);

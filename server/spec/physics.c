@@ -1,0 +1,154 @@
+// The keys that say which plate it is: equation, supports, material and loads.
+#include "server/spec/keys.h"
+
+const char *const EQUATION_NAMES[] = {"biharmonic", NULL};
+
+const char *const SUPPORT_NAMES[] = {[FREE] = "free",
+                                     [SIMPLY_SUPPORTED] = "simply-supported",
+                                     [GUIDED] = "cahn-hilliard",
+                                     [CLAMPED] = "clamped",
+                                     NULL};
+
+bool read_equation(const Value *value, Problem *problem) {
+    Value name = *value;
+    int index = 0;
+    if (cJSON_IsObject(value->json))
+        name = member(value, "type");
+    if (!read_name(&name, EQUATION_NAMES, &index) ||
+        (cJSON_IsObject(value->json) && !read_object(value, (const char *[]){"type", NULL})))
+        return false;
+    put_string(&value->reading->echo, value->key, EQUATION_NAMES[index]);
+    return true;
+}
+
+static bool read_support(const Value *value, Support *support) {
+    int index = CLAMPED;
+    if (!read_name(value, SUPPORT_NAMES, &index))
+        return false;
+    *support = (Support)index;
+    put_string(&value->reading->echo, value->key, SUPPORT_NAMES[index]);
+    return true;
+}
+
+static bool read_rule(const Value *value, const Domain *domain, Rule *rule) {
+    Writer *echo = &value->reading->echo;
+    Value type = member(value, "type"), where = member(value, "where");
+    Value name = member(value, "name"), data = member(value, "data");
+    open_object(echo, NULL);
+    if (!read_object(value, (const char *[]){"type", "where", "name", "data", NULL}) ||
+        !require(&type, "\"simply-supported\"") || !read_support(&type, &rule->support) ||
+        !read_formula(&where, &rule->where) || !read_formula(&data, &rule->data))
+        return false;
+    if (name.json) {
+        if (domain->kind != DOMAIN_GMSH)
+            return REFUSE(&name, "Only a Gmsh mesh has physical names. Choose the edges by a "
+                                 "condition, as in \"where\": \"x == 0\".");
+        if (!cJSON_IsString(name.json) && !cJSON_IsNumber(name.json))
+            return refuse_type(&name, "a physical name or number");
+        if (!read_formula_text(&name, &rule->name))
+            return false;
+        put_string(echo, name.key, rule->name);
+    }
+    close_object(echo);
+    return true;
+}
+
+bool read_boundary(const Value *value, Problem *problem) {
+    Rules *rules = &problem->rules;
+    if (!value->json || cJSON_IsString(value->json)) {
+        rules->count = 1;
+        return read_support(value, &rules->items[0].support);
+    }
+    if (!read_list(value, 0, MAX_RULES,
+                   "a name such as \"clamped\", or a list of rules [{\"type\": …}]", &rules->count))
+        return false;
+    open_array(&value->reading->echo, value->key);
+    for (Value item = first_item(value); item.json; item = next_item(item))
+        if (!read_rule(&item, &problem->domain, &rules->items[item.index]))
+            return false;
+    close_array(&value->reading->echo);
+    return true;
+}
+
+bool read_plate(const Value *value, Problem *problem) {
+    Material *material = &problem->material;
+    *material = (Material){.rigidity = 1};
+    problem->has_plate = value->json != NULL;
+    if (!value->json)
+        return true;
+    Value e = member(value, "E"), thickness = member(value, "thickness");
+    Value nu = member(value, "nu"), density = member(value, "density");
+    double modulus = 0, mass_density = 0;
+    if (!read_object(value, (const char *[]){"E", "thickness", "nu", "density", NULL}) ||
+        !require(&nu, "0.3") || !read_number(&nu, &material->nu) || !read_positive(&e, &modulus) ||
+        !read_positive(&thickness, &material->thickness) || !read_positive(&density, &mass_density))
+        return false;
+    if (!(material->nu > -1 && material->nu <= 0.5))
+        return refuse_type(&nu, "above -1 and at most 0.5 (steel has 0.3)");
+    bool physical = e.json || thickness.json || density.json;
+    if (physical && (!require(&e, "210e9") || !require(&thickness, "0.01")))
+        return false;
+    if (physical)
+        material->rigidity = flexural_rigidity(modulus, material->thickness, material->nu);
+    if (!(material->rigidity >= 1e-45 && material->rigidity <= 1e45))
+        return REFUSE(value,
+                      "The rigidity comes to %g. Choose units in which it lies between "
+                      "1e-45 and 1e45.",
+                      material->rigidity);
+
+    Writer *echo = &value->reading->echo;
+    open_object(echo, value->key);
+    if (physical) {
+        put_number(echo, e.key, modulus);
+        put_number(echo, thickness.key, material->thickness);
+    }
+    put_number(echo, nu.key, material->nu);
+    if (density.json)
+        put_number(echo, density.key, mass_density);
+    close_object(echo);
+    return true;
+}
+
+bool read_point_loads(const Value *value, Problem *problem) {
+    Reading *reading = value->reading;
+    Loading *loading = &problem->loading;
+    if (!read_list(value, 0, MAX_POINT_LOADS, "a list such as [{\"at\": [x, y], \"value\": 1}]",
+                   &loading->point_count))
+        return false;
+    loading->points = NEW(reading->pool, Point, loading->point_count);
+    loading->forces = NEW(reading->pool, double, loading->point_count);
+    if (pool_exhausted(reading->pool, reading->fault))
+        return false;
+    open_array(&reading->echo, value->key);
+    for (Value item = first_item(value); item.json; item = next_item(item)) {
+        Value at = member(&item, "at"), force = member(&item, "value");
+        if (!read_object(&item, (const char *[]){"at", "value", NULL}) ||
+            !require(&at, "[0.5, 0.5]") || !read_point(&at, &loading->points[item.index]) ||
+            !require(&force, "1") || !read_number(&force, &loading->forces[item.index]))
+            return false;
+        open_object(&reading->echo, NULL);
+        put_point(&reading->echo, at.key, loading->points[item.index]);
+        put_number(&reading->echo, force.key, loading->forces[item.index]);
+        close_object(&reading->echo);
+    }
+    close_array(&reading->echo);
+    return true;
+}
+
+bool read_exact(const Value *value, Problem *problem) {
+    return read_formula(value, &problem->exact);
+}
+
+bool read_f(const Value *value, Problem *problem) {
+    if (value->json || problem->exact.graph)
+        return read_formula(value, &problem->loading.f);
+    bool driven = problem->loading.point_count > 0;
+    for (int r = 0; r < problem->rules.count; r++)
+        driven |= problem->rules.items[r].data.graph != NULL;
+    if (!driven)
+        return REFUSE(value, "Nothing loads the plate. Give \"f\", as in \"f\": 1; or point_loads, "
+                             "boundary data, or an exact solution.");
+    problem->loading.f = (Formula){problem->graph, TERM_ZERO, "/point_loads"};
+    put_number(&value->reading->echo, value->key, 0);
+    return true;
+}

@@ -1,0 +1,169 @@
+#include "server/spec/result.h"
+
+#include "core/base/vector.h"
+#include "server/spec/spec.h"
+
+static const char *const PHASE_NAMES[PHASE_COUNT] = {"mesh",     "assemble", "solve",
+                                                     "estimate", "error",    "report"};
+
+void put_probes(Writer *w, const char *key, const Field *field, const Point *points,
+                const Jet *jets, int count) {
+    open_array(w, key);
+    for (int i = 0; i < count; i++) {
+        open_object(w, NULL);
+        put_point(w, "at", points[i]);
+        put_number(w, "u", jets[i].u);
+        put_point(w, "gradient", jets[i].gradient);
+        put_tensor(w, "hessian", jets[i].hessian);
+        if (field->has_plate)
+            put_tensor(w, "moments", bending_moments(field->material, jets[i].hessian));
+        if (field->material.thickness > 0) {
+            Stress stress = surface_stress(field->material, jets[i].hessian);
+            open_object(w, "stress");
+            put_tensor(w, "tensor", stress.tensor);
+            put_numbers(w, "principal", stress.principal, 2);
+            put_number(w, "von_mises", stress.von_mises);
+            close_object(w);
+        }
+        close_object(w);
+    }
+    close_array(w);
+}
+
+void put_warnings(Writer *w, const char *key, const Warnings *warnings) {
+    open_array(w, key);
+    for (int i = 0; i < warnings->count; i++) {
+        open_object(w, NULL);
+        put_string(w, "code", warnings->items[i].code);
+        put_string(w, "message", warnings->items[i].message);
+        close_object(w);
+    }
+    close_array(w);
+}
+
+static void put_if_computed(Writer *w, const char *key, double figure) {
+    if (!isnan(figure))
+        put_number(w, key, figure);
+}
+
+static void put_errors(Writer *w, const Errors *errors) {
+    if (isnan(errors->l2))
+        return;
+    open_object(w, "error");
+    put_number(w, "l2", errors->l2);
+    put_number(w, "h1", errors->h1);
+    put_number(w, "energy", errors->energy);
+    put_number(w, "mesh_norm", errors->mesh_norm);
+    close_object(w);
+}
+
+static double to_microseconds(double seconds) {
+    return round(1e6 * seconds) / 1e6;
+}
+
+static void put_level(Writer *w, const char *key, const LevelFigures *level) {
+    open_object(w, key);
+    put_integer(w, "dofs", level->dofs);
+    put_integer(w, "cells", level->cells);
+    put_if_computed(w, "eta", level->eta);
+    put_errors(w, &level->error);
+    put_number(w, "seconds", to_microseconds(level->seconds));
+    close_object(w);
+}
+
+void put_progress(Writer *w, const char *key, Phase phase, const Result *result) {
+    open_object(w, key);
+    put_string(w, "phase", PHASE_NAMES[phase]);
+    put_integer(w, "level", result->level_count);
+    if (result->level_count > 0)
+        put_level(w, "latest", last_level(result));
+    close_object(w);
+}
+
+// Each edge has two conditions: on the deflection or else the shear, and on the slope or else the
+// moment. By whether it is held, and whether there is data.
+static const char *const FIRST_CONDITION[2][2] = {
+    {"no shear force: Kirchhoff's V_n = 0", "the shear force is that of the data: V_n(u) = V_n(g)"},
+    {"no deflection: u = 0", "the deflection is that of the data: u = g"},
+};
+static const char *const SECOND_CONDITION[2][2] = {
+    {"no bending moment across the edge: M_nn = 0",
+     "the bending moment across the edge is that of the data: M_nn(u) = M_nn(g)"},
+    {"no slope across the edge: ∂u/∂n = 0",
+     "the slope across the edge is that of the data: ∂u/∂n = ∂g/∂n"},
+};
+
+static void put_boundary(Writer *w, const Rules *rules, const RuleFigures *figures) {
+    open_array(w, "boundary");
+    for (int r = 0; r < rules->count + (figures[rules->count].edges > 0); r++) {
+        Rule rule = r < rules->count ? rules->items[r] : (Rule){.support = CLAMPED};
+        bool data = rule.data.graph != NULL;
+        open_object(w, NULL);
+        put_number(w, "rule", r < rules->count ? (double)r : NAN);
+        put_string(w, "type", SUPPORT_NAMES[rule.support]);
+        open_array(w, "conditions");
+        put_string(w, NULL, FIRST_CONDITION[(rule.support & HOLDS_VALUE) != 0][data]);
+        put_string(w, NULL, SECOND_CONDITION[(rule.support & HOLDS_SLOPE) != 0][data]);
+        close_array(w);
+        put_integer(w, "edges", figures[r].edges);
+        put_number(w, "length", figures[r].length);
+        put_number(w, "reaction", figures[r].reaction);
+        close_object(w);
+    }
+    close_array(w);
+}
+
+static void put_quality(Writer *w, const Problem *problem, const Result *result) {
+    const LevelFigures *level = last_level(result);
+    if (!isnan(level->eta)) {
+        open_object(w, "estimate");
+        put_number(w, "eta", level->eta);
+        close_object(w);
+    }
+    if (problem->report & REPORT_BOUND)
+        put_json(w, "bound", NULL);
+    put_errors(w, &level->error);
+    if (result->greatest_sigma > 0) {
+        open_object(w, "penalty");
+        put_number(w, "min", result->least_sigma);
+        put_number(w, "max", result->greatest_sigma);
+        put_number(w, "kappa", result->kappa);
+        close_object(w);
+    }
+    put_if_computed(w, "stability", result->stability);
+    put_if_computed(w, "condition", result->condition);
+}
+
+void put_result(Writer *w, const char *key, const Problem *problem, const Result *result) {
+    open_object(w, key);
+    put_integer(w, "dofs", last_level(result)->dofs);
+    put_integer(w, "cells", last_level(result)->cells);
+    put_number(w, "area", result->area);
+    open_object(w, "max");
+    put_number(w, "u", result->maximum.u);
+    put_point(w, "at", result->maximum.at);
+    close_object(w);
+    put_number(w, "compliance", result->compliance);
+    put_number(w, "load", result->load);
+    if (problem->has_plate)
+        put_number(w, "rigidity", problem->material.rigidity);
+    put_quality(w, problem, result);
+    put_probes(w, "probes", &result->field, problem->probes, result->probes, problem->probe_count);
+    put_boundary(w, &problem->rules, result->rules);
+    put_warnings(w, "warnings", &result->warnings);
+
+    open_array(w, "history");
+    for (int i = 0; i < result->level_count; i++)
+        put_level(w, NULL, &result->history[i]);
+    close_array(w);
+    open_object(w, "solver");
+    put_string(w, "type", result->solver.type);
+    put_integer(w, "iterations", result->solver.iterations);
+    close_object(w);
+    open_object(w, "timing");
+    for (Phase phase = 0; phase < PHASE_COUNT; phase++)
+        put_number(w, PHASE_NAMES[phase], to_microseconds(result->seconds[phase]));
+    put_number(w, "total", to_microseconds(vector_sum(PHASE_COUNT, result->seconds)));
+    close_object(w);
+    close_object(w);
+}

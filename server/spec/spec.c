@@ -1,0 +1,141 @@
+#include "server/spec/keys.h"
+
+#include <nettle/sha2.h>
+#include <stdlib.h>
+#include <string.h>
+
+// Part of the cache key. Change it whenever a spec's result changes, and no stale one is served.
+static const char NUMERICS_REVISION[] = "1";
+
+static bool read_probes(const Value *value, Problem *problem) {
+    return read_points(value, 0, MAX_PROBES, &problem->probes, &problem->probe_count);
+}
+
+static int by_name(const void *a, const void *b) {
+    return strcmp(((const Definition *)a)->name, ((const Definition *)b)->name);
+}
+
+// Before everything else, since any number or formula may use the names.
+static bool define_names(const Value *value) {
+    Reading *reading = value->reading;
+    Scope *scope = &reading->scope;
+    int count = cJSON_GetArraySize(value->json);
+    if (value->json && !cJSON_IsObject(value->json))
+        return refuse_type(value, "an object such as {\"q\": \"2*x\"}");
+    if (count > MAX_DEFINITIONS)
+        return REFUSE_AS(FAULT_LIMIT, value, "\"let\" has %d names; the limit is %d.", count,
+                         MAX_DEFINITIONS);
+    scope->definitions = NEW(reading->pool, Definition, count);
+    if (pool_exhausted(reading->pool, reading->fault))
+        return false;
+    for (Value item = first_item(value); item.json; item = next_item(item)) {
+        Definition *definition = &scope->definitions[scope->definition_count++];
+        *definition = (Definition){.name = item.key, .place = keep_place(&item)};
+        if (!read_formula_text(&item, &definition->text))
+            return false;
+    }
+    qsort(scope->definitions, (size_t)count, sizeof(Definition), by_name);
+    return scope_check(scope, reading->fault);
+}
+
+static bool echo_names(const Value *value, Problem *problem) {
+    Reading *reading = value->reading;
+    open_object(&reading->echo, value->key);
+    for (int i = 0; i < reading->scope.definition_count; i++) {
+        const Definition *definition = &reading->scope.definitions[i];
+        echo_formula(&reading->echo, definition->name, definition->text);
+    }
+    close_object(&reading->echo);
+    return true;
+}
+
+// The domain comes first, from the JSON or beside it. Editors use "$schema".
+static const struct {
+    const char *key;
+    KeyReader *read;
+} KEYS[] = {
+    {"domain", NULL},
+    {"equation", read_equation},
+    {"boundary", read_boundary},
+    {"plate", read_plate},
+    {"point_loads", read_point_loads},
+    {"exact", read_exact},
+    {"f", read_f},
+    {"let", echo_names},
+    {"method", read_method},
+    {"degree", read_degree},
+    {"sigma", read_sigma},
+    {"a", read_a},
+    {"mesh", read_mesh},
+    {"adapt", read_adapt},
+    {"solver", read_solver},
+    {"probes", read_probes},
+    {"report", read_report},
+    {"$schema", NULL},
+};
+
+static bool read_keys(const Value *root, Text mesh, Problem *problem) {
+    const char *known[COUNT_OF(KEYS) + 1] = {0};
+    for (int i = 0; i < COUNT_OF(KEYS); i++)
+        known[i] = KEYS[i].key;
+    Value names = member(root, "let"), domain = member(root, "domain");
+    if (!read_object(root, known) || !define_names(&names))
+        return false;
+    if (mesh.bytes && domain.json)
+        return REFUSE(&domain, "A mesh file came with this spec, so leave \"domain\" out.");
+    if (mesh.bytes ? !take_gmsh_file(root->reading, mesh, "/domain", &problem->domain)
+                   : !read_domain(&domain, problem))
+        return false;
+    for (int i = 0; i < COUNT_OF(KEYS); i++) {
+        Value value = member(root, KEYS[i].key);
+        if (KEYS[i].read && !KEYS[i].read(&value, problem))
+            return false;
+    }
+    return true;
+}
+
+static Printer *begin_reading(Pool *pool, Text json, Reading *reading, Value *root, Fault *fault) {
+    *reading = (Reading){pool, {.graph = graph_create(pool)}, .fault = fault};
+    *root = (Value){.reading = reading, .json = json_parse(pool, json, fault)};
+    Printer *printer =
+        root->json && !pool_exhausted(pool, fault) ? printer_create(pool, fault) : NULL;
+    if (printer)
+        reading->echo.stream = printer->stream;
+    return printer;
+}
+
+Spec *spec_read(Pool *pool, Text json, Text mesh, Fault *fault) {
+    Spec *spec = NEW(pool, Spec, 1);
+    Reading reading;
+    Value root;
+    Printer *printer = begin_reading(pool, json, &reading, &root, fault);
+    if (!printer)
+        return NULL;
+    spec->problem.graph = reading.scope.graph;
+    open_object(&reading.echo, NULL);
+    if (!read_keys(&root, mesh, &spec->problem))
+        return NULL;
+    close_object(&reading.echo);
+    if (pool_exhausted(pool, fault) || !printer_text(printer, &spec->canonical, fault))
+        return NULL;
+
+    struct sha256_ctx hash;
+    sha256_init(&hash);
+    sha256_update(&hash, sizeof NUMERICS_REVISION, (const uint8_t *)NUMERICS_REVISION);
+    sha256_update(&hash, spec->canonical.size, (const uint8_t *)spec->canonical.bytes);
+    sha256_digest(&hash, sizeof spec->key, spec->key);
+    return spec;
+}
+
+bool probes_read(Pool *pool, Text json, Point **points, int *count, Fault *fault) {
+    Reading reading;
+    Value root;
+    if (!begin_reading(pool, json, &reading, &root, fault))
+        return false;
+    Value list = member(&root, "probes");
+    if (cJSON_IsArray(root.json))
+        list.json = root.json;
+    else if (!read_object(&root, (const char *[]){"probes", NULL}))
+        return false;
+    return require(&list, "[[0.5, 0.5]]") && read_points(&list, 0, MAX_PROBES, points, count);
+}

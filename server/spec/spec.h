@@ -1,0 +1,28 @@
+// From a spec's JSON to a checked problem and its canonical form.
+#pragma once
+
+#include "core/equation/problem.h"
+#include "server/json/text.h"
+
+enum {
+    MAX_PROBES = 10000,
+    MAX_POINT_LOADS = 1000,
+    MAX_DEFINITIONS = 200,
+    DEFAULT_DOFS = 20000,
+    KEY_SIZE = 32,
+};
+
+typedef struct {
+    Problem problem;
+    Text canonical;        // with every default filled in; it reads back as the same spec
+    uint8_t key[KEY_SIZE]; // equal for specs with equal results
+} Spec;
+
+// `mesh` is a Gmsh file that came beside the JSON, if it has bytes.
+Spec *spec_read(Pool *pool, Text json, Text mesh, Fault *fault);
+
+// The body of a request for further values: {"probes": [[x, y], …]}, or that list alone.
+bool probes_read(Pool *pool, Text json, Point **points, int *count, Fault *fault);
+
+// The names that a spec may use; each list ends with NULL.
+extern const char *const SUPPORT_NAMES[], *const REPORT_NAMES[], *const EQUATION_NAMES[];

@@ -1,0 +1,38 @@
+// The one SQLite connection, which threads take in turn, a transaction at a time.
+//
+// Inside a transaction an error is remembered, later statements do nothing, and transaction_end
+// reports it and rolls back. So the statements between read as plain SQL.
+#pragma once
+
+#include "server/json/text.h"
+
+#include <sqlite3.h>
+#include <stdint.h>
+
+typedef struct Database Database;
+
+// Creates or migrates the file, and holds it against a second daemon. It closes with the pool.
+Database *database_open(Pool *pool, const char *path, Fault *fault);
+
+// Either kind survives the death of the process.
+typedef enum {
+    READING,
+    BUFFERED, // a power cut may undo it, unless a durable one followed
+    DURABLE,  // on the disk when it ends
+} Transaction;
+
+void transaction_begin(Database *db, Transaction kind);
+bool transaction_end(Database *db, Fault *fault);
+
+// `sql` is a string literal, prepared once. Each letter of `types` binds one argument:
+// i an int64_t, s a C string, t a Text as text, b a Text as a blob.
+sqlite3_stmt *query(Database *db, const char *sql, const char *types, ...);
+
+bool next_row(Database *db, sqlite3_stmt *statement);
+
+// Runs the statement to its end, and returns the first column of its first row, or 0.
+int64_t execute(Database *db, sqlite3_stmt *statement);
+
+#define SQL(db, ...) execute(db, query(db, __VA_ARGS__))
+
+Text column_text(Pool *pool, sqlite3_stmt *statement, int column);

@@ -1,0 +1,42 @@
+// Jobs, computations, results and fields in the database. Each call is one transaction. The store
+// does not know what is running: it calls every pending job queued.
+#pragma once
+
+#include "server/store/database.h"
+#include "server/store/job.h"
+
+// The computations that were accepted and have not ended, oldest first. Drops their partial fields.
+bool store_recover(Database *db, Pool *pool, int64_t **pending, int *count, Fault *fault);
+
+typedef enum { ADMITTED_NEW, ADMITTED_SHARED, NOT_ADMITTED } Admission;
+
+// Files the job under the computation with this key. If there is none, it starts one if
+// `may_start`.
+bool store_admit(Database *db, Text key, Text spec, bool may_start, Job *job, Admission *admission,
+                 Fault *fault);
+
+// With a pool, it also loads the spec and the outcome.
+bool store_find_job(Database *db, const char *id, Pool *pool, Job *job, Fault *fault);
+
+// Counts as a use, which puts off eviction.
+void store_touch(Database *db, const Job *job);
+
+// Up to `*count` jobs with numbers below `before`, newest first, without their texts.
+bool store_list_jobs(Database *db, int64_t before, Job *jobs, int *count, Fault *fault);
+
+// Cancels the job if it is pending, and with `remove` deletes it. A pending computation that no
+// other job waits for is cancelled too: it is `abandoned`.
+bool store_withdraw(Database *db, const Job *job, bool remove, bool *abandoned, Fault *fault);
+
+bool store_read_spec(Database *db, int64_t computation, Pool *pool, Text *spec, Fault *fault);
+
+// These two do nothing once the computation is cancelled. A status other than 200 is a failure.
+bool store_add_chunk(Database *db, int64_t computation, int position, Text bytes, Fault *fault);
+bool store_finish(Database *db, int64_t computation, int http_status, Text outcome, Fault *fault);
+
+// The field's bytes, a chunk at a time. The stream closes with the pool.
+FILE *store_open_field(Database *db, int64_t computation, Pool *pool, Fault *fault);
+
+// Removes finished jobs and computations, the least recently used first, until the file is within
+// `cap` bytes. It spares what was used at or after `spared_from`.
+bool store_evict(Database *db, int64_t cap, int64_t spared_from, Fault *fault);
