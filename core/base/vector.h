@@ -38,6 +38,14 @@ static inline double vector_sum(int n, const double *x) {
     return sum;
 }
 
+// For long arrays: by halves, so that round-off grows as log n. A NULL b stands for ones.
+static inline double vector_dot_pairwise(int n, const double *a, const double *b) {
+    if (n <= 128)
+        return b ? vector_dot(n, a, b) : vector_sum(n, a);
+    return vector_dot_pairwise(n / 2, a, b) +
+           vector_dot_pairwise(n - n / 2, a + n / 2, b ? b + n / 2 : NULL);
+}
+
 // The greatest |x_i|.
 static inline double vector_peak(int n, const double *x) {
     double peak = 0;

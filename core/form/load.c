@@ -55,6 +55,6 @@ Load *load_create(Pool *pool, const BrokenSpace *broken, const Loading *loading,
         vector_add(basis->size, force, values, dual_nets + broken->start[hit->cell]);
         load->absolute += fabs(force);
     }
-    load->total = vector_sum(broken_size(broken), dual_nets);
+    load->total = vector_dot_pairwise(broken_size(broken), dual_nets, NULL);
     return load;
 }

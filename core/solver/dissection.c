@@ -1,106 +1,128 @@
-// Nested dissection. A straight line halves the cliques; the unknowns that both halves have
-// separate them, and are eliminated after both.
+// Nested dissection by straight lines. A line puts each clique on one side, by its centre. The
+// unknowns with cliques on both sides separate the others, and are eliminated after them.
 #include "core/solver/dissection.h"
 
 #include "core/base/select.h"
 
-#include <limits.h>
+#include <stdint.h>
 
 enum {
-    LEAF_CLIQUES = 8,
-    WORTH_A_SEARCH = 64, // for fewer cliques, cutting across the longer extent is good enough
-    NUMBERED = INT_MAX,
+    DIRECTIONS = 8,
+    OFFSETS = 4, // lines tried in each direction
+    SAMPLES = 63,
+    LEAF_SIZE = 12,
+    WORTH_A_SEARCH = 200, // for fewer unknowns one line in each direction will do
 };
 
-static const Point DIRECTIONS[] = {{1, 0}, {0, 1}, {1, 1}, {1, -1}};
+// 2³²/φ: its multiples scatter evenly.
+static const uint32_t GOLDEN = 2654435769U;
+
+static const Point NORMALS[DIRECTIONS] = {{1, 0}, {0, 1},  {1, 1}, {1, -1},
+                                          {2, 1}, {2, -1}, {1, 2}, {1, -2}};
+
+// How far an unknown's cliques reach along each normal. In single precision, cliques on one mesh
+// line mostly tie, as they should: parting them makes the separator ragged.
+typedef struct {
+    float low[DIRECTIONS], high[DIRECTIONS];
+} Reach;
 
 typedef struct {
-    const Cliques *cliques;
-    int *mark, stamp; // for each unknown: NUMBERED, or a stamp
-    int *order, left; // filled from its end
-} Dissection;
+    int direction;
+    float offset;
+} Line;
 
-// Puts the cliques on the near side of the line first, and returns their number. Those on the line
-// stay together: parting them would make the separator ragged and twice as thick.
-static int halve(const Dissection *d, Keyed *items, int count, Point direction) {
-    double low = INFINITY, high = -INFINITY;
-    for (int i = 0; i < count; i++) {
-        items[i].key = dot(direction, d->cliques->centre[items[i].item]);
-        low = lesser(low, items[i].key);
-        high = greater(high, items[i].key);
-    }
-    int half = count / 2;
-    select_rank(items, count, half);
-    double line = items[half].key + 1e-9 * (high - low);
-    for (int i = half; i < count; i++)
-        if (items[i].key <= line) {
-            Keyed swapped = items[half];
-            items[half++] = items[i];
-            items[i] = swapped;
+static void find_reaches(const Cliques *cliques, int size, Reach *reach) {
+    for (int i = 0; i < size; i++)
+        for (int d = 0; d < DIRECTIONS; d++) {
+            reach[i].low[d] = INFINITY;
+            reach[i].high[d] = -INFINITY;
         }
-    return 4 * half <= 3 * count ? half : count / 2;
-}
-
-// Counts the unknowns that both parts have; with `take`, numbers them too.
-static int separate(Dissection *d, const Keyed *items, int half, int count, bool take) {
-    const int *start = d->cliques->start, *members = d->cliques->members;
-    int in_first = ++d->stamp, size = 0;
-    for (int i = 0; i < half; i++)
-        for (int at = start[items[i].item]; at < start[items[i].item + 1]; at++)
-            d->mark[members[at]] = max_int(d->mark[members[at]], in_first);
-    for (int i = half; i < count; i++)
-        for (int at = start[items[i].item]; at < start[items[i].item + 1]; at++)
-            if (d->mark[members[at]] == in_first) {
-                d->mark[members[at]] = take ? NUMBERED : 0;
-                size++;
-                if (take)
-                    d->order[--d->left] = members[at];
+    // Meshes are graded towards the origin more often than not, and there floats are dense.
+    Box box = box_around(cliques->centre, cliques->count);
+    Point origin = box_reach(box) > 4 * box_diameter(box) ? box.low : (Point){0, 0};
+    for (int c = 0; c < cliques->count; c++) {
+        float key[DIRECTIONS];
+        for (int d = 0; d < DIRECTIONS; d++)
+            key[d] = (float)dot(NORMALS[d], minus(cliques->centre[c], origin));
+        for (int at = cliques->start[c]; at < cliques->start[c + 1]; at++) {
+            Reach *r = &reach[cliques->members[at]];
+            for (int d = 0; d < DIRECTIONS; d++) {
+                r->low[d] = key[d] < r->low[d] ? key[d] : r->low[d];
+                r->high[d] = key[d] > r->high[d] ? key[d] : r->high[d];
             }
-    return size;
+        }
+    }
 }
 
-static Point best_direction(Dissection *d, Keyed *items, int count) {
-    if (count < WORTH_A_SEARCH) {
-        Box box = box_around(&d->cliques->centre[items[0].item], 1);
-        for (int i = 1; i < count; i++)
-            box = box_join(box, box_around(&d->cliques->centre[items[i].item], 1));
-        return DIRECTIONS[box.high.y - box.low.y > box.high.x - box.low.x];
+// Lines near the median of a sample.
+static void propose_lines(const Reach *reach, const int *unknowns, int count, int tries,
+                          float offset[][DIRECTIONS]) {
+    Keyed sample[SAMPLES];
+    int size = min_int(count, tries > 1 ? SAMPLES : 15);
+    for (int d = 0; d < DIRECTIONS; d++) {
+        for (int i = 0; i < size; i++) {
+            const Reach *r = &reach[unknowns[(uint64_t)(i * GOLDEN) * (uint64_t)count >> 32]];
+            sample[i].key = (r->low[d] + r->high[d]) / 2;
+        }
+        for (int t = 0; t < tries; t++) {
+            int rank = size / 2 + (2 * t + 1 - tries) * size / (4 * OFFSETS);
+            select_rank(sample, size, rank);
+            offset[t][d] = (float)sample[rank].key;
+        }
     }
-    int best = 0, smallest = INT_MAX;
-    for (int i = 0; i < COUNT_OF(DIRECTIONS); i++) {
-        int size = separate(d, items, halve(d, items, count, DIRECTIONS[i]), count, false);
-        best = size < smallest ? i : best;
-        smallest = min_int(size, smallest);
-    }
-    return DIRECTIONS[best];
 }
 
-static void dissect(Dissection *d, Keyed *items, int count) {
-    if (count == 1) {
-        const int *start = d->cliques->start + items->item;
-        for (const int *i = d->cliques->members + start[0]; i < d->cliques->members + start[1]; i++)
-            if (d->mark[*i] != NUMBERED) {
-                d->mark[*i] = NUMBERED;
-                d->order[--d->left] = *i;
+// The line with the smallest separator for what it separates. False if none separates anything.
+static bool choose_line(const Reach *reach, const int *unknowns, int count, Line *best) {
+    int tries = count < WORTH_A_SEARCH ? 1 : OFFSETS;
+    int near[OFFSETS][DIRECTIONS] = {{0}}, far[OFFSETS][DIRECTIONS] = {{0}};
+    float offset[OFFSETS][DIRECTIONS];
+    propose_lines(reach, unknowns, count, tries, offset);
+    for (int i = 0; i < count; i++)
+        for (int t = 0; t < tries; t++)
+#pragma omp simd
+            for (int d = 0; d < DIRECTIONS; d++) {
+                near[t][d] += reach[unknowns[i]].high[d] <= offset[t][d];
+                far[t][d] += reach[unknowns[i]].low[d] > offset[t][d];
             }
+    double least = INFINITY;
+    for (int t = 0; t < tries; t++)
+        for (int d = 0; d < DIRECTIONS; d++) {
+            double cost = (1.0 + count - near[t][d] - far[t][d]) / ((double)near[t][d] * far[t][d]);
+            *best = cost < least ? (Line){d, offset[t][d]} : *best;
+            least = lesser(cost, least);
+        }
+    return least < INFINITY;
+}
+
+// Rearranges the unknowns as: near side, far side, separator. `spare` is as long.
+static void dissect(const Reach *reach, int *unknowns, int count, int *spare) {
+    Line line = {0};
+    if (count <= LEAF_SIZE || !choose_line(reach, unknowns, count, &line))
         return;
+    int near = 0, far = 0, cut = 0;
+    for (int i = 0; i < count; i++) {
+        const Reach *r = &reach[unknowns[i]];
+        if (r->high[line.direction] <= line.offset)
+            unknowns[near++] = unknowns[i];
+        else
+            spare[r->low[line.direction] > line.offset ? far++ : count - ++cut] = unknowns[i];
     }
-    int half =
-        count <= LEAF_CLIQUES ? count / 2 : halve(d, items, count, best_direction(d, items, count));
-    separate(d, items, half, count, true);
-    dissect(d, items + half, count - half);
-    dissect(d, items, half);
+    for (int i = 0; i < far + cut; i++)
+        unknowns[near + i] = spare[i < far ? i : count - 1 - (i - far)];
+    dissect(reach, unknowns, near, spare);
+    dissect(reach, unknowns + near, far, spare);
 }
 
 bool dissection_order(const Sparse *matrix, int *order, Fault *fault) {
     SCOPED Pool scratch = {0};
-    Keyed *items = NEW(&scratch, Keyed, matrix->cliques.count);
-    Dissection d = {&matrix->cliques, NEW(&scratch, int, matrix->size), 0, NULL, matrix->size};
+    Reach *reach = NEW(&scratch, Reach, matrix->size);
+    int *spare = NEW(&scratch, int, matrix->size);
     if (pool_exhausted(&scratch, fault))
         return false;
-    d.order = order;
-    for (int i = 0; i < matrix->cliques.count; i++)
-        items[i].item = i;
-    dissect(&d, items, matrix->cliques.count);
+    find_reaches(&matrix->cliques, matrix->size, reach);
+    for (int i = 0; i < matrix->size; i++)
+        order[i] = i;
+    dissect(reach, order, matrix->size, spare);
     return true;
 }
