@@ -8,7 +8,9 @@ BUILD ?= build
 PREFIX ?= /usr/local
 CFLAGS ?= -O3 -g
 PYTHON := /usr/bin/python3
+ifeq ($(MAKELEVEL),0)
 MAKEFLAGS += -j$(shell nproc) --no-print-directory
+endif
 
 LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -fopenmp-simd -fno-math-errno
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla -Wno-unused-parameter \
@@ -23,7 +25,7 @@ LIBRARY := $(filter-out $(BUILD)/server/main.o,$(SOURCES:%.c=$(BUILD)/%.o))
 UNIT_SOURCES := $(shell find tests/unit -name '*.c' 2>/dev/null | sort)
 C_FILES := $(shell find core server tests -name '*.[ch]' 2>/dev/null | sort)
 
-.PHONY: all run test test-unit test-api sanitized lint format bench install uninstall clean
+.PHONY: all run test api-tests-product api-tests-sanitized sanitized lint format bench install uninstall clean
 
 all: $(BUILD)/biharmd
 
@@ -61,7 +63,7 @@ sanitized: | packages-test
 test: $(BUILD)/biharmd $(BUILD)/unit-tests sanitized
 	OMP_THREAD_LIMIT=1 OPENBLAS_NUM_THREADS=1 $(BUILD)/unit-tests
 	OMP_THREAD_LIMIT=1 OPENBLAS_NUM_THREADS=1 $(BUILD)/sanitized/unit-tests
-	@$(MAKE) api-tests-product api-tests-sanitized
+	@$(MAKE) --output-sync api-tests-product api-tests-sanitized
 
 api-tests-product:
 	BIHARMD=$(BUILD)/biharmd $(PYTHON) -m pytest -q tests/api
@@ -76,7 +78,7 @@ tidy/%: | packages-lint packages-test
 	@clang-tidy --quiet $* -- $(LANGUAGE) 2>&1 | { ! grep -v 'warnings\? generated'; }
 
 lint: node_modules/.package-lock.json | packages-test
-	clang-format --dry-run --Werror $(C_FILES)
+	@clang-format --dry-run --Werror $(C_FILES)
 	node .ci/ruff.mjs
 	@$(MAKE) $(addprefix tidy/,$(SOURCES) $(UNIT_SOURCES))
 	npx eslint .
@@ -84,7 +86,7 @@ lint: node_modules/.package-lock.json | packages-test
 	@$(MAKE) BUILD=$(BUILD)/strict CFLAGS="-O2 -Werror" $(BUILD)/strict/biharmd
 
 format: node_modules/.package-lock.json
-	clang-format -i $(C_FILES)
+	@clang-format -i $(C_FILES)
 	node .ci/ruff.mjs --write
 
 bench: $(BUILD)/biharmd | packages-bench

@@ -155,7 +155,8 @@ static bool report(Run *run, const Level *level) {
         (Field){broken, level->nets, level->indicators, problem->material, problem->has_plate};
     result->area = mesh_area(level->mesh);
     result->load = level->load->total;
-    result->compliance = vector_dot_pairwise(broken_size(broken), level->load->dual_nets, level->nets);
+    result->compliance =
+        vector_dot_pairwise(broken_size(broken), level->load->dual_nets, level->nets);
     result->maximum = find_maximum(broken, level->nets);
     result->least_sigma = level->form->least_sigma;
     result->greatest_sigma = level->form->greatest_sigma;

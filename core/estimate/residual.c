@@ -28,7 +28,7 @@ static bool add_cell_terms(const PlateForm *form, const Load *load, const double
     Sampler *sampler = sampler_create(&scratch, broken, load->f, FOR_SQUARES, fault);
     if (!sampler)
         return false;
-    double d = form->material.rigidity, net[MAX_NET];
+    double d = form->material.rigidity, net[MAX_NET] = {0};
     for (Samples s; sampler_next(sampler, &s);) {
         int n = cell_basis(broken, s.cell)->size;
         if (s.first_of_cell)
@@ -82,13 +82,14 @@ static bool edge_term(const PlateForm *form, const Boundary *boundary, const Jum
     return true;
 }
 
-// Two terms of the boundary alone. D/h³ ‖g − u_h‖² is what interpolating the data costs. The energy
-// in the sliver between a chord and its arc is what the polygon costs; it is a true error, so it is
-// weighted as the estimator overstates the others.
-static bool rim_term(const PlateForm *form, const Boundary *boundary, const LineRule *line,
+// Two terms of the boundary alone. D/h³ ‖g − u_h‖² is what interpolating the data costs. The chord
+// misses its arc by a sliver, which changes the energy by M:D²u + 2|V_n ∂ₙu| for each unit of area
+// (Hadamard); that is a true error, so it is weighted as the estimator overstates the others.
+static bool rim_term(const PlateForm *form, const Boundary *boundary, const Jumps *jumps,
                      const double *nets, int e, double *term, Fault *fault) {
     const Mesh *mesh = boundary->mesh;
     const Edge *edge = &mesh->edges[e];
+    const LineRule *line = &jumps->line;
     const double overstatement = 10;
     double sliver = 2.0 / 3 * fabs(edge_bulge(mesh, edge)) * edge_frame(mesh, edge).length;
     bool interpolated = edge_data(boundary, e) && boundary->support[e] & HOLDS_VALUE &&
@@ -102,9 +103,10 @@ static bool rim_term(const PlateForm *form, const Boundary *boundary, const Line
         if (interpolated && !smooth_at(edge_data(boundary, e), 0,
                                        between(frame.start, frame.end, line->point[q]), &g, fault))
             return false;
-        *term += line->weight[q] *
-                 (form->material.rigidity * square((g - u.u) / frame.length) +
-                  square(overstatement) * sliver * energy_density(form->material, u.hessian));
+        double work = jump_at(jumps, e, SHEAR_JUMP, q) * dot(u.gradient, frame.normal);
+        double sensitivity = energy_density(form->material, u.hessian) + 2 * fabs(work);
+        *term += line->weight[q] * (form->material.rigidity * square((g - u.u) / frame.length) +
+                                    square(overstatement) * sliver * sensitivity);
     }
     return true;
 }
@@ -122,7 +124,7 @@ bool residual_indicators(const PlateForm *form, const Boundary *boundary, const 
         const Edge *edge = &mesh->edges[e];
         double term;
         if (!edge_term(form, boundary, jumps, e, &term, fault) ||
-            (on_boundary(edge) && !rim_term(form, boundary, &jumps->line, nets, e, &term, fault)))
+            (on_boundary(edge) && !rim_term(form, boundary, jumps, nets, e, &term, fault)))
             return false;
         for (int i = 0; i < edge_cell_count(edge); i++)
             indicators[edge->cell[i]] += term;

@@ -13,6 +13,9 @@ enum { MAX_PIECES = 1 << 14, MIN_BUDGET = 64, MAX_DEPTH = 20, QUEUE_SIZE = MAX_P
 // That measures a circle's area to five digits.
 static const double STRAIGHT = 1e-3;
 
+// A piece is looked at from just inside, which keeps a jump along its own side out of sight.
+static const double INSET = 1e-8;
+
 struct Cutter {
     const Mesh *mesh;
     const Program *program;
@@ -55,15 +58,16 @@ static bool quarter(Cutter *c, const Piece *piece, int next_instruction) {
     return true;
 }
 
-// Along the zero line of the linear function that has the values s at the corners.
+// Along the zero line of the linear function that has the values s just inside the corners.
 static bool cut_straight(Cutter *c, const Piece *piece, const double *s, int next_instruction) {
     if (c->waiting + c->done_count + 3 > MAX_PIECES)
         return false;
     int lone = (s[0] > 0) == (s[1] > 0) ? 2 : (s[0] > 0) == (s[2] > 0) ? 1 : 0;
     int i = (lone + 1) % 3, j = (lone + 2) % 3;
     const Point *p = piece->corner;
-    Point a = between(p[lone], p[i], s[lone] / (s[lone] - s[i]));
-    Point b = between(p[lone], p[j], s[lone] / (s[lone] - s[j]));
+    double at_lone = s[lone] - INSET * (s[0] + s[1] + s[2]) / 3; // back out at the true corner
+    Point a = between(p[lone], p[i], greater(0, lesser(1, at_lone / (s[lone] - s[i]))));
+    Point b = between(p[lone], p[j], greater(0, lesser(1, at_lone / (s[lone] - s[j]))));
     enqueue(c, p[lone], a, b, piece->depth, next_instruction);
     enqueue(c, a, p[i], p[j], piece->depth, next_instruction);
     enqueue(c, a, p[j], b, piece->depth, next_instruction);
@@ -133,14 +137,17 @@ static double operand_at(Cutter *c, int at, Point point) {
 // Cuts where the instruction jumps or kinks. Returns whether the piece was replaced.
 static bool cut_at_break(Cutter *c, Piece *piece, const Point *inner, int at) {
     const Instruction *step = &c->program->code[at];
-    double s[3], bend = 0;
+    double s[3], bend = 0, bias = 0;
     for (int i = 0; i < 3; i++)
         s[i] = operand_at(c, at, inner[i]);
     for (int i = 0; i < 3 && !c->program->code[step->operand[0]].affine; i++) {
         int j = (i + 1) % 3;
-        double middle = operand_at(c, at, between(inner[i], inner[j], 0.5));
-        bend = greater(bend, fabs(middle - (s[i] + s[j]) / 2));
+        double bulge = operand_at(c, at, between(inner[i], inner[j], 0.5)) - (s[i] + s[j]) / 2;
+        bend = greater(bend, fabs(bulge));
+        bias += bulge / 3;
     }
+    for (int i = 0; i < 3; i++) // so that chords cut off as much as they add
+        s[i] += bias;
     double low = lesser(s[0], lesser(s[1], s[2])), high = greater(s[0], greater(s[1], s[2]));
     Interval range = c->ranges[step->operand[0]];
     bool hides_more = range.high - range.low > 64 * (high - low) && piece->depth < 8 &&
@@ -163,11 +170,10 @@ static bool cut_at_break(Cutter *c, Piece *piece, const Point *inner, int at) {
 
 // Returns whether the piece was replaced by smaller ones.
 static bool examine(Cutter *c, Piece *piece) {
-    // Looking from just inside keeps a jump along the piece's own side out of sight.
     const Point *p = piece->corner;
     Point centre = times(1.0 / 3, plus(p[0], plus(p[1], p[2]))), inner[3];
     for (int i = 0; i < 3; i++)
-        inner[i] = to_physical(&c->map, between(p[i], centre, 1e-8));
+        inner[i] = to_physical(&c->map, between(p[i], centre, INSET));
     const Program *program = c->program;
     program_enclose(program, box_around(inner, 3), c->ranges);
     find_live(c);

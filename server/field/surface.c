@@ -94,7 +94,7 @@ bool surface_sample(Pool *pool, const Field *field, int quantity, int subdivisio
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         number_points(mesh, cell, n, &next_inner, point);
         sample_cell(surface, cell, n, point, visits);
-        if (surface->indicators)
+        if (field->indicators && surface->indicators)
             surface->indicators[cell] = sqrt(field->indicators[cell]);
     }
     return true;

@@ -106,8 +106,8 @@ static bool check_keys(const cJSON *node, Fault *fault) {
         if (child->string && index == MAX_JSON_KEYS)
             return FAIL(fault, FAULT_LIMIT, "", "An object has more than %d keys.", MAX_JSON_KEYS);
         bool ok = true;
-        for (const cJSON *other = node->child; ok && child->string && other != child;
-             other = other->next)
+        for (const cJSON *other = node->child;
+             ok && child->string && other->string && other != child; other = other->next)
             ok = strcmp(other->string, child->string) != 0 ||
                  FAIL(fault, FAULT_SYNTAX, "",
                       "The key \"%.60s\" is given twice. Keep one of them.", child->string);

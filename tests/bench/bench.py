@@ -1,0 +1,164 @@
+"""Measures the figures of docs/performance.md. Usage: bench.py [SECTION]..."""
+
+import http.client
+import json
+import os
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+HERE = Path(__file__).resolve().parent
+sys.path.insert(0, str(HERE.parent / "api"))
+from harness import Daemon  # noqa: E402
+
+Json = dict[str, Any]
+CORES = sorted(os.sched_getaffinity(0))
+SQUARE = {"domain": "unit-square", "f": 1}
+ROUNDS = 3
+
+
+@contextmanager
+def daemon(cores: list[int]) -> Iterator[Daemon]:
+    """A fresh one, which with its workers runs on these cores only."""
+    with tempfile.TemporaryDirectory(dir=HERE.parents[1] / "build") as folder:
+        os.sched_setaffinity(0, cores)
+        server = Daemon(Path(folder), "--workers", 2)
+        os.sched_setaffinity(0, CORES)
+        try:
+            server.solve()
+            yield server
+        finally:
+            server.stop()
+
+
+def timed(server: Daemon, spec: Json) -> tuple[float, Json]:
+    """The seconds of the whole request on a new connection, and its result."""
+    connection = http.client.HTTPConnection("127.0.0.1", server.port)
+    start = time.perf_counter()
+    connection.request("POST", "/v1/solve?wait=600", json.dumps(spec))
+    body = connection.getresponse().read()
+    seconds = time.perf_counter() - start
+    connection.close()
+    return seconds, json.loads(body)["result"]
+
+
+def peak_megabytes(server: Daemon) -> float:
+    """Of the daemon and all its workers, added up."""
+    statuses = (
+        Path(f"/proc/{pid}/status").read_text() for pid in [server.process.pid, *server.workers()]
+    )
+    return sum(int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) for status in statuses) / 1024
+
+
+def product(spec: Json, cores: list[int]) -> Json:
+    """The fastest of a few runs, each in a fresh daemon."""
+    runs = []
+    for _ in range(ROUNDS):
+        with daemon(cores) as server:
+            seconds, result = timed(server, spec)
+            runs.append({**result, "seconds": seconds, "peak_mb": peak_megabytes(server)})
+    return min(runs, key=lambda run: run["seconds"])
+
+
+def peer(*arguments: object, rounds: int = ROUNDS) -> Json:
+    command = [
+        "taskset",
+        "-c",
+        str(CORES[0]),
+        sys.executable,
+        str(HERE / "fenicsx_c0ip.py"),
+        *map(str, arguments),
+    ]
+    environment = {**os.environ, "OMP_THREAD_LIMIT": "1", "OPENBLAS_NUM_THREADS": "1"}
+    outputs = (
+        subprocess.run(command, env=environment, capture_output=True, check=True)
+        for _ in range(rounds)
+    )
+    return min(
+        (json.loads(run.stdout.splitlines()[-1]) for run in outputs), key=lambda run: run["seconds"]
+    )
+
+
+def compare(ours: Json, peers: dict[str, Json]) -> None:
+    for name, run in {"biharmd": ours, **peers}.items():
+        print(
+            f"  {name:18} {run['seconds']:7.2f} s {run['peak_mb']:6.0f} MB   compliance {run['compliance']:.11e}"
+        )
+    best = min(peers.values(), key=lambda run: run["seconds"])
+    print(
+        f"  {best['seconds'] / ours['seconds']:.1f} times as fast, in {ours['peak_mb'] / best['peak_mb']:.2f} of the memory"
+    )
+    print("  phases:", ours["timing"])
+
+
+def direct() -> None:
+    print("Direct solver, 256 × 256 cells, degree 2, one core")
+    spec = {**SQUARE, "degree": 2, "mesh": {"cells": 256}, "solver": "direct", "report": []}
+    compare(
+        product(spec, CORES[:1]),
+        {f"FEniCSx, {name}": peer(256, 2, name) for name in ("cholmod", "mumps")},
+    )
+
+
+def latency() -> None:
+    print("Latency in ms (median, 99th percentile of 300), on all cores")
+    small = {**SQUARE, "mesh": {"cells": 8}}
+    for busy in (False, True):
+        with daemon(CORES) as server:
+            big = (
+                server.running({**SQUARE, "mesh": {"cells": 300}, "solver": "direct"})
+                if busy
+                else None
+            )
+            for name in ("8 × 8 solve", "cache hit"):
+                times = [1000 * timed(server, {**small, "f": 2 + i})[0] for i in range(300)]
+                label = f"{name}, beside a big job" if busy else name
+                print(
+                    f"  {label:32} {statistics.median(times):6.2f} {statistics.quantiles(times, n=100)[98]:6.2f}"
+                )
+            assert not big or server.get(big).status == "running", "the big job ended too soon"
+
+
+def adaptive() -> None:
+    print("Adaptive runs, one core")
+    for domain in ("unit-square", "l-shape"):
+        run = product(
+            {"domain": domain, "f": "1", "method": "c0ip", "degree": 3, "a": 2}, CORES[:1]
+        )
+        print(f"  five keys, {domain:12} {run['seconds']:5.2f} s for {run['dofs']} unknowns")
+    for max_dofs in (50_000, 200_000):
+        spec = {
+            "domain": "l-shape",
+            "f": 1,
+            "adapt": {"max_dofs": max_dofs},
+            "report": ["estimate"],
+        }
+        run = product(spec, CORES[:1])
+        timing, all_dofs = run["timing"], sum(level["dofs"] for level in run["history"])
+        ratio = run["seconds"] / (timing["assemble"] + timing["solve"])
+        overhead = 1e6 * (timing["estimate"] + timing["mesh"]) / all_dofs
+        print(
+            f"  to {run['dofs']:6} unknowns: {run['seconds']:5.2f} s, {ratio:.2f} times its solves;"
+            f" estimate, mark and refine take {overhead:.2f} µs an unknown"
+        )
+
+
+SECTIONS: list[Callable[[], None]] = [direct, latency, adaptive]
+
+if __name__ == "__main__":
+    with daemon(CORES) as first:
+        kernel = first.call("GET", "/v1/capabilities").json.blas_kernel
+    processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()) or [
+        "processor"
+    ]
+    print(f"{processor[0]}, {len(CORES)} cores, OpenBLAS kernel {kernel}")
+    for section in SECTIONS:
+        if len(sys.argv) == 1 or section.__name__ in sys.argv:
+            section()

@@ -1,0 +1,70 @@
+#include "core/base/vector.h"
+#include "core/solver/cg.h"
+#include "core/solver/spectrum.h"
+#include "tests/unit/support.h"
+
+// tridiag(off, diagonal, off), as a sum of 2 × 2 matrices.
+static Sparse *tridiagonal(int n, double diagonal, double off) {
+    Cliques cliques;
+    assert_ok(cliques_create(pool, n + 1, &cliques, fault));
+    for (int i = 0; i <= n; i++)
+        assert_ok(
+            cliques_add(pool, &cliques, n, (int[]){i > 0 ? i - 1 : n, i}, 2, (Point){i, 0}, fault));
+    Sparse *matrix = sparse_create(pool, n, cliques, fault);
+    for (int i = 0; i <= n; i++)
+        sparse_add(matrix, (int[]){i > 0 ? i - 1 : n, i}, 2,
+                   (double[]){diagonal / 2, off, off, diagonal / 2});
+    return matrix;
+}
+
+TEST(conjugate_gradients_and_cholesky_solve_the_string) {
+    enum { N = 300 };
+    const Sparse *matrix = tridiagonal(N, 2, -1);
+    double b[N], direct[N], iterated[N];
+    int steps;
+    for (int i = 0; i < N; i++)
+        b[i] = 2;
+    assert_ok(operator_apply(inverse_operator(pool, matrix, fault), b, direct, fault));
+    Operator identity = matrix_operator(tridiagonal(N, 1, 0));
+    assert_ok(conjugate_gradients(matrix_operator(matrix), identity, b, iterated,
+                                  (Stopping){1e-12, N}, &steps, fault));
+    for (int i = 0; i < N; i++) {
+        assert_near(direct[i], (i + 1) * (N - i), 1e-7);
+        assert_near(iterated[i], (i + 1) * (N - i), 1e-7);
+    }
+    assert_false(conjugate_gradients(matrix_operator(matrix), identity, b, iterated,
+                                     (Stopping){1e-12, 5}, &steps, fault));
+    assert_fault(FAULT_NOT_CONVERGED, "/solver", "5 steps");
+}
+
+TEST(a_small_indefinite_matrix_is_noticed) {
+    assert_null(cholesky_factor(pool, tridiagonal(3, 1, -1), fault));
+    assert_int_equal(fault->kind, FAULT_NOT_POSITIVE_DEFINITE);
+}
+
+TEST(eigenvalues_and_norms_of_the_string) {
+    for (int n = 21; n < 500; n += 400) { // the dense way and Lanczos
+        const Sparse *matrix = tridiagonal(n, 2, -1);
+        Operator inverse = inverse_operator(pool, matrix, fault);
+        double values[3], norm;
+        assert_ok(greatest_eigenvalues(inverse, matrix_operator(tridiagonal(n, 3, 0)), 3, 1e-12,
+                                       values, NULL, fault));
+        for (int j = 0; j < 3; j++)
+            assert_near(values[j] * 4 * square(sin((j + 1) * PI / (2 * n + 2))), 3, 1e-9);
+        assert_ok(estimate_one_norm(inverse, &norm, fault));
+        assert_near(norm, square(n + 1) / 8, 1e-6);
+    }
+}
+
+// The assembled matrix alone gives six digits here.
+TEST(round_off_costs_the_direct_solver_no_digits) {
+    const Result *result = solve_spec(
+        "{'domain':'unit-square','exact':'x^2*(1-x)^2','mesh':{'cells':[150,2]},'degree':4,"
+        "'boundary':[{'type':'free','where':'y*(1-y) == 0'}],'solver':'direct'}");
+    assert_ok(result);
+    assert_near(result->compliance, 0.8, 1e-11);
+}
+
+SUITE(solver, CASE(conjugate_gradients_and_cholesky_solve_the_string),
+      CASE(a_small_indefinite_matrix_is_noticed), CASE(eigenvalues_and_norms_of_the_string),
+      CASE(round_off_costs_the_direct_solver_no_digits))
