@@ -126,12 +126,21 @@ static bool read_triangulation(const Value *value, Domain *domain) {
     return true;
 }
 
+static Text with_unix_lines(Pool *pool, Text text) {
+    char *bytes = NEW(pool, char, text.size + 1);
+    size_t size = 0;
+    for (const char *at = text.bytes; bytes && *at; at++)
+        if (at[0] != '\r' || at[1] != '\n')
+            bytes[size++] = (char)(*at == '\r' ? '\n' : *at);
+    return bytes ? (Text){bytes, size} : text;
+}
+
 // A text file may be in any encoding that a spec may; a binary one has a NUL, so it is in none.
 static void echo_gmsh_file(Reading *reading, Text file, const char *place, Domain *domain) {
     Text text;
     if (text_to_utf8(reading->pool, file, &text)) {
-        file = text;
-        put_string(&reading->echo, "gmsh", text.bytes);
+        file = with_unix_lines(reading->pool, text);
+        put_string(&reading->echo, "gmsh", file.bytes);
     } else {
         text = text_to_base64(reading->pool, file);
         put_string(&reading->echo, "gmsh_base64", text.bytes ? text.bytes : "");

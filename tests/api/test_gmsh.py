@@ -82,8 +82,8 @@ def test_a_file_as_text_as_an_upload_or_saved_on_windows(server, mesh_file):
     first = server.job({**RING, "domain": {"gmsh": data.decode()}})
     uploaded = server.job(*upload(mesh=data, spec=json.dumps(RING).encode()))
     assert uploaded.cached and uploaded.spec == first.spec
-    for encoding in ("utf-8-sig", "utf-16"):
-        saved = data.decode().replace("\n", "\r\n").encode(encoding)
+    for encoding, line_end in (("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("ascii", "\r")):
+        saved = data.decode().replace("\n", line_end).encode(encoding)
         assert server.solve(RING, domain=domain(saved)).compliance == first.result.compliance
     binary = server.job(*upload(spec=json.dumps(RING).encode(), mesh=mesh_file(binary=True)))
     assert server.job(binary.spec).cached
