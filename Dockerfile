@@ -13,7 +13,8 @@ RUN make && strip build/biharmd
 FROM ${BASE}
 RUN apt-get update \
     && apt-get install -y --no-install-recommends libopenblas0-pthread liblapacke libcholmod3 \
-        libarpack2 libcjson1 libmicrohttpd12 libsqlite3-0 libnettle8 libpng16-16 libgmsh4.8 \
+        libumfpack5 libarpack2 libcjson1 libmicrohttpd12 libsqlite3-0 libnettle8 libpng16-16 \
+        libgmsh4.8 \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --system --uid 10001 --create-home --home-dir /var/lib/biharmd biharmd
 COPY --from=build /src/build/biharmd /usr/local/bin/

@@ -17,7 +17,7 @@ WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla -Wno-unused-paramet
 	-Wno-format-truncation
 HARDENING := -fstack-protector-strong -fPIE
 SANITIZED := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
-LDLIBS := -lcholmod -larpack -llapacke -lopenblas -lcjson -lmicrohttpd -lsqlite3 -lnettle -lpng \
+LDLIBS := -lcholmod -lumfpack -larpack -llapacke -lopenblas -lcjson -lmicrohttpd -lsqlite3 -lnettle -lpng \
 	-ldl -lm -pthread
 
 SOURCES := $(shell find core server -name '*.c' | sort)

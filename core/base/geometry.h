@@ -111,6 +111,10 @@ static inline double box_diameter(Box box) {
     return distance(box.low, box.high);
 }
 
+static inline double box_length(Box box) {
+    return greater(box.high.x - box.low.x, box.high.y - box.low.y);
+}
+
 // The size of the greatest coordinate, which sets the size of round-off.
 static inline double box_reach(Box box) {
     return greater(greater(-box.low.x, box.high.x), greater(-box.low.y, box.high.y));

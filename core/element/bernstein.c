@@ -156,6 +156,19 @@ void net_derivative(const Bernstein *basis, const double *net, Point direction, 
         derived[at] = dot(direction, reference_gradient(basis, net, at));
 }
 
+void bernstein_slopes(const Bernstein *basis, Point reference, Point direction, double *weights) {
+    double values[MAX_NET];
+    bernstein_values(basis, reference, values);
+    vector_zero(basis->size, weights);
+    for (int at = 0; at < basis->size; at++)
+        for (int term = 0; term < 6 && values[at] != 0; term++) {
+            Difference d = basis->stencil[at][term / 3][term % 3];
+            double weight = values[at] * d.weight * (term < 3 ? direction.x : direction.y);
+            weights[d.plus] += weight;
+            weights[d.minus] -= weight;
+        }
+}
+
 void net_derivatives(const Bernstein *basis, const CellMap *map, const double *net,
                      Derivatives *d) {
     Point x = reference_direction(map, (Point){1, 0}), y = reference_direction(map, (Point){0, 1});

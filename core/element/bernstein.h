@@ -52,6 +52,9 @@ double net_value(const Bernstein *basis, const double *net, Point reference);
 // made of differences of neighbours, so a large constant part costs no digits.
 void net_derivative(const Bernstein *basis, const double *net, Point direction, double *derived);
 
+// weights · net is the derivative along a direction, at a point of the reference cell.
+void bernstein_slopes(const Bernstein *basis, Point reference, Point direction, double *weights);
+
 // A function on one cell, with the nets of its first and second derivatives in x and y.
 typedef struct {
     double u[MAX_NET], x[MAX_NET], y[MAX_NET], xx[MAX_NET], xy[MAX_NET], yy[MAX_NET];

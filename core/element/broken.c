@@ -25,6 +25,14 @@ void broken_derivatives(const BrokenSpace *broken, const double *nets, int cell,
     net_derivatives(cell_basis(broken, cell), &map, nets + broken->start[cell], derivatives);
 }
 
+void cell_laplacian(const BrokenSpace *broken, int cell, const double *net, double *laplacian) {
+    CellMap map = cell_map(broken->mesh, cell);
+    Derivatives d;
+    net_derivatives(cell_basis(broken, cell), &map, net, &d);
+    for (int at = 0; at < cell_basis(broken, cell)->size; at++)
+        laplacian[at] = d.xx[at] + d.yy[at];
+}
+
 Jet broken_jet(const BrokenSpace *broken, const double *nets, int cell, Point reference) {
     Derivatives derivatives;
     double values[MAX_NET];
@@ -34,12 +42,14 @@ Jet broken_jet(const BrokenSpace *broken, const double *nets, int cell, Point re
 }
 
 // All basis functions of a cell have the same integral.
-double broken_integral(const BrokenSpace *broken, const double *nets) {
+void broken_remove_mean(const BrokenSpace *broken, double *nets) {
     double integral = 0;
     for (int cell = 0; cell < broken->mesh->cell_count; cell++) {
         int size = cell_basis(broken, cell)->size;
         integral +=
             cell_area(broken->mesh, cell) / size * vector_sum(size, nets + broken->start[cell]);
     }
-    return integral;
+    double mean = integral / mesh_area(broken->mesh);
+    for (int at = 0; at < broken_size(broken); at++)
+        nets[at] -= mean;
 }

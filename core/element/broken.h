@@ -27,6 +27,9 @@ static inline const Bernstein *cell_basis(const BrokenSpace *broken, int cell) {
 void broken_derivatives(const BrokenSpace *broken, const double *nets, int cell,
                         Derivatives *derivatives);
 
+// The net of the Laplacian of a net on the cell; it may replace that.
+void cell_laplacian(const BrokenSpace *broken, int cell, const double *net, double *laplacian);
+
 Jet broken_jet(const BrokenSpace *broken, const double *nets, int cell, Point reference);
 
-double broken_integral(const BrokenSpace *broken, const double *nets);
+void broken_remove_mean(const BrokenSpace *broken, double *nets);

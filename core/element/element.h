@@ -17,14 +17,29 @@ typedef enum {
 
 typedef struct Space Space;
 
+// The function that each boundary edge takes its data from; NULL is zero.
+typedef struct {
+    const Smooth *const *of_rule;
+    const uint8_t *rule; // of each edge
+} EdgeData;
+
+// How the discrete problem makes up for what the element lacks of a continuous slope.
+typedef enum {
+    CONFORMING,    // it lacks nothing
+    NONCONFORMING, // jumps are ignored, as they vanish in the mean
+    PENALIZED,     // by interior penalty terms
+    MIXED,         // −Δu is a second unknown, so first derivatives are enough
+} Family;
+
 // A cell lists the degrees of freedom of its corners, of its sides along each side, and its own.
 typedef struct {
-    const char *name, *title;
+    const char *name, *alias, *title;
+    Family family;
     int min_degree, max_degree, default_degree;
     bool on_triangles, on_rectangles;
-    bool penalized; // its slopes jump, and interior penalty terms make up for that
+    bool splits_cells; // it is a polynomial on each third of a triangle, as in mesh_split
 
-    int vertex_dofs; // the first is the value
+    int vertex_dofs; // the first is the value; the others are derivatives, see hermite.h
     int (*edge_dofs)(int degree);
     int (*inner_dofs)(Shape shape, int degree);
 
@@ -34,14 +49,15 @@ typedef struct {
     // Fills the zeroed matrix, a row for each coefficient: net = matrix · dofs.
     void (*to_net)(const Space *space, int cell, int dof_count, double *matrix);
 
-    // Sets held[dof] for those that the support of this boundary edge fixes.
-    void (*hold)(const Space *space, int edge, bool *held);
+    // Sets held[dof] for those that the supports fix. It may keep what it needs in the space.
+    bool (*hold)(Pool *pool, Space *space, bool *held, Fault *fault);
 
-    // Sets the same ones in `u` to what they are for the function g.
-    bool (*impose)(const Space *space, int edge, const Smooth *g, double *u, Fault *fault);
+    // Sets the same ones in `u` to what the data asks for.
+    bool (*impose)(const Space *space, EdgeData data, double *u, Fault *fault);
 } Element;
 
-extern const Element C0IP;
+extern const Element C0IP, BOGNER_FOX_SCHMIT, ARGYRIS, HSIEH_CLOUGH_TOCHER, MORLEY,
+    INCOMPLETE_BIQUADRATIC, CIARLET_RAVIART;
 
 // Ends with NULL.
 extern const Element *const ELEMENTS[];

@@ -16,8 +16,8 @@ static double jacobi(int n, double alpha, double x, double *slope) {
     return p;
 }
 
-// For the weight (α + 1)(1 − t)^α on [0, 1]. Newton's method starts from the asymptotic roots.
-static void gauss_jacobi(int degree, double alpha, LineRule *rule) {
+// Newton's method starts from the asymptotic roots.
+void gauss_jacobi(int degree, double alpha, LineRule *rule) {
     int n = rule->count = min_int(degree, MAX_RULE_DEGREE) / 2 + 1;
     for (int i = 0; i < n; i++) {
         double x = cos(PI * (n - i + alpha / 2 - 0.25) / (n + (alpha + 1) / 2)), slope = 1;

@@ -19,3 +19,6 @@ typedef struct {
 // Exact up to this degree (on a rectangle: in each coordinate), or up to MAX_RULE_DEGREE.
 void line_rule(int degree, LineRule *rule);
 void cell_rule(Shape shape, int degree, CellRule *rule);
+
+// For the weight (α + 1)(1 − t)^α, which collapsing a cube to a simplex leaves.
+void gauss_jacobi(int degree, double alpha, LineRule *rule);

@@ -5,11 +5,13 @@
 // The first numbering goes by vertices, edges and cells. Returns how many degrees of freedom the
 // vertices and edges have.
 static int count_dofs(Space *space) {
-    const Mesh *mesh = space->mesh;
+    const Mesh *mesh = space->whole;
     const Element *element = space->element;
     space->edge_start[0] = mesh->vertex_count * element->vertex_dofs;
     for (int e = 0; e < mesh->edge_count; e++)
-        space->edge_start[e + 1] = space->edge_start[e] + element->edge_dofs(edge_degree(space, e));
+        space->edge_start[e + 1] =
+            space->edge_start[e] + element->edge_dofs(space->pieces == 1 ? edge_degree(space, e)
+                                                                         : element->default_degree);
     space->dof_count = space->edge_start[mesh->edge_count];
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         int count = element->inner_dofs(mesh->shape, space->broken->degree[cell]);
@@ -24,7 +26,7 @@ static int count_dofs(Space *space) {
 }
 
 static void list_cell_dofs(Space *space, int next_inner) {
-    const Mesh *mesh = space->mesh;
+    const Mesh *mesh = space->whole;
     int *dof = space->cell_dofs;
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         for (int corner = 0; corner < (int)mesh->shape; corner++)
@@ -34,7 +36,8 @@ static void list_cell_dofs(Space *space, int next_inner) {
             int e = cell_edge(mesh, cell, side);
             int count = space->edge_start[e + 1] - space->edge_start[e];
             for (int i = 0; i < count; i++)
-                *dof++ = edge_dof(space, e, mesh->edges[e].cell[0] == cell ? i : count - 1 - i);
+                *dof++ =
+                    space->edge_start[e] + (mesh->edges[e].cell[0] == cell ? i : count - 1 - i);
         }
         while (dof < space->cell_dofs + space->cell_start[cell + 1])
             *dof++ = next_inner++;
@@ -47,7 +50,7 @@ static void put_unknowns_first(Space *space, const bool *held) {
         space->number[dof] = -1;
     }
     int next[2] = {0, space->free_count};
-    for (int at = 0; at < space->cell_start[space->mesh->cell_count]; at++) {
+    for (int at = 0; at < space->cell_start[space->whole->cell_count]; at++) {
         int dof = space->cell_dofs[at];
         if (space->number[dof] < 0)
             space->number[dof] = next[held[dof]]++;
@@ -57,9 +60,11 @@ static void put_unknowns_first(Space *space, const bool *held) {
 
 Space *space_create(Pool *pool, const Element *element, const BrokenSpace *broken,
                     const uint8_t *support, bool pinned, Fault *fault) {
-    const Mesh *mesh = broken->mesh;
+    const Mesh *mesh = element->splits_cells ? broken->mesh->coarser : broken->mesh;
     Space space = {.element = element,
-                   .mesh = mesh,
+                   .mesh = broken->mesh,
+                   .whole = mesh,
+                   .pieces = element->splits_cells ? 3 : 1,
                    .broken = broken,
                    .support = support,
                    .cell_start = NEW(pool, int, mesh->cell_count + 1),
@@ -78,9 +83,8 @@ Space *space_create(Pool *pool, const Element *element, const BrokenSpace *broke
         space.number[dof] = dof;
     list_cell_dofs(&space, shared_count);
     held[0] = pinned;
-    for (int e = 0; e < mesh->edge_count; e++)
-        if (support[e] != FREE)
-            element->hold(&space, e, held);
+    if (!element->hold(pool, &space, held, fault))
+        return NULL;
     put_unknowns_first(&space, held);
     Space *kept = pool_copy(pool, &space, 1, sizeof space);
     return pool_exhausted(pool, fault) ? NULL : kept;

@@ -7,12 +7,16 @@
 
 struct Space {
     const Element *element;
-    const Mesh *mesh;
+    const Mesh *mesh; // that the nets are on; `cell` and `edge` always mean one of this
+    const Mesh
+        *whole; // that the degrees of freedom are on: the same, unless the element splits cells
+    int pieces; // cells of `mesh` in one of `whole`
     const BrokenSpace *broken;
     const uint8_t *support; // a Support for each edge; FREE inside
     int dof_count, free_count;
     int *cell_start, *cell_dofs;
-    int *edge_start, *number; // see vertex_dof and edge_dof
+    int *edge_start, *number;          // see vertex_dof and edge_dof
+    const struct VertexFrames *frames; // of an element with derivatives at the vertices
 };
 
 // `pinned` also holds the value at vertex 0, for problems that are blind to constants.
@@ -23,9 +27,11 @@ static inline int vertex_dof(const Space *space, int vertex, int i) {
     return space->number[vertex * space->element->vertex_dofs + i];
 }
 
-// Counted along the edge.
+// Counted along an edge that is a whole cell's side.
 static inline int edge_dof(const Space *space, int edge, int i) {
-    return space->number[space->edge_start[edge] + i];
+    int cell = space->mesh->edges[edge].cell[0];
+    int whole = space->pieces == 1 ? edge : cell_edge(space->whole, cell / 3, cell % 3);
+    return space->number[space->edge_start[whole] + i];
 }
 
 static inline int edge_degree(const Space *space, int e) {
@@ -35,11 +41,12 @@ static inline int edge_degree(const Space *space, int e) {
 }
 
 static inline int cell_dof_count(const Space *space, int cell) {
-    return space->cell_start[cell + 1] - space->cell_start[cell];
+    const int *start = space->cell_start + (space->pieces == 1 ? cell : cell / 3);
+    return start[1] - start[0];
 }
 
 static inline const int *cell_dofs(const Space *space, int cell) {
-    return space->cell_dofs + space->cell_start[cell];
+    return space->cell_dofs + space->cell_start[space->pieces == 1 ? cell : cell / 3];
 }
 
 // Are the cell's degrees of freedom just its net?

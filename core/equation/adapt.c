@@ -3,9 +3,6 @@
 #include "core/estimate/marking.h"
 #include "core/mesh/refine.h"
 
-// With less room than this below max_dofs, one more solve would gain too little.
-static const double NEARLY_FULL = 0.85;
-
 const Mesh *resolve_rules(Pool *pool, const Problem *problem, const Mesh *mesh, Fault *fault) {
     while (mesh && mesh->cell_count * dofs_per_cell(problem) < problem->adapt.max_dofs / 4.0) {
         SCOPED Pool scratch = {0};
@@ -51,8 +48,13 @@ bool next_level(Pool *pool, const Problem *problem, const Level *level, Level *n
         return true;
 
     SCOPED Pool scratch = {0};
+    double *indicators = NEW(&scratch, double, level->mesh->cell_count);
+    if (pool_exhausted(&scratch, fault))
+        return false;
+    for (int cell = 0; cell < level->space->mesh->cell_count; cell++)
+        indicators[cell / level->space->pieces] += level->indicators[cell];
     Marking marking;
-    if (!mark_cells(&scratch, level->boundary, level->indicators, problem->adapt.theta, &marking,
+    if (!mark_cells(&scratch, level->mesh_boundary, indicators, problem->adapt.theta, &marking,
                     fault))
         return false;
     if (marking.limited)
@@ -60,8 +62,8 @@ bool next_level(Pool *pool, const Problem *problem, const Level *level, Level *n
              "Cells at a singularity are as small as double precision allows, and keep much of "
              "the estimate. Only the others were refined further.");
     while (marking.count > 0 && !next->space) {
-        if (dofs > limit) // as many of the worst cells as should just fit
-            marking_shrink(&marking, (int)(0.95 * marking.count * (limit - now) / (dofs - now)));
+        if (dofs > limit)
+            marking_shrink(&marking, marks_that_fit(marking.count, now, dofs, limit));
         if (marking.count > 0 &&
             !try_refinement(pool, problem, level->mesh, &marking, next, &dofs, fault))
             return false;

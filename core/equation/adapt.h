@@ -3,6 +3,15 @@
 
 #include "core/equation/level.h"
 
+// With less room than this below max_dofs, one more solve would gain too little.
+#define NEARLY_FULL 0.85
+
+// Refining `marked` cells took the unknowns from `now` to `dofs`, past the limit. About this many
+// should just fit.
+static inline int marks_that_fit(int marked, int now, int dofs, int limit) {
+    return (int)(0.95 * marked * (limit - now) / (dofs - now));
+}
+
 // Boundary edges that are longer than this may not have two rules along them.
 static inline double rule_resolution(const Mesh *mesh) {
     return 1e-4 * box_diameter(mesh->box);

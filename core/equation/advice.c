@@ -1,6 +1,7 @@
 #include "core/equation/advice.h"
 
 #include "core/equation/adapt.h"
+#include "core/mesh/corners.h"
 
 // The inner angle, in degrees, beyond which the moments at a corner between two kinds of edge are
 // unbounded (Williams; with a guided edge, by reflection). With a free edge it varies a little
@@ -18,27 +19,13 @@ static bool is_singular(Support a, Support b, double angle) {
     return !straight && !mirrored && angle > CRITICAL_ANGLE[a][b] + 0.01;
 }
 
-// Between the tangents of the arcs that the edges stand for.
-static double inner_angle(const Mesh *mesh, const Edge *arriving, const Edge *leaving) {
-    EdgeFrame in = edge_frame(mesh, arriving), out = edge_frame(mesh, leaving);
-    double turn = atan2(cross(in.normal, out.normal), dot(in.normal, out.normal));
-    if (turn > PI - 1e-9) // the tip of a slit
-        turn = -PI;
-    double bend = asin(lesser(1, greater(-1, edge_curvature(mesh, arriving) * in.length / 2))) +
-                  asin(lesser(1, greater(-1, edge_curvature(mesh, leaving) * out.length / 2)));
-    // Arcs through a mesh's nodes only approximate one smooth rim.
-    return bend != 0 && fabs(turn - bend) < 0.02 ? 180 : 180 - (turn - bend) * 180 / PI;
-}
-
 static bool advise_on_corners(const Boundary *boundary, Warnings *warnings, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = boundary->mesh;
-    int *leaving = NEW(&scratch, int, mesh->vertex_count), singular = 0, shallow = 0;
+    int *leaving = mesh_leaving_edges(&scratch, mesh), singular = 0, shallow = 0;
     if (pool_exhausted(&scratch, fault))
         return false;
-    for (int e = 0; e < mesh->edge_count; e++)
-        if (on_boundary(&mesh->edges[e]))
-            leaving[mesh->edges[e].vertex[0]] = e;
+
     double widest = 0;
     Point worst = {0, 0};
     for (int e = 0; e < mesh->edge_count; e++) {
@@ -138,7 +125,8 @@ bool give_advice(const Problem *problem, const Level *level, Result *result, Fau
     if (level->space->free_count == 0)
         warn(&result->warnings, "no_unknowns",
              "The supports fix every degree of freedom of this mesh. Refine it.");
-    advise_on_loads(problem, level, result);
+    if (level->load)
+        advise_on_loads(problem, level, result);
     return advise_on_corners(level->boundary, &result->warnings, fault) &&
            advise_on_rim(problem, level, result, fault);
 }

@@ -1,6 +1,7 @@
 #include "core/equation/biharmonic.h"
 
 #include "core/base/vector.h"
+#include "core/equation/mixed.h"
 #include "core/form/data.h"
 
 // A floating plate has a solution only under a load of sum zero. What quadrature leaves of that sum
@@ -19,10 +20,10 @@ static bool balance_load(Level *level, Warnings *warnings, Fault *fault) {
         warn(warnings, "load_mean_removed",
              "Cahn–Hilliard conditions need a load of mean zero; its mean of %g was subtracted.",
              mean);
-    for (int cell = 0; cell < level->mesh->cell_count; cell++)
+    for (int cell = 0; cell < broken->mesh->cell_count; cell++)
         for (int at = broken->start[cell]; at < broken->start[cell + 1]; at++)
             level->right_side[at] -=
-                mean * cell_area(level->mesh, cell) / cell_basis(broken, cell)->size;
+                mean * cell_area(broken->mesh, cell) / cell_basis(broken, cell)->size;
     return true;
 }
 
@@ -44,25 +45,18 @@ static bool find_residual(const Level *level, const double *nets, double *residu
     return true;
 }
 
-static bool explain_indefinite(const Level *level, const Problem *problem, Fault *fault) {
-    if (level->form->least_a > 1)
-        return FAIL(fault, FAULT_NOT_CONVERGED, "/mesh",
-                    "Round-off makes the matrix indefinite: some cells are too thin or too small "
-                    "beside the plate. Take a more even mesh.");
-    if (problem->penalty.sigma > 0)
-        return FAIL(fault, FAULT_NOT_POSITIVE_DEFINITE, "/sigma",
-                    "The penalty is too small, so the matrix is not positive definite. On this "
-                    "mesh a sigma above %.4g is safe; or leave it out for the automatic penalty.",
-                    problem->penalty.sigma / level->form->least_a);
-    return FAIL(fault, FAULT_NOT_POSITIVE_DEFINITE, "/a",
-                "The penalty is too small, so the matrix is not positive definite. Any a above 1 "
-                "is safe, and 2 is recommended.");
+const double *biharmonic_residual(Pool *pool, const Level *level, Fault *fault) {
+    if (level->residual)
+        return level->residual;
+    double *residual = NEW(pool, double, level->space->dof_count);
+    return !pool_exhausted(pool, fault) && find_residual(level, level->nets, residual, fault)
+               ? residual
+               : NULL;
 }
 
-// Energies are squares, and must neither overflow nor vanish.
-static bool check_magnitude(const Level *level, double force, Fault *fault) {
+bool check_magnitude(double force, const char *place, Fault *fault) {
     return force == 0 || (force > 1e-80 && force < 1e80) ||
-           FAIL(fault, FAULT_INVALID, level->load->f->place,
+           FAIL(fault, FAULT_INVALID, place,
                 "The forces on the nodes reach %g, too far from 1 for their energy to be computed. "
                 "Choose units in which they lie between 1e-80 and 1e80.",
                 force);
@@ -77,7 +71,7 @@ static bool solve_unknowns(Level *level, const Problem *problem, double *u, Faul
         space_expand(space, u, level->nets);
     if (pool_exhausted(&scratch, fault) ||
         !find_residual(level, lifted ? level->nets : NULL, b, fault) ||
-        !check_magnitude(level, vector_peak(space->free_count, b), fault))
+        !check_magnitude(vector_peak(space->free_count, b), level->load->f->place, fault))
         return false;
     level->solver = (SolverReport){.type = DIRECT_SOLVER.name};
     if (space->free_count == 0 ||
@@ -86,13 +80,12 @@ static bool solve_unknowns(Level *level, const Problem *problem, double *u, Faul
     return fault->kind == FAULT_NOT_POSITIVE_DEFINITE && explain_indefinite(level, problem, fault);
 }
 
-bool biharmonic_solve(Level *level, const Problem *problem, Warnings *warnings, Fault *fault) {
+static bool solve(Level *level, const Problem *problem, Warnings *warnings, Fault *fault) {
     SCOPED Pool scratch = {0};
     Pool *pool = &level->pool;
     const BrokenSpace *broken = level->space->broken;
     int size = broken_size(broken);
-    level->form = plate_form_create(pool, level->space, problem->material, problem->penalty, fault);
-    level->load = level->form ? load_create(pool, broken, &problem->loading, fault) : NULL;
+    level->load = load_create(pool, broken, &problem->loading, fault);
     if (!level->load)
         return false;
     level->right_side = pool_copy(pool, level->load->dual_nets, (size_t)size, sizeof(double));
@@ -104,42 +97,17 @@ bool biharmonic_solve(Level *level, const Problem *problem, Warnings *warnings, 
         !solve_unknowns(level, problem, u, fault))
         return false;
     space_expand(level->space, u, level->nets);
-    if (level->floats) {
-        double mean = broken_integral(broken, level->nets) / mesh_area(level->mesh);
-        for (int at = 0; at < size; at++)
-            level->nets[at] -= mean;
-    }
+    if (level->floats)
+        broken_remove_mean(broken, level->nets);
     return true;
 }
 
-// The value degrees of freedom sum to the function 1, so the residuals of the held ones sum to the
-// load. A vertex's is shared equally by the held edges that meet there.
-bool biharmonic_reactions(const Level *level, RuleFigures *rules, Fault *fault) {
-    SCOPED Pool scratch = {0};
-    const Space *space = level->space;
-    const Mesh *mesh = level->mesh;
-    double *residual = NEW(&scratch, double, space->dof_count);
-    uint8_t *held_edges = NEW(&scratch, uint8_t, mesh->vertex_count);
-    if (pool_exhausted(&scratch, fault) || !find_residual(level, level->nets, residual, fault))
-        return false;
-    for (int e = 0; e < mesh->edge_count; e++)
-        for (int end = 0; end < 2 && space->support[e] & HOLDS_VALUE; end++)
-            held_edges[mesh->edges[e].vertex[end]]++;
-    for (int e = 0; e < mesh->edge_count; e++) {
-        const Edge *edge = &mesh->edges[e];
-        if (!on_boundary(edge))
-            continue;
-        RuleFigures *rule = &rules[level->boundary->rule[e]];
-        rule->edges++;
-        rule->length += edge_frame(mesh, edge).length;
-        if (!(space->support[e] & HOLDS_VALUE))
-            continue;
-        for (int end = 0; end < 2; end++)
-            rule->reaction -=
-                residual[vertex_dof(space, edge->vertex[end], 0)] / held_edges[edge->vertex[end]];
-        for (int i = 0; space->element->dofs_are_coefficients && i < edge_degree(space, e) - 1; i++)
-            if (edge_dof(space, e, i) >= space->free_count)
-                rule->reaction -= residual[edge_dof(space, e, i)];
-    }
-    return true;
+static bool estimate(Level *level, Fault *fault) {
+    return residual_indicators(level->form, level->boundary,
+                               (Drive){.load = level->load, .factor = level->load->f}, level->nets,
+                               level->indicators, fault);
 }
+
+static const Procedure PRIMAL = {solve, estimate};
+
+const Equation BIHARMONIC = {"biharmonic", .primal = &PRIMAL, .mixed = &MIXED_STATICS};

@@ -3,8 +3,8 @@
 
 #include "core/equation/level.h"
 
-// Fills in the level from its form to its solution.
-bool biharmonic_solve(Level *level, const Problem *problem, Warnings *warnings, Fault *fault);
+// Eᵀ(right side − A u), on all degrees of freedom. The level's own, if it has one.
+const double *biharmonic_residual(Pool *pool, const Level *level, Fault *fault);
 
-// Each rule's edges and reaction. The reactions and the load sum to zero.
-bool biharmonic_reactions(const Level *level, RuleFigures *rules, Fault *fault);
+// Energies are squares, and must neither overflow nor vanish.
+bool check_magnitude(double force, const char *place, Fault *fault);

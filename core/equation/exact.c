@@ -28,7 +28,7 @@ static bool measure_size(const Mesh *mesh, const Smooth *exact, double *size, Fa
 
 static bool check_point(const Problem *problem, const Level *level, const Smooth *exact, int e,
                         double along, double size, Warnings *warnings, Fault *fault) {
-    const Mesh *mesh = level->mesh;
+    const Mesh *mesh = level->boundary->mesh;
     const Edge *edge = &mesh->edges[e];
     Point at = edge_point(mesh, edge, along), normal = edge_frame(mesh, edge).normal;
     Traces u, g;
@@ -87,7 +87,7 @@ static bool check_equation(const Problem *problem, const Mesh *mesh, double size
 bool check_exact(const Problem *problem, const Level *level, bool load_derived, Warnings *warnings,
                  Fault *fault) {
     SCOPED Pool scratch = {0};
-    const Mesh *mesh = level->mesh;
+    const Mesh *mesh = level->boundary->mesh;
     const Smooth *exact = smooth_create(&scratch, problem->exact, fault);
     double size;
     if (!exact || !measure_size(mesh, exact, &size, fault))

@@ -11,29 +11,74 @@ static void add_share(Jet *total, double share, Jet jet) {
     total->hessian.yy += share * jet.hessian.yy;
 }
 
-bool field_probe(const Field *field, const Point *points, int count, Jet *jets, Warnings *warnings,
-                 Fault *fault) {
+int field_cell_count(const Field *field) {
+    return field->solid ? field->solid->mesh->cell_count : field->broken->mesh->cell_count;
+}
+
+int field_size(const Field *field) {
+    return field->solid ? field_cell_count(field) * field->solid->basis.size
+                        : broken_size(field->broken);
+}
+
+Field field_function(const Field *field, int index) {
+    Field one = *field;
+    one.nets += (size_t)index * field_size(field);
+    one.function_count = 1;
+    return one;
+}
+
+Maximum field_maximum(const Field *field) {
+    return field->solid ? solid_maximum(field->solid, field->nets)
+                        : find_maximum(field->broken, field->nets);
+}
+
+bool locate_probes(Pool *pool, const Mesh *mesh, const Probe *probes, int count, Hits *hits,
+                   Fault *fault) {
+    Point *points = NEW(pool, Point, count);
+    if (pool_exhausted(pool, fault))
+        return false;
+    for (int i = 0; i < count; i++)
+        points[i] = probes[i].at;
+    return mesh_locate(pool, mesh, points, count, "/probes", "", hits, fault);
+}
+
+static bool probe_solid(const Field *field, Probe *probes, int count, Fault *fault) {
+    for (Probe *p = probes; p < probes + count; p++) {
+        double values[4];
+        if (!solid_evaluate(field->solid, field->nets, (Vertex){{p->at.x, p->at.y, p->z}}, values))
+            return FAIL(fault, FAULT_INVALID, place_of("/probes", (int)(p - probes)).text,
+                        "The point (%g, %g, %g) is not in the box. Move it inside or onto a face.",
+                        p->at.x, p->at.y, p->z);
+        p->jet = (Jet){.u = values[0], .gradient = {values[1], values[2]}};
+        p->uz = values[3];
+    }
+    return true;
+}
+
+bool field_probe(const Field *field, Probe *probes, int count, Warnings *warnings, Fault *fault) {
+    if (field->solid)
+        return probe_solid(field, probes, count, fault);
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = field->broken;
     Hits hits;
-    if (!mesh_locate(&scratch, broken->mesh, points, count, "/probes", "", &hits, fault))
+    if (!locate_probes(&scratch, broken->mesh, probes, count, &hits, fault))
         return false;
     for (int i = 0; i < count; i++)
-        jets[i] = (Jet){0};
+        probes[i].jet = (Jet){0};
     for (int i = 0; i < hits.count; i++) {
         Hit hit = hits.items[i];
-        add_share(&jets[hit.point], hit.share,
+        add_share(&probes[hit.point].jet, hit.share,
                   broken_jet(broken, field->nets, hit.cell, hit.reference));
     }
     double size = hits.count > count ? vector_peak(broken_size(broken), field->nets) : INFINITY;
-    for (int i = 0; warnings && i < hits.count; i++) {
+    for (int i = 0; i < hits.count; i++) {
         Hit hit = hits.items[i];
         double u = net_value(cell_basis(broken, hit.cell), field->nets + broken->start[hit.cell],
                              hit.reference);
-        if (fabs(u - jets[hit.point].u) > 1e-4 * size)
+        if (fabs(u - probes[hit.point].jet.u) > 1e-4 * size)
             warn(warnings, "probe_on_a_jump",
                  "The deflection differs between the cells that meet at probe %d, as on the banks "
-                 "of a slit. The mean is given: move the probe to one side.",
+                 "of a slit or with a nonconforming element. Their mean is given.",
                  hit.point);
     }
     return true;

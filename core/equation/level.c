@@ -1,12 +1,17 @@
 #include "core/equation/level.h"
 
 #include "core/form/rigid.h"
+#include "core/mesh/refine.h"
 
 #include <string.h>
+
+const Equation *const EQUATIONS[] = {&BIHARMONIC, &VIBRATION, &BUCKLING, NULL};
 
 double dofs_per_cell(const Problem *problem) {
     const Element *element = problem->element;
     double corners = problem->mesh.shape;
+    if (problem->domain.kind == DOMAIN_BOX)
+        return pow(problem->degree, 3) / 6;
     return element->vertex_dofs * (corners - 2) / 2 +
            element->edge_dofs(problem->degree) * corners / 2 +
            element->inner_dofs(problem->mesh.shape, problem->degree);
@@ -41,13 +46,31 @@ static bool choose_degrees(const Problem *problem, const Mesh *mesh, uint8_t *de
     return true;
 }
 
+static bool find_supports(Level *level, const Problem *problem, Fault *fault) {
+    level->boundary = level->mesh_boundary =
+        boundary_create(&level->pool, level->mesh, &problem->rules, fault);
+    if (!level->boundary)
+        return false;
+    bool held = boundary_check_held(level->boundary, &level->floats, fault);
+    if (!held && !(fault->kind == FAULT_ILL_POSED && problem->equation->has_inertia))
+        return false;
+    level->moves = !held || level->floats;
+    level->floats &= !problem->equation->has_inertia;
+    if (!problem->element->splits_cells)
+        return true;
+    const Mesh *split = mesh_split(&level->pool, level->mesh, fault);
+    level->boundary = split ? boundary_create(&level->pool, split, &problem->rules, fault) : NULL;
+    return level->boundary != NULL;
+}
+
 bool level_prepare(Level *level, const Problem *problem, const Mesh *mesh, Fault *fault) {
     *level = (Level){.mesh = mesh};
     Pool *pool = &level->pool;
+    if (!find_supports(level, problem, fault))
+        return false;
+    mesh = level->boundary->mesh;
     uint8_t *degree = NEW(pool, uint8_t, mesh->cell_count);
-    level->boundary = boundary_create(pool, mesh, &problem->rules, fault);
-    if (!level->boundary || !boundary_check_held(level->boundary, &level->floats, fault) ||
-        !choose_degrees(problem, mesh, degree, fault))
+    if (pool_exhausted(pool, fault) || !choose_degrees(problem, mesh, degree, fault))
         return false;
     const BrokenSpace *broken = broken_create(pool, mesh, degree, fault);
     if (broken)
@@ -58,4 +81,52 @@ bool level_prepare(Level *level, const Problem *problem, const Mesh *mesh, Fault
 
 void level_free(Level *level) {
     pool_free(&level->pool);
+}
+
+bool explain_indefinite(const Level *level, const Problem *problem, Fault *fault) {
+    if (level->form->least_a > 1)
+        return FAIL(fault, FAULT_NOT_CONVERGED, "/mesh",
+                    "Round-off makes the matrix indefinite: some cells are too thin or too small "
+                    "beside the plate. Take a more even mesh.");
+    if (problem->penalty.sigma > 0)
+        return FAIL(fault, FAULT_NOT_POSITIVE_DEFINITE, "/sigma",
+                    "The penalty is too small, so the matrix is not positive definite. On this "
+                    "mesh a sigma above %.4g is safe; or leave it out for the automatic penalty.",
+                    problem->penalty.sigma / level->form->least_a);
+    return FAIL(fault, FAULT_NOT_POSITIVE_DEFINITE, "/a",
+                "The penalty is too small, so the matrix is not positive definite. Any a above 1 "
+                "is safe, and 2 is recommended.");
+}
+
+// The value degrees of freedom sum to the function 1, so the residuals of the held ones sum to the
+// load. A vertex's is shared equally by the held edges that meet there.
+bool level_rule_figures(const Level *level, const double *residual, RuleFigures *rules,
+                        Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Space *space = level->space;
+    const Mesh *mesh = space->mesh;
+    uint8_t *held_edges = NEW(&scratch, uint8_t, mesh->vertex_count);
+    if (pool_exhausted(&scratch, fault))
+        return false;
+    for (int e = 0; e < mesh->edge_count; e++)
+        for (int end = 0; end < 2 && space->support[e] & HOLDS_VALUE; end++)
+            held_edges[mesh->edges[e].vertex[end]]++;
+    for (int e = 0; e < mesh->edge_count; e++) {
+        const Edge *edge = &mesh->edges[e];
+        if (!on_boundary(edge))
+            continue;
+        RuleFigures *rule = &rules[level->boundary->rule[e]];
+        rule->edges++;
+        rule->length += edge_frame(mesh, edge).length;
+        rule->reaction = residual ? rule->reaction : NAN;
+        if (!residual || !(space->support[e] & HOLDS_VALUE))
+            continue;
+        for (int end = 0; end < 2; end++)
+            rule->reaction -=
+                residual[vertex_dof(space, edge->vertex[end], 0)] / held_edges[edge->vertex[end]];
+        for (int i = 0; space->element->dofs_are_coefficients && i < edge_degree(space, e) - 1; i++)
+            if (edge_dof(space, e, i) >= space->free_count)
+                rule->reaction -= residual[edge_dof(space, e, i)];
+    }
+    return true;
 }

@@ -2,12 +2,35 @@
 // mesh is found out by solving.
 #pragma once
 
+#include "core/equation/field.h"
 #include "core/form/boundary.h"
 #include "core/form/load.h"
 #include "core/mesh/domain.h"
 #include "core/solver/solver.h"
 
-enum { MAX_DOFS = 5000000 };
+// Factors fill far more in three dimensions.
+enum { MAX_DOFS = 5000000, MAX_SOLID_DOFS = 500000, MAX_MODES = 100 };
+
+typedef struct Level Level;
+typedef struct Problem Problem;
+
+// How one family of methods solves an equation on one mesh.
+typedef struct {
+    bool (*solve)(Level *level, const Problem *problem, Warnings *warnings, Fault *fault);
+    bool (*estimate)(Level *level, Fault *fault); // adds to the level's indicators
+} Procedure;
+
+typedef struct {
+    const char *name;
+    bool has_modes;
+    bool has_inertia; // so the plate need not be held
+    const Procedure *primal, *mixed;
+} Equation;
+
+extern const Equation BIHARMONIC, VIBRATION, BUCKLING;
+
+// Ends with NULL.
+extern const Equation *const EQUATIONS[];
 
 typedef struct {
     bool enabled;
@@ -22,25 +45,35 @@ typedef enum {
     REPORT_CONDITION = 8,
 } Report;
 
-typedef struct {
+struct Problem {
     Graph *graph; // of all the formulas
+    const Equation *equation;
+    int mode_count;
+    Formula density; // ρ of a vibration, and 1 for buckling
+    bool in_hertz;   // is it a physical mass for each unit of area?
     Domain domain;
     MeshOptions mesh;
     Adaptation adapt;
     const Element *element;
     int degree; // the least that is possible, if there is a formula
     Formula degree_formula;
+    bool degree_ignored; // was another asked for than the element has?
+    bool force;          // go on where the method is known to be wrong
     Penalty penalty;
     Material material;
     bool has_plate; // was a material given?
     Rules rules;
     Loading loading; // without f, the load is that of `exact`
     Formula exact;
-    Point *probes;
+    Probe *probes; // with only their places
     int probe_count;
     SolverOptions solver;
     unsigned report; // of Report
-} Problem;
+};
 
 // Unknowns for each cell of a large mesh.
 double dofs_per_cell(const Problem *problem);
+
+static inline int dof_limit(const Problem *problem) {
+    return problem->domain.kind == DOMAIN_BOX ? MAX_SOLID_DOFS : MAX_DOFS;
+}

@@ -11,6 +11,7 @@ typedef struct {
     int dofs, cells;
     double eta, seconds;
     Errors error;
+    const double *eigenvalues; // or NULL
 } LevelFigures;
 
 typedef struct {
@@ -35,9 +36,9 @@ typedef struct {
     Field field;
     LevelFigures history[MAX_LEVELS];
     int level_count;
-    double area, compliance, load;
+    double area, compliance, load; // the area of a solid is its volume
     Maximum maximum;
-    Jet *probes;
+    Probe *probes;
     RuleFigures rules[MAX_RULES + 1]; // the last in use is for the edges that no rule takes
     double least_sigma, greatest_sigma, kappa;
     double stability, condition;

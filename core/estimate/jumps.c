@@ -41,6 +41,7 @@ static void add_cell(Jumps *jumps, const BrokenSpace *broken, Material material,
         for (int i = 0; i <= k; i++) {
             int at = basis->near[side][first ? i : k - i];
             Tensor m = moment_of(material, hessian_coefficient(&d, at));
+            trace[VALUE_JUMP][i] = (first ? 1 : -1) * d.u[at];
             trace[SLOPE_JUMP][i] = dot(n, (Point){d.x[at], d.y[at]});
             trace[MOMENT_JUMP][i] = (first ? 1 : -1) * tensor_along(m, n, n);
             trace[SHEAR_JUMP][i] =

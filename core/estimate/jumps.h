@@ -7,6 +7,7 @@
 
 // On the boundary each is one-sided.
 typedef enum {
+    VALUE_JUMP,  // u in the first cell less that in the second
     SLOPE_JUMP,  // the sum of the outward slopes
     MOMENT_JUMP, // M_nn in the first cell less that in the second
     SHEAR_JUMP,  // the sum of the outward D ∂ₙΔu; on the boundary, Kirchhoff's shear

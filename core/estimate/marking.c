@@ -34,9 +34,16 @@ static bool can_cut(const Mesh *mesh, int cell, double overhang) {
            width > 3e-6 * lesser(overhang, box_diameter(mesh->box));
 }
 
-// Puts the fewest cells with this much of the estimate first, by repeated medians in linear time
-// (Pfeiler and Praetorius). Returns their number.
-static int gather_bulk(Keyed *cells, int count, double wanted) {
+// By repeated medians, in linear time (Pfeiler and Praetorius).
+int gather_bulk(Keyed *cells, int count, double theta) {
+    double total = 0, wanted = theta;
+    for (int i = 0; i < count; i++)
+        total -= cells[i].key;
+    if (total == 0)
+        return 0;
+    // Rounded, so that mirror images tie exactly and fall alike in any unit of length.
+    for (int i = 0; i < count; i++)
+        cells[i].key = (float)(cells[i].key / total);
     int low = 0, high = count; // the cells before `low` are too few, those before `high` enough
     while (high - low > 1) {
         int middle = (low + high) / 2;
@@ -71,10 +78,7 @@ bool mark_cells(Pool *pool, const Boundary *boundary, const double *indicators, 
         } else {
             closed += indicators[cell];
         }
-    // Rounded, so that mirror images tie exactly and fall alike in any unit of length.
-    for (int i = 0; i < count && open > 0; i++)
-        cells[i].key = (float)(cells[i].key / open);
-    *marking = (Marking){cells, open > 0 ? gather_bulk(cells, count, theta) : 0, closed > open / 4};
+    *marking = (Marking){cells, gather_bulk(cells, count, theta), closed > open / 4};
     return true;
 }
 

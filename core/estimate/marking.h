@@ -14,6 +14,10 @@ typedef struct {
 bool mark_cells(Pool *pool, const Boundary *boundary, const double *indicators, double theta,
                 Marking *marking, Fault *fault);
 
+// Puts the fewest cells with θ of the estimate first, and returns their number. The keys are
+// −η²(T).
+int gather_bulk(Keyed *cells, int count, double theta);
+
 // Keeps the `count` greatest of the marked cells.
 void marking_shrink(Marking *marking, int count);
 

@@ -16,7 +16,7 @@ static bool try_point(const Bernstein *basis, const double *net, Point p, Maximu
     double u = net_value(basis, net, p);
     if (fabs(u) <= fabs(best->u))
         return false;
-    *best = (Maximum){u, p};
+    *best = (Maximum){u, p, 0};
     return true;
 }
 
@@ -37,12 +37,12 @@ static Maximum search_cell(const Bernstein *basis, const double *net) {
 
 Maximum find_maximum(const BrokenSpace *broken, const double *nets) {
     const Mesh *mesh = broken->mesh;
-    Maximum best = {nets[0], cell_corner(mesh, 0, 0)};
+    Maximum best = {nets[0], cell_corner(mesh, 0, 0), 0};
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int corner = 0; corner < (int)mesh->shape; corner++)
             if (fabs(nets[broken->start[cell] + corner]) > fabs(best.u))
-                best =
-                    (Maximum){nets[broken->start[cell] + corner], cell_corner(mesh, cell, corner)};
+                best = (Maximum){nets[broken->start[cell] + corner],
+                                 cell_corner(mesh, cell, corner), 0};
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         const Bernstein *basis = cell_basis(broken, cell);
         const double *net = nets + broken->start[cell];
@@ -51,7 +51,7 @@ Maximum find_maximum(const BrokenSpace *broken, const double *nets) {
         Maximum local = search_cell(basis, net);
         CellMap map = cell_map(mesh, cell);
         if (fabs(local.u) > fabs(best.u))
-            best = (Maximum){local.u, to_physical(&map, local.at)};
+            best = (Maximum){local.u, to_physical(&map, local.at), 0};
     }
     return best;
 }

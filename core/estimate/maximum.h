@@ -6,6 +6,7 @@
 typedef struct {
     double u; // with its sign
     Point at;
+    double z; // in a solid
 } Maximum;
 
 Maximum find_maximum(const BrokenSpace *broken, const double *nets);

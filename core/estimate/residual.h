@@ -9,6 +9,26 @@
 #include "core/form/load.h"
 #include "core/form/plate.h"
 
-// Writes η²(T) for each cell.
-bool residual_indicators(const PlateForm *form, const Boundary *boundary, const Load *load,
+// What drives the plate: f and the point loads; or λρu in a vibration; or −λΔu in buckling.
+typedef struct {
+    bool is_mode;
+    const Load *load;       // for its point loads; or NULL
+    Program *factor;        // f, or ρ
+    double inertia, thrust; // λ as a vibration's or a buckling's
+} Drive;
+
+// `factor` is the value of drive.factor at the point.
+static inline double drive_at(Drive drive, double factor, double u, double laplacian) {
+    return !drive.is_mode ? factor : drive.inertia * factor * u - drive.thrust * laplacian;
+}
+
+// Both add η²(T) to each cell's indicator.
+bool residual_indicators(const PlateForm *form, const Boundary *boundary, Drive drive,
                          const double *nets, double *indicators, Fault *fault);
+
+// The sum of the residual indicators of −Δu = w and −DΔw = f (Yang, Bi and Zhang).
+bool mixed_indicators(const PlateForm *form, const Boundary *boundary, Drive drive, const double *u,
+                      const double *w, double *indicators, Fault *fault);
+
+// Adds (P · distance to the nearest vertex)² times the weight: interpolation is exact at a vertex.
+void add_point_terms(const Mesh *mesh, const Load *load, double weight, double *indicators);

@@ -16,14 +16,16 @@ bool measure_stability(const PlateForm *form, double *stability, double *conditi
             return false;
         *condition = forward * backward;
     }
-    if (stability) {
+    if (stability && form->greatest_sigma == 0) { // without edge terms the form is the mesh norm
+        *stability = 1;
+    } else if (stability) {
         PlateForm mesh_norm = *form;
         mesh_norm.consistent = false;
         const Sparse *norm = plate_assemble(&scratch, &mesh_norm, fault);
         double reciprocal;
         // The low end of this spectrum is crowded; the value is far better than this residual.
-        if (!norm || !greatest_eigenvalues(inverse, matrix_operator(norm), 1, 1e-4, &reciprocal,
-                                           NULL, fault))
+        if (!norm || !greatest_eigenvalues(inverse, matrix_operator(norm),
+                                           (Lanczos){1, 1e-4, 20, 0}, &reciprocal, NULL, fault))
             return false;
         *stability = 1 / reciprocal;
     }

@@ -15,20 +15,18 @@ static int edge_clique(const Space *space, const Edge *edge, int *dofs) {
     return count;
 }
 
-static Sparse *create_pattern(Pool *pool, const PlateForm *form, Fault *fault) {
-    const Space *space = form->space;
+Sparse *space_pattern(Pool *pool, const Space *space, int size, const double *sigma, Fault *fault) {
     const Mesh *mesh = space->mesh;
     Cliques cliques;
     bool ok = cliques_create(pool, mesh->cell_count + mesh->edge_count, &cliques, fault);
-    for (int cell = 0; ok && cell < mesh->cell_count; cell++)
-        ok = cliques_add(pool, &cliques, space->free_count, cell_dofs(space, cell),
-                         cell_dof_count(space, cell), cell_centre(mesh, cell), fault);
+    for (int cell = 0; ok && cell < mesh->cell_count; cell += space->pieces)
+        ok = cliques_add(pool, &cliques, size, cell_dofs(space, cell), cell_dof_count(space, cell),
+                         cell_centre(mesh, cell), fault);
     for (int e = 0, dofs[MAX_CLIQUE]; ok && e < mesh->edge_count; e++)
-        if (form->sigma[e] > 0 && !on_boundary(&mesh->edges[e]))
-            ok = cliques_add(pool, &cliques, space->free_count, dofs,
-                             edge_clique(space, &mesh->edges[e], dofs),
+        if (sigma && sigma[e] > 0 && !on_boundary(&mesh->edges[e]))
+            ok = cliques_add(pool, &cliques, size, dofs, edge_clique(space, &mesh->edges[e], dofs),
                              edge_point(mesh, &mesh->edges[e], 0.5), fault);
-    return ok ? sparse_create(pool, space->free_count, cliques, fault) : NULL;
+    return ok ? sparse_create(pool, size, cliques, fault) : NULL;
 }
 
 // local ← Eᵀ local E, from a matrix on the cell's net to one on its degrees of freedom.
@@ -46,6 +44,12 @@ static void pull_back_matrix(const Space *space, int cell, double *local) {
             vector_add(m, to_net[i * m + j], half + i * m, local + j * m);
 }
 
+void add_net_matrix(Sparse *matrix, const Space *space, int cell, double *local) {
+    if (!cell_is_plain(space, cell))
+        pull_back_matrix(space, cell, local);
+    sparse_add(matrix, cell_dofs(space, cell), cell_dof_count(space, cell), local);
+}
+
 static void add_cell(Sparse *matrix, const PlateForm *form, int cell, double *local) {
     const Space *space = form->space;
     const Bernstein *basis = cell_basis(space->broken, cell);
@@ -57,9 +61,7 @@ static void add_cell(Sparse *matrix, const PlateForm *form, int cell, double *lo
     for (int a = 0; a < 3; a++)
         for (int b = a; b < 3; b++, pair += entries)
             vector_add(entries, metric[a][b], pair, local);
-    if (!cell_is_plain(space, cell))
-        pull_back_matrix(space, cell, local);
-    sparse_add(matrix, cell_dofs(space, cell), cell_dof_count(space, cell), local);
+    add_net_matrix(matrix, space, cell, local);
 }
 
 // Turns rows over the coefficients near an edge into rows over edge_clique.
@@ -117,7 +119,7 @@ Sparse *plate_assemble(Pool *pool, const PlateForm *form, Fault *fault) {
     const Mesh *mesh = form->space->mesh;
     SCOPED Pool scratch = {0};
     double *local = NEW(&scratch, double, MAX_CLIQUE *MAX_CLIQUE);
-    Sparse *matrix = create_pattern(pool, form, fault);
+    Sparse *matrix = space_pattern(pool, form->space, form->space->free_count, form->sigma, fault);
     if (!matrix || pool_exhausted(&scratch, fault))
         return NULL;
     for (int cell = 0; cell < mesh->cell_count; cell++)

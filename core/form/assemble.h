@@ -5,3 +5,10 @@
 #include "core/form/sparse.h"
 
 Sparse *plate_assemble(Pool *pool, const PlateForm *form, Fault *fault);
+
+// For other forms: the zero matrix on the first `size` degrees of freedom, with room for the cells'
+// terms and for those of the edges with a positive `sigma`, which may be NULL.
+Sparse *space_pattern(Pool *pool, const Space *space, int size, const double *sigma, Fault *fault);
+
+// Adds a matrix on the cell's net, and spoils it.
+void add_net_matrix(Sparse *matrix, const Space *space, int cell, double *local);

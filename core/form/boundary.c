@@ -66,6 +66,14 @@ Boundary *boundary_create(Pool *pool, const Mesh *mesh, const Rules *rules, Faul
     for (int i = 0; i < survey.count; i++) {
         int r = rule[survey.edge[i]] = survey.rule[i];
         support[survey.edge[i]] = (uint8_t)(r < rules->count ? rules->items[r].support : CLAMPED);
+        if (support[survey.edge[i]] == GUIDED &&
+            edge_curvature(mesh, &mesh->edges[survey.edge[i]]) != 0) {
+            fault_set(fault, FAULT_UNSUPPORTED, place_of("/boundary", r).text,
+                      "Cahn–Hilliard conditions on a curved rim would converge to another "
+                      "problem's solution. Use them on straight edges; a rim may be clamped, "
+                      "simply supported or free.");
+            return NULL;
+        }
     }
     for (int r = 0; r < rules->count; r++) {
         if (!survey.meets[r]) {

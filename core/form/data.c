@@ -31,6 +31,10 @@ static bool add_edge_terms(const Boundary *boundary, const PlateForm *form, cons
         for (int q = 0; q < line->count; q++) {
             Jet v = derivatives_at(basis, &derivatives, values[q]);
             double slope = dot(v.gradient, n), term = 0;
+            if (form->space->element->family == MIXED) {
+                dual[i] += frame.length * line->weight[q] * g[q].slope * v.u;
+                continue;
+            }
             if (form->sigma[e] > 0)
                 term += g[q].slope * (penalty * slope -
                                       tensor_along(moment_of(form->material, v.hessian), n, n));
@@ -82,15 +86,15 @@ bool boundary_apply_data(const Boundary *boundary, const PlateForm *form, double
     LineRule line;
     line_rule(2 * space->broken->max_degree + 6, &line);
     bool any = false;
-    for (int r = 0; r < boundary->rules->count; r++) // in order: the last rule wins at a vertex
-        for (int e = 0; boundary->data[r] && e < mesh->edge_count; e++) {
-            if (!on_boundary(&mesh->edges[e]) || boundary->rule[e] != r)
-                continue;
-            any = true;
-            double *dual = dual_nets + space->broken->start[mesh->edges[e].cell[0]];
-            if (!space->element->impose(space, e, boundary->data[r], u, fault) ||
-                !add_edge_terms(boundary, form, &line, e, dual, fault))
-                return false;
-        }
-    return !any || check_continuity(boundary, space, u, warnings, fault);
+    for (int e = 0; e < mesh->edge_count; e++) {
+        if (!on_boundary(&mesh->edges[e]) || !edge_data(boundary, e))
+            continue;
+        any = true;
+        double *dual = dual_nets + space->broken->start[mesh->edges[e].cell[0]];
+        if (!add_edge_terms(boundary, form, &line, e, dual, fault))
+            return false;
+    }
+    return !any ||
+           (space->element->impose(space, (EdgeData){boundary->data, boundary->rule}, u, fault) &&
+            check_continuity(boundary, space, u, warnings, fault));
 }

@@ -8,5 +8,6 @@
 //     ∫ g_n (Dσ/h ∂ₙv − M_nn(v))   where the slope is held weakly,
 //     ∫ M_nn(g) ∂ₙv                where it is not held,
 //     ∫ M_nt(g) ∂ₜv − div M(g)·n v where the value is not held.
+// For the mixed method it adds ∫ g_n v instead, which belongs to the equation −Δu = w.
 bool boundary_apply_data(const Boundary *boundary, const PlateForm *form, double *u,
                          double *dual_nets, Warnings *warnings, Fault *fault);

@@ -39,7 +39,7 @@ PlateForm *plate_form_create(Pool *pool, const Space *space, Material material, 
     if (pool_exhausted(pool, fault))
         return NULL;
     *form = (PlateForm){space, material, sigma, .least_a = INFINITY, .consistent = true};
-    if (space->element->penalized)
+    if (space->element->family == PENALIZED)
         set_penalties(form, penalty);
     line_rule(2 * (broken->max_degree - (space->mesh->shape == TRIANGLE)), &form->line);
     for (int k = broken->min_degree; k <= broken->max_degree; k++) {

@@ -60,11 +60,6 @@ bool boundary_check_held(const Boundary *boundary, bool *floats, Fault *fault) {
     for (int e = 0; e < mesh->edge_count; e++) {
         const Edge *edge = &mesh->edges[e];
         *floats &= !on_boundary(edge) || boundary->support[e] == GUIDED;
-        if (boundary->support[e] == GUIDED && edge_curvature(mesh, edge) != 0)
-            return FAIL(fault, FAULT_UNSUPPORTED, place_of("/boundary", boundary->rule[e]).text,
-                        "Cahn–Hilliard conditions on a curved rim would converge to another "
-                        "problem's solution. Use them on straight edges; a rim may be clamped, "
-                        "simply supported or free.");
     }
     if (*floats)
         return true;

@@ -36,7 +36,9 @@ struct Sampler {
 static int rule_degree(const Program *program, Integrand integrand, int k) {
     if (program->degree == NOT_POLYNOMIAL)
         return integrand == FOR_MOMENTS ? 2 * k + 4 : 2 * k + 6;
-    return integrand == FOR_MOMENTS ? program->degree + k : 2 * max_int(program->degree, k);
+    if (integrand == FOR_SQUARES)
+        return 2 * max_int(program->degree, k);
+    return program->degree + (integrand == FOR_PRODUCTS ? 2 * k : k);
 }
 
 static Rules *rules_create(Pool *pool, const Bernstein *basis, int degree) {

@@ -9,8 +9,9 @@
 #include "core/form/pieces.h"
 
 typedef enum {
-    FOR_MOMENTS, // the outputs times a function of the space
-    FOR_SQUARES, // the squares of their differences
+    FOR_MOMENTS,  // the outputs times a function of the space
+    FOR_PRODUCTS, // the outputs times two of them
+    FOR_SQUARES,  // the squares of their differences
 } Integrand;
 
 // A cell, or one of its pieces; these come one after the other.

@@ -35,8 +35,9 @@ bool cliques_add(Pool *pool, Cliques *cliques, int size, const int *dofs, int co
     for (int i = 0; i < count; i++)
         if (i == 0 || dofs[order[i]] != dofs[order[i - 1]])
             cliques->members[end++] = dofs[order[i]];
-    cliques->centre[cliques->count++] = centre;
-    cliques->start[cliques->count] = end;
+    if (cliques->centre)
+        cliques->centre[cliques->count] = centre;
+    cliques->start[++cliques->count] = end;
     return true;
 }
 
@@ -111,6 +112,30 @@ void sparse_add(Sparse *matrix, const int *dofs, int count, const double *local)
             matrix->value[at] += column[order[b]];
         }
     }
+}
+
+void sparse_add_matrix(Sparse *matrix, double t, const Sparse *other) {
+    for (int j = 0; j < matrix->size; j++)
+        for (int from = other->start[j], at = matrix->start[j]; from < other->start[j + 1];
+             from++) {
+            while (matrix->row[at] < other->row[from])
+                at++;
+            matrix->value[at] += t * other->value[from];
+        }
+}
+
+Sparse *sparse_leading(Pool *pool, const Sparse *matrix, int size, Fault *fault) {
+    Sparse block = {size, NEW(pool, int, size + 1), NEW(pool, int, matrix->start[size]),
+                    NEW(pool, double, matrix->start[size]), matrix->cliques};
+    Sparse *kept = pool_copy(pool, &block, 1, sizeof block);
+    if (pool_exhausted(pool, fault))
+        return NULL;
+    for (int j = 0, count = 0; j < size; block.start[++j] = count)
+        for (int at = matrix->start[j]; at < matrix->start[j + 1] && matrix->row[at] < size; at++) {
+            block.row[count] = matrix->row[at];
+            block.value[count++] = matrix->value[at];
+        }
+    return kept;
 }
 
 void sparse_multiply(const Sparse *matrix, const double *x, double *y) {

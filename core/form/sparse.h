@@ -8,7 +8,7 @@
 typedef struct {
     int count, capacity;
     int *start, *members; // each set ascending
-    Point *centre;
+    Point *centre;        // NULL for a matrix from three dimensions
 } Cliques;
 
 enum { MAX_CLIQUE = 162 };
@@ -33,6 +33,12 @@ Sparse *sparse_create(Pool *pool, int size, Cliques cliques, Fault *fault);
 // Adds the symmetric count × count matrix. The dofs may repeat or be held, as in cliques_add, and
 // must lie in one clique.
 void sparse_add(Sparse *matrix, const int *dofs, int count, const double *local);
+
+// A += t B, where B has no entry that A has no room for.
+void sparse_add_matrix(Sparse *matrix, double t, const Sparse *other);
+
+// The first `size` rows and columns.
+Sparse *sparse_leading(Pool *pool, const Sparse *matrix, int size, Fault *fault);
 
 // y = A x
 void sparse_multiply(const Sparse *matrix, const double *x, double *y);

@@ -69,7 +69,8 @@ Tables *tables_create(Pool *pool, const Bernstein *basis, const LineRule *line, 
     Tables *tables = NEW(pool, Tables, 1);
     if (pool_exhausted(pool, fault))
         return NULL;
-    cell_rule(basis->shape, basis->shape == TRIANGLE ? 2 * (k - 2) : 2 * k, &tables->rule);
+    cell_rule(basis->shape, basis->shape == TRIANGLE ? 2 * max_int(0, k - 2) : 2 * k,
+              &tables->rule);
     tables->hessian = NEW(pool, double, 3 * tables->rule.count * n);
     tables->stiffness = NEW(pool, double, 6 * n * n);
     tables->side = NEW(pool, SideRows, (int)basis->shape * line->count);

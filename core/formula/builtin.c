@@ -18,7 +18,8 @@ static Term build_hypot(Graph *g, const Term *a) {
 }
 
 static Term build_r(Graph *g, const Term *none) {
-    return build_hypot(g, (Term[]){variable(g, VARIABLE_X), variable(g, VARIABLE_Y)});
+    Term r = build_hypot(g, (Term[]){variable(g, VARIABLE_X), variable(g, VARIABLE_Y)});
+    return g->in_space ? build_hypot(g, (Term[]){r, variable(g, VARIABLE_Z)}) : r;
 }
 
 static Term build_pi(Graph *g, const Term *none) {

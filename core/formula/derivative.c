@@ -81,14 +81,21 @@ Term partial(Graph *graph, Term term, int i, int j) {
     return term;
 }
 
+static Variable last_coordinate(const Graph *graph) {
+    return graph->in_space ? VARIABLE_Z : VARIABLE_Y;
+}
+
 Term laplacian(Graph *graph, Term term) {
-    return sum(graph, partial(graph, term, 2, 0), partial(graph, term, 0, 2));
+    Term total = TERM_ZERO;
+    for (Variable by = VARIABLE_X; by <= last_coordinate(graph); by++)
+        total = sum(graph, total, derivative(graph, derivative(graph, term, by), by));
+    return total;
 }
 
 // The slack is ε (|a| + |b| + reach · |∇(a − b)|₁), which is the same in every unit of length.
 Term exceeds(Graph *g, Term a, Term b) {
     Term gap = difference(g, a, b), slope = TERM_ZERO;
-    for (Variable by = VARIABLE_X; by <= VARIABLE_Y; by++)
+    for (Variable by = VARIABLE_X; by <= last_coordinate(g); by++)
         slope = sum(g, slope, unary(g, OP_ABS, derivative(g, gap, by)));
     Term size = sum(g, sum(g, unary(g, OP_ABS, a), unary(g, OP_ABS, b)),
                     product(g, coordinate_reach(g), slope));

@@ -125,16 +125,19 @@ Term unary(Graph *graph, Op op, Term a) {
     return intern(graph, (Node){.op = op, .operand = {a}});
 }
 
-static bool is_square(const Graph *graph, Term term) {
+static bool is_sum_of_squares(const Graph *graph, Term term, int most_terms) {
     const Node *node = &graph->nodes[term];
+    if (node->op == OP_ADD && most_terms > 1)
+        return is_sum_of_squares(graph, node->operand[0], most_terms - 1) &&
+               is_sum_of_squares(graph, node->operand[1], most_terms - 1);
     return node->op == OP_MULTIPLY && node->operand[0] == node->operand[1];
 }
 
-// Is it √(a² + b²)? Its even powers are smooth at zero, though the root is not.
+// Is it like √(a² + b²)? Its even powers are smooth at zero, though the root is not.
 static bool is_radius(const Graph *graph, Term term) {
-    const Node *root = &graph->nodes[term], *inner = &graph->nodes[root->operand[0]];
-    return root->op == OP_SQRT && inner->op == OP_ADD && is_square(graph, inner->operand[0]) &&
-           is_square(graph, inner->operand[1]);
+    const Node *root = &graph->nodes[term];
+    return root->op == OP_SQRT && graph->nodes[root->operand[0]].op == OP_ADD &&
+           is_sum_of_squares(graph, root->operand[0], 3);
 }
 
 static Term constant_power(Graph *graph, Term a, double exponent) {

@@ -4,7 +4,7 @@
 
 #include "core/base/pool.h"
 
-typedef enum { VARIABLE_X, VARIABLE_Y, VARIABLE_COUNT } Variable;
+typedef enum { VARIABLE_X, VARIABLE_Y, VARIABLE_Z, VARIABLE_COUNT } Variable;
 
 typedef enum {
     OP_CONSTANT,
@@ -61,7 +61,8 @@ typedef struct {
     Term *slots; // an open hash table; 0 is empty, else the term plus one
     int slot_count;
     bool full;
-    double reach; // the value of OP_REACH
+    bool in_space; // is there a z?
+    double reach;  // the value of OP_REACH
 } Graph;
 
 // A term with the place in the input that it came from. Absent if `graph` is NULL.

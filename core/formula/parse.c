@@ -189,6 +189,8 @@ static Term parse_name(Parser *p, Token at) {
         return read_definition(p->scope, definition, p->depth, p->fault) ? definition->term
                                                                          : give_up(p);
     }
+    if (p->graph->in_space && (strcmp(name, "z") == 0 || strcmp(name, "Z") == 0))
+        return variable(p->graph, VARIABLE_Z);
     const Builtin *builtin = builtin_find(name);
     if (!builtin)
         return refuse_name(p, at, name);
@@ -362,7 +364,8 @@ bool scope_check(Scope *scope, Fault *fault) {
                         "underscores; and, or and not are taken.",
                         MAX_NAME_LENGTH);
         const Builtin *builtin = builtin_find(definition->name);
-        if (builtin && strcmp(builtin->name, definition->name) == 0)
+        if ((builtin && strcmp(builtin->name, definition->name) == 0) ||
+            strcmp(definition->name, "z") == 0)
             return FAIL(fault, FAULT_INVALID, definition->place,
                         "\"%s\" is built in and cannot be defined again. Choose another name.",
                         definition->name);

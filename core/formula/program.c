@@ -94,7 +94,8 @@ static inline void sweep(Op op, int n, const double *const in[3], double *restri
         out[i] = op_value(op, in[0][i], in[1][i], in[2][i]);
 }
 
-static void execute(const Instruction *step, double *registers, int n, const Point *points) {
+static void execute(const Instruction *step, double *registers, int n, const Point *points,
+                    const double *heights) {
     double *out = registers + step->target * BATCH;
     const double *const in[3] = {registers + step->source[0] * BATCH,
                                  registers + step->source[1] * BATCH,
@@ -103,7 +104,9 @@ static void execute(const Instruction *step, double *registers, int n, const Poi
     case OP_CONSTANT:
     case OP_VARIABLE:
         for (int i = 0; i < n; i++)
-            out[i] = leaf_value(step, points[i]);
+            out[i] = heights && step->op == OP_VARIABLE && step->value == VARIABLE_Z
+                         ? heights[i]
+                         : leaf_value(step, points[i]);
         break;
     case OP_NEGATE: sweep(OP_NEGATE, n, in, out); break;
     case OP_ADD: sweep(OP_ADD, n, in, out); break;
@@ -114,20 +117,31 @@ static void execute(const Instruction *step, double *registers, int n, const Poi
     }
 }
 
-void program_run(Program *program, int count, const Point *points, double *values) {
+static void run(Program *program, int count, const Point *points, const double *heights,
+                double *values) {
     for (int first = 0; first < count; first += BATCH) {
         int n = min_int(BATCH, count - first);
         for (int at = 0; at < program->length; at++)
-            execute(&program->code[at], program->registers, n, points + first);
+            execute(&program->code[at], program->registers, n, points + first,
+                    heights ? heights + first : NULL);
         for (int o = 0; o < program->output_count; o++)
             vector_copy(n, program->registers + program->code[program->outputs[o]].target * BATCH,
                         values + o * count + first);
     }
 }
 
+void program_run(Program *program, int count, const Point *points, double *values) {
+    run(program, count, points, NULL, values);
+}
+
 bool program_run_finite(Program *program, int count, const Point *points, double *values,
                         Fault *fault) {
-    program_run(program, count, points, values);
+    return program_run_in_space(program, count, points, NULL, values, fault);
+}
+
+bool program_run_in_space(Program *program, int count, const Point *points, const double *heights,
+                          double *values, Fault *fault) {
+    run(program, count, points, heights, values);
     for (int i = 0; i < program->output_count * count; i++)
         if (!isfinite(values[i]))
             return FAIL(fault, FAULT_NOT_FINITE, program->place,

@@ -39,6 +39,10 @@ void program_run(Program *program, int count, const Point *points, double *value
 bool program_run_finite(Program *program, int count, const Point *points, double *values,
                         Fault *fault);
 
+// The same in space, where `heights` are the points' z.
+bool program_run_in_space(Program *program, int count, const Point *points, const double *heights,
+                          double *values, Fault *fault);
+
 // trace[i] is the result of instruction i at the point.
 void program_trace(const Program *program, Point point, double *trace);
 

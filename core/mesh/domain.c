@@ -64,7 +64,24 @@ static double unrefined_cells(const Domain *domain, const MeshOptions *options) 
     }
 }
 
+void box_cells(const Domain *domain, const MeshOptions *options, double cells[3]) {
+    const double *box = domain->box;
+    double shortest = lesser(box[3] - box[0], lesser(box[4] - box[1], box[5] - box[2]));
+    for (int axis = 0; axis < 3; axis++) {
+        double length = box[axis + 3] - box[axis];
+        cells[axis] = options->cells[axis] > 0 ? options->cells[axis]
+                      : options->size > 0      ? parts_of(length, options->size)
+                                               : lesser(8, round(2 * length / shortest));
+        cells[axis] = ldexp(cells[axis], options->refine);
+    }
+}
+
 double domain_cell_estimate(const Domain *domain, const MeshOptions *options) {
+    double cells[3];
+    if (domain->kind == DOMAIN_BOX) {
+        box_cells(domain, options, cells);
+        return 6 * cells[0] * cells[1] * cells[2];
+    }
     return ldexp(unrefined_cells(domain, options), 2 * options->refine);
 }
 
@@ -115,7 +132,7 @@ Mesh *domain_mesh(Pool *pool, const Domain *domain, const MeshOptions *options, 
         mesh =
             triangulation_check(pool, &domain->triangulation, "/domain/triangles", warnings, fault);
         break;
-    case DOMAIN_GMSH: mesh = msh_mesh(pool, domain->file, names, name_count, warnings, fault);
+    default: mesh = msh_mesh(pool, domain->file, names, name_count, warnings, fault);
     }
     if (!mesh || !check_extent(mesh->box, "/domain", fault))
         return NULL;

@@ -12,6 +12,7 @@ typedef enum {
     DOMAIN_POLYGON,
     DOMAIN_TRIANGLES,
     DOMAIN_GMSH,
+    DOMAIN_BOX, // in three dimensions; core/solid meshes it
 } DomainKind;
 
 typedef struct {
@@ -22,13 +23,14 @@ typedef struct {
         Polygon polygon;
         Triangulation triangulation;
         MshFile file;
+        double box[6]; // its lowest corner and its highest
     };
 } Domain;
 
 // With neither `cells` nor `size`, the mesh is the user's own or a coarse one to adapt from.
 typedef struct {
     Shape shape;
-    int cells[2]; // on a rectangle; or 0
+    int cells[3]; // on a rectangle or box; or 0
     double size;  // the edge length to aim at; or 0
     int refine;
 } MeshOptions;
@@ -45,10 +47,13 @@ static inline bool domain_takes_rectangles(const Domain *domain) {
     return domain->kind == DOMAIN_LATTICE && !domain->lattice.needs_falling_diagonal;
 }
 
+// The bricks along each side of a box.
+void box_cells(const Domain *domain, const MeshOptions *options, double cells[3]);
+
 // About how many cells the mesh will have, at no cost. 0 for a Gmsh file.
 double domain_cell_estimate(const Domain *domain, const MeshOptions *options);
 
-// Refuses to refine past `max_cells`. `names` are as for msh_mesh.
+// For a plane domain. Refuses to refine past `max_cells`. `names` are as for msh_mesh.
 Mesh *domain_mesh(Pool *pool, const Domain *domain, const MeshOptions *options, double max_cells,
                   const char *const *names, int name_count, Warnings *warnings, Fault *fault);
 

@@ -148,3 +148,21 @@ Mesh *mesh_bisect(Pool *pool, const Mesh *mesh, bool *split, Fault *fault) {
     }
     return finish(&r, pool, fault);
 }
+
+Mesh *mesh_split(Pool *pool, const Mesh *mesh, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const bool *none = NEW(&scratch, bool, mesh->edge_count);
+    Refinement r = {.coarse = mesh};
+    if (pool_exhausted(&scratch, fault) ||
+        !begin(&r, pool, &scratch, none, mesh->cell_count, 3 * mesh->cell_count, fault))
+        return NULL;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        int centre = mesh->vertex_count + cell;
+        r.fine->vertices[centre] = cell_centre(mesh, cell);
+        for (int side = 0; side < 3; side++)
+            add_child(
+                &r, cell,
+                (int[]){cell_vertex(mesh, cell, side), cell_vertex(mesh, cell, side + 1), centre});
+    }
+    return finish(&r, pool, fault);
+}

@@ -10,3 +10,6 @@ Mesh *mesh_refine(Pool *pool, const Mesh *mesh, Fault *fault);
 // Newest-vertex bisection: halves the edges with `split` set, and as few others as conformity
 // needs, which it adds to `split`. For triangles.
 Mesh *mesh_bisect(Pool *pool, const Mesh *mesh, bool *split, Fault *fault);
+
+// Cuts every triangle into three at its centroid. Side s of cell c is side 0 of cell 3c + s.
+Mesh *mesh_split(Pool *pool, const Mesh *mesh, Fault *fault);

@@ -42,7 +42,8 @@ static bool check_status(const Cholesky *c, Fault *fault) {
 Cholesky *cholesky_factor(Pool *pool, const Sparse *matrix, Fault *fault) {
     SCOPED Pool scratch = {0};
     int n = matrix->size, *order = NEW(&scratch, int, n);
-    if (pool_exhausted(&scratch, fault) || !dissection_order(matrix, order, fault))
+    bool planar = matrix->cliques.centre != NULL;
+    if (pool_exhausted(&scratch, fault) || (planar && !dissection_order(matrix, order, fault)))
         return NULL;
     Index *permutation = widened(&scratch, order, n);
     cholmod_sparse lower = {.nrow = (size_t)n,
@@ -67,8 +68,8 @@ Cholesky *cholesky_factor(Pool *pool, const Sparse *matrix, Fault *fault) {
     c->common.supernodal = CHOLMOD_SUPERNODAL; // the simplicial LDLᵀ lets indefinite matrices pass
     c->common.quick_return_if_not_posdef = true;
     c->common.nmethods = 1;
-    c->common.method[0].ordering = CHOLMOD_GIVEN;
-    c->factor = cholmod_l_analyze_p(&lower, permutation, NULL, 0, &c->common);
+    c->common.method[0].ordering = planar ? CHOLMOD_GIVEN : CHOLMOD_METIS;
+    c->factor = cholmod_l_analyze_p(&lower, planar ? permutation : NULL, NULL, 0, &c->common);
     if (c->factor)
         cholmod_l_factorize(&lower, c->factor, &c->common);
     return check_status(c, fault) ? c : NULL;

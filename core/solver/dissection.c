@@ -44,7 +44,8 @@ static void find_reaches(const Cliques *cliques, int size, Reach *reach) {
         float key[DIRECTIONS];
         for (int d = 0; d < DIRECTIONS; d++)
             key[d] = (float)dot(NORMALS[d], minus(cliques->centre[c], origin));
-        for (int at = cliques->start[c]; at < cliques->start[c + 1]; at++) {
+        for (int at = cliques->start[c]; at < cliques->start[c + 1] && cliques->members[at] < size;
+             at++) {
             Reach *r = &reach[cliques->members[at]];
             for (int d = 0; d < DIRECTIONS; d++) {
                 r->low[d] = key[d] < r->low[d] ? key[d] : r->low[d];

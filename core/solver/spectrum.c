@@ -5,8 +5,7 @@
 #include <arpack/arpack.h>
 #include <lapacke.h>
 
-// Lanczos needs more unknowns than it keeps vectors; below this the whole pencil is formed.
-enum { DENSE_SIZE = 100, MAX_RESTARTS = 300 };
+enum { MAX_RESTARTS = 300 };
 
 static bool form_densely(Operator map, double *unit, double *matrix, Fault *fault) {
     for (int j = 0; j < map.size; j++) {
@@ -46,18 +45,19 @@ static bool solve_densely(Operator inverse, Operator b, int count, double *value
 }
 
 // Rough and repeatable, so that it has a part of every eigenvector.
-static void fill_start(int n, double *x) {
-    uint64_t random = 1;
+static void fill_start(int n, int seed, double *x) {
+    uint64_t random = 1 + (uint64_t)seed;
     for (int i = 0; i < n; i++) {
         random = random * 6364136223846793005U + 1442695040888963407U;
         x[i] = ldexp((double)(random >> 11), -52) - 1;
     }
 }
 
-bool greatest_eigenvalues(Operator inverse, Operator b, int count, double tolerance, double *values,
+bool greatest_eigenvalues(Operator inverse, Operator b, Lanczos settings, double *values,
                           double *vectors, Fault *fault) {
-    int n = b.size, kept = max_int(2 * count + 1, 20), work_size = kept * (kept + 8);
-    if (n <= max_int(DENSE_SIZE, 2 * kept))
+    int n = b.size, count = settings.count, kept = settings.kept, work_size = kept * (kept + 8);
+    double tolerance = settings.tolerance;
+    if (is_solved_densely(n, settings))
         return solve_densely(inverse, b, count, values, vectors, fault);
     SCOPED Pool scratch = {0};
     double *start = NEW(&scratch, double, n), *basis = NEW(&scratch, double, (size_t)n *kept);
@@ -66,7 +66,7 @@ bool greatest_eigenvalues(Operator inverse, Operator b, int count, double tolera
     int *select = NEW(&scratch, int, kept);
     if (pool_exhausted(&scratch, fault))
         return false;
-    fill_start(n, start);
+    fill_start(n, settings.seed, start);
 
     enum { FIRST_PRODUCT = -1, PRODUCT = 1, INNER_PRODUCT = 2, SHIFT_AND_INVERT = 3 };
     int parameters[11] = {[0] = 1, [2] = MAX_RESTARTS, [6] = SHIFT_AND_INVERT}, at[11] = {0};

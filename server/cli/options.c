@@ -34,6 +34,7 @@ static const Option OPTIONS[] = {
      "beyond which old results are evicted (2048)"},
     {"output", "FILE", SOLVE, WORD, AT(output), 0, 0, "for the field: .vtu, .csv, .json or .png"},
     {"name", "NAME", SOLVE, WORD, AT(name), 0, 0, "the one quantity to write, such as mxx"},
+    {"mode", "N", SOLVE, WHOLE, AT(mode), 0, 99, "the mode to write, counted from 0"},
     {"show-mesh", "", SOLVE, FLAG, AT(show_mesh), 0, 0, "draw the mesh in a .png"},
     {"mesh", "FILE", SOLVE, WORD, AT(mesh), 0, 0, "a Gmsh file to take as the domain"},
     {"quiet", "", SOLVE, FLAG, AT(quiet), 0, 0, "print no progress"},

@@ -9,7 +9,7 @@ typedef enum { SERVE = 1, SOLVE = 2 } Command;
 
 typedef struct {
     const char *host, *db, *output, *mesh, *name;
-    double port, workers, queue, max_db_size, time_limit, memory_limit;
+    double mode, port, workers, queue, max_db_size, time_limit, memory_limit;
     bool quiet, show_mesh, help;
     const char *spec; // the argument of solve
 } Options;

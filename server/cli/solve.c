@@ -99,7 +99,8 @@ static bool write_output(const Console *console, const Format *format, Fault *fa
     if (!printer_text(console->field, &stored, fault))
         return false;
     FILE *stream = fmemopen((void *)stored.bytes, stored.size, "r");
-    bool ok = stream ? field_read(&scratch, stream, &field, fault) : out_of_memory(fault);
+    bool ok = stream ? field_read(&scratch, stream, (int)options->mode, &field, fault)
+                     : out_of_memory(fault);
     if (stream)
         fclose(stream);
     char draft[4200];

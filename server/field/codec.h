@@ -9,4 +9,5 @@
 // Errors show on the stream.
 void field_write(FILE *stream, const Field *field);
 
-bool field_read(Pool *pool, FILE *stream, Field *field, Fault *fault);
+// Keeps one of its functions.
+bool field_read(Pool *pool, FILE *stream, int function, Field *field, Fault *fault);

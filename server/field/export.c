@@ -27,44 +27,61 @@ static void put_cells(Writer *w, const char *key, const int *vertices, int corne
     close_array(w);
 }
 
+static Vertex point_of(const Surface *surface, int p) {
+    return (Vertex){
+        {surface->points[p].x, surface->points[p].y, surface->heights ? surface->heights[p] : 0}};
+}
+
 static void write_json(FILE *stream, const Surface *surface) {
-    const Mesh *mesh = surface->field->broken->mesh;
+    const Field *field = surface->field;
     Writer w = {.stream = stream};
     open_object(&w, NULL);
     open_array(&w, "points");
     for (int p = 0; p < surface->point_count; p++)
-        put_column(&w, NULL, (double[]){surface->points[p].x, surface->points[p].y}, 2);
+        put_column(&w, NULL, point_of(surface, p).x, surface->corners - 1);
     close_array(&w);
-    put_cells(&w, "triangles", surface->triangles, 3, surface->triangle_count);
-    put_cells(&w, "cells", mesh->cell_vertices, (int)mesh->shape, mesh->cell_count);
-    put_integer(&w, "triangles_per_cell", surface->triangles_per_cell);
+    put_cells(&w, field->solid ? "tetrahedra" : "triangles", surface->pieces, surface->corners,
+              surface->piece_count);
+    put_integer(&w, field->solid ? "tetrahedra_per_cell" : "triangles_per_cell",
+                surface->pieces_per_cell);
+    if (!field->solid)
+        put_cells(&w, "cells", field->broken->mesh->cell_vertices, (int)field->broken->mesh->shape,
+                  field_cell_count(field));
     for (int q = 0; q < QUANTITY_COUNT; q++)
         if (surface->values[q])
             put_column(&w, QUANTITY_NAMES[q], surface->values[q], surface->point_count);
     if (surface->indicators)
-        put_column(&w, QUANTITY_NAMES[INDICATOR], surface->indicators, mesh->cell_count);
+        put_column(&w, QUANTITY_NAMES[INDICATOR], surface->indicators, field_cell_count(field));
     close_object(&w);
     putc('\n', stream);
 }
 
+static Vertex centre_of(const Field *field, int cell) {
+    if (field->solid)
+        return solid_point(field->solid->mesh, cell, (double[]){0.25, 0.25, 0.25, 0.25});
+    Point centre = cell_centre(field->broken->mesh, cell);
+    return (Vertex){{centre.x, centre.y, 0}};
+}
+
 // A row for each point; or, for the indicator alone, for each cell's centre.
 static void write_csv(FILE *stream, const Surface *surface) {
-    const Mesh *mesh = surface->field->broken->mesh;
-    int column_count = 0;
-    fputs("x,y", stream);
+    const Field *field = surface->field;
+    bool by_cell = true;
+    fputs(field->solid ? "x,y,z" : "x,y", stream);
     for (int q = 0; q < QUANTITY_COUNT; q++)
         if (surface->values[q]) {
             fprintf(stream, ",%s", QUANTITY_NAMES[q]);
-            column_count++;
+            by_cell = false;
         }
-    fputs(column_count > 0 ? "\n" : ",indicator\n", stream);
-    for (int row = 0; row < (column_count > 0 ? surface->point_count : mesh->cell_count); row++) {
-        Point at = column_count > 0 ? surface->points[row] : cell_centre(mesh, row);
-        fprintf(stream, EXACT "," EXACT, at.x, at.y);
+    fputs(by_cell ? ",indicator\n" : "\n", stream);
+    for (int row = 0; row < (by_cell ? field_cell_count(field) : surface->point_count); row++) {
+        Vertex at = by_cell ? centre_of(field, row) : point_of(surface, row);
+        for (int axis = 0; axis < surface->corners - 1; axis++)
+            fprintf(stream, axis > 0 ? "," EXACT : EXACT, at.x[axis]);
         for (int q = 0; q < QUANTITY_COUNT; q++)
             if (surface->values[q])
                 fprintf(stream, "," EXACT, surface->values[q][row]);
-        if (column_count == 0)
+        if (by_cell)
             fprintf(stream, "," EXACT, surface->indicators[row]);
         putc('\n', stream);
     }
@@ -92,6 +109,10 @@ bool field_export(FILE *stream, const Field *field, const Format *format,
     SCOPED Pool scratch = {0};
     Surface surface;
     int quantity = format->write ? ALL_QUANTITIES : 0;
+    if (field->solid && !format->write)
+        return FAIL(fault, FAULT_UNSUPPORTED, "",
+                    "A picture shows a plane domain. For a box take the format vtu, and open it in "
+                    "ParaView.");
     if (options->name && !find_quantity(field, options->name, &quantity, fault))
         return false;
     if (format->write

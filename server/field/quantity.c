@@ -10,7 +10,7 @@ const char *const QUANTITY_NAMES[QUANTITY_COUNT + 1] = {
     "u", "ux", "uy", "mxx", "mxy", "myy", "stress_1", "stress_2", "von_mises", "indicator"};
 
 int quantity_count(const Field *field) {
-    return field->material.thickness > 0 ? QUANTITY_COUNT : FIRST_STRESS;
+    return field->solid ? 1 : field->material.thickness > 0 ? QUANTITY_COUNT : FIRST_STRESS;
 }
 
 void quantities_at(const Field *field, Jet jet, double *values) {

@@ -8,7 +8,8 @@ enum { QUANTITY_COUNT = 9, INDICATOR = QUANTITY_COUNT, ALL_QUANTITIES = -1 };
 // The last, "indicator", is η(T): one value for each cell.
 extern const char *const QUANTITY_NAMES[QUANTITY_COUNT + 1];
 
-// How many of the quantities, from the first, the field has: stresses need a thickness.
+// How many of the quantities, from the first, the field has: a solid only u, and stresses need a
+// thickness.
 int quantity_count(const Field *field);
 
 void quantities_at(const Field *field, Jet jet, double *values);

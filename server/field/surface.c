@@ -32,8 +32,7 @@ static void number_points(const Mesh *mesh, int cell, int n, int *next_inner,
 }
 
 static void add_triangle(Surface *surface, int a, int b, int c) {
-    memcpy(surface->triangles + 3 * (size_t)surface->triangle_count++, (int[]){a, b, c},
-           3 * sizeof(int));
+    memcpy(surface->pieces + 3 * (size_t)surface->piece_count++, (int[]){a, b, c}, 3 * sizeof(int));
 }
 
 // Adds the cell's values to those at its points, and counts the visits.
@@ -65,8 +64,9 @@ static void sample_cell(Surface *surface, int cell, int n, int point[][MAX_SUBDI
         }
 }
 
-bool surface_sample(Pool *pool, const Field *field, int quantity, int subdivision, Surface *surface,
-                    Fault *fault) {
+static bool sample_plane(Pool *pool, int quantity, int subdivision, Surface *surface,
+                         Fault *fault) {
+    const Field *field = surface->field;
     const Mesh *mesh = field->broken->mesh;
     int k = field->broken->max_degree;
     int n = subdivision > 0 ? subdivision : count_points(mesh, 2 * k) <= 50000 ? 2 * k : k;
@@ -76,16 +76,15 @@ bool surface_sample(Pool *pool, const Field *field, int quantity, int subdivisio
                     "a smaller subdivide.",
                     n, count_points(mesh, n), MAX_SURFACE_POINTS);
     SCOPED Pool scratch = {0};
-    *surface = (Surface){field, (int)count_points(mesh, n),
-                         .triangles_per_cell = ((int)mesh->shape - 2) * n * n};
+    surface->point_count = (int)count_points(mesh, n);
+    surface->pieces_per_cell = ((int)mesh->shape - 2) * n * n;
     float *visits = NEW(&scratch, float, surface->point_count);
     surface->points = NEW(pool, Point, surface->point_count);
-    surface->triangles = NEW(pool, int, 3 * (size_t)surface->triangles_per_cell * mesh->cell_count);
+    surface->pieces = NEW(pool, int, 3 * (size_t)surface->pieces_per_cell * mesh->cell_count);
     for (int q = 0; q < quantity_count(field); q++)
         if (quantity == ALL_QUANTITIES || quantity == q)
             surface->values[q] = NEW(pool, double, surface->point_count);
-    if (field->indicators && (quantity == ALL_QUANTITIES || quantity == INDICATOR))
-        surface->indicators = NEW(pool, double, mesh->cell_count);
+
     if (pool_exhausted(pool, fault) || pool_exhausted(&scratch, fault))
         return false;
 
@@ -94,8 +93,18 @@ bool surface_sample(Pool *pool, const Field *field, int quantity, int subdivisio
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         number_points(mesh, cell, n, &next_inner, point);
         sample_cell(surface, cell, n, point, visits);
-        if (field->indicators && surface->indicators)
-            surface->indicators[cell] = sqrt(field->indicators[cell]);
     }
     return true;
+}
+
+bool surface_sample(Pool *pool, const Field *field, int quantity, int subdivision, Surface *surface,
+                    Fault *fault) {
+    *surface = (Surface){field, .corners = field->solid ? 4 : 3};
+    if (field->indicators && (quantity == ALL_QUANTITIES || quantity == INDICATOR)) {
+        surface->indicators = NEW(pool, double, field_cell_count(field));
+        for (int cell = 0; surface->indicators && cell < field_cell_count(field); cell++)
+            surface->indicators[cell] = sqrt(field->indicators[cell]);
+    }
+    return field->solid ? sample_solid(pool, subdivision, quantity != INDICATOR, surface, fault)
+                        : sample_plane(pool, quantity, subdivision, surface, fault);
 }

@@ -39,19 +39,19 @@ static void write_doubles(FILE *stream, const char *name, const double *values, 
 }
 
 static void write_cells(FILE *stream, const Surface *surface) {
-    const uint8_t vtk_triangle = 5;
-    size_t count = (size_t)surface->triangle_count;
-    Array array = open_data(stream, "Int32", "connectivity", 1, 3 * sizeof(int32_t) * count);
+    const uint8_t vtk_type = surface->corners == 3 ? 5 : 10; // a triangle or a tetrahedron
+    size_t count = (size_t)surface->piece_count, n = (size_t)surface->corners;
+    Array array = open_data(stream, "Int32", "connectivity", 1, n * sizeof(int32_t) * count);
     for (size_t i = 0; i < count; i++)
-        append(&array, surface->triangles + 3 * i, 3 * sizeof(int32_t));
+        append(&array, surface->pieces + n * i, n * sizeof(int32_t));
     close_data(&array);
     array = open_data(stream, "Int32", "offsets", 1, sizeof(int32_t) * count);
     for (size_t i = 1; i <= count; i++)
-        append(&array, &(int32_t){(int32_t)(3 * i)}, sizeof(int32_t));
+        append(&array, &(int32_t){(int32_t)(n * i)}, sizeof(int32_t));
     close_data(&array);
     array = open_data(stream, "UInt8", "types", 1, count);
     for (size_t i = 0; i < count; i++)
-        append(&array, &vtk_triangle, 1);
+        append(&array, &vtk_type, 1);
     close_data(&array);
 }
 
@@ -61,11 +61,13 @@ void write_vtu(FILE *stream, const Surface *surface) {
             "<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"LittleEndian\" "
             "header_type=\"UInt64\">\n<UnstructuredGrid>\n"
             "<Piece NumberOfPoints=\"%d\" NumberOfCells=\"%d\">\n<Points>\n",
-            surface->point_count, surface->triangle_count);
+            surface->point_count, surface->piece_count);
     Array array =
         open_data(stream, "Float64", "points", 3, sizeof(double[3]) * surface->point_count);
     for (int p = 0; p < surface->point_count; p++)
-        append(&array, (double[]){surface->points[p].x, surface->points[p].y, 0},
+        append(&array,
+               (double[]){surface->points[p].x, surface->points[p].y,
+                          surface->heights ? surface->heights[p] : 0},
                sizeof(double[3]));
     close_data(&array);
     fputs("</Points>\n<Cells>\n", stream);
@@ -76,12 +78,12 @@ void write_vtu(FILE *stream, const Surface *surface) {
         if (surface->values[q])
             write_doubles(stream, QUANTITY_NAMES[q], surface->values[q], surface->point_count, 1);
     fputs("</PointData>\n<CellData>\n", stream);
-    array = open_data(stream, "Int32", "cell", 1, sizeof(int32_t) * surface->triangle_count);
-    for (int i = 0; i < surface->triangle_count; i++)
-        append(&array, &(int32_t){i / surface->triangles_per_cell}, sizeof(int32_t));
+    array = open_data(stream, "Int32", "cell", 1, sizeof(int32_t) * surface->piece_count);
+    for (int i = 0; i < surface->piece_count; i++)
+        append(&array, &(int32_t){i / surface->pieces_per_cell}, sizeof(int32_t));
     close_data(&array);
     if (surface->indicators)
         write_doubles(stream, QUANTITY_NAMES[INDICATOR], surface->indicators,
-                      surface->field->broken->mesh->cell_count, surface->triangles_per_cell);
+                      field_cell_count(surface->field), surface->pieces_per_cell);
     fputs("</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n", stream);
 }

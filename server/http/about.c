@@ -75,8 +75,16 @@ static void put_methods(Writer *w) {
         put_string(w, "title", (*e)->title);
         put_numbers(w, "degrees", (double[]){(*e)->min_degree, (*e)->max_degree}, 2);
         put_names(w, "shapes", shapes + !(*e)->on_triangles);
-        put_names(w, "boundaries", SUPPORT_NAMES);
-        put_names(w, "equations", EQUATION_NAMES);
+        put_numbers(w, "dimensions", (double[]){2, 3}, (*e)->family == MIXED ? 2 : 1);
+        open_array(w, "boundaries");
+        for (Support support = FREE; support <= CLAMPED; support++)
+            if (method_takes(*e, support))
+                put_string(w, NULL, SUPPORT_NAMES[support]);
+        close_array(w);
+        open_array(w, "equations");
+        for (const Equation *const *equation = EQUATIONS; *equation; equation++)
+            put_string(w, NULL, (*equation)->name);
+        close_array(w);
         close_object(w);
     }
     close_array(w);
@@ -88,6 +96,8 @@ static void put_limits(Writer *w, const SchedulerOptions *options) {
         double value;
     } limits[] = {
         {"dofs", MAX_DOFS},
+        {"dofs_in_a_box", MAX_SOLID_DOFS},
+        {"modes", MAX_MODES},
         {"seconds", options->limits.seconds},
         {"memory_megabytes", options->limits.megabytes},
         {"queue", options->queue_length},
@@ -120,10 +130,11 @@ bool get_capabilities(Request *request) {
     for (const Lattice *lattice = NAMED_LATTICES; lattice->name; lattice++)
         put_string(w, NULL, lattice->name);
     put_string(w, NULL, "unit-disk");
+    put_string(w, NULL, "unit-cube");
     close_array(w);
-    put_names(
-        w, "domain_kinds",
-        (const char *[]){"rectangle", "disk", "polygon", "vertices", "gmsh", "gmsh_base64", NULL});
+    put_names(w, "domain_kinds",
+              (const char *[]){"rectangle", "disk", "box", "polygon", "vertices", "gmsh",
+                               "gmsh_base64", NULL});
     open_array(w, "solvers");
     for (const Solver *const *solver = SOLVERS; *solver; solver++)
         put_string(w, NULL, (*solver)->name);

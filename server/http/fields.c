@@ -14,7 +14,9 @@ static bool with_field(Request *request, bool (*use)(Request *, const Field *, c
                        const void *context) {
     Service *service = request->service;
     Job job;
-    if (!store_find_job(service->db, request->id, NULL, &job, &request->fault))
+    double mode = 0;
+    if (!query_number(request, "mode", 0, MAX_MODES, true, &mode) ||
+        !store_find_job(service->db, request->id, NULL, &job, &request->fault))
         return false;
     if (job.status != JOB_DONE)
         return FAIL(&request->fault, FAULT_CONFLICT, "", "The job has no field: it %s.",
@@ -26,7 +28,7 @@ static bool with_field(Request *request, bool (*use)(Request *, const Field *, c
     Pool pool = {0};
     Field field;
     FILE *stream = store_open_field(service->db, job.computation, &pool, &request->fault);
-    bool ok = stream && field_read(&pool, stream, &field, &request->fault) &&
+    bool ok = stream && field_read(&pool, stream, (int)mode, &field, &request->fault) &&
               use(request, &field, context);
     pool_free(&pool);
     sem_post(&service->heavy);
@@ -80,30 +82,23 @@ bool get_field(Request *request) {
     return with_field(request, reply_export, &export);
 }
 
-typedef struct {
-    Point *points;
+static bool reply_probes(Request *request, const Field *field, const void *nothing) {
+    SCOPED Pool scratch = {0};
+    Probe *probes;
     int count;
-} Probes;
-
-static bool reply_probes(Request *request, const Field *field, const void *context) {
-    const Probes *probes = context;
-    Jet *jets = NEW(&request->pool, Jet, probes->count);
     Warnings warnings = {0};
     Draft draft;
-    if (pool_exhausted(&request->pool, &request->fault) ||
-        !field_probe(field, probes->points, probes->count, jets, &warnings, &request->fault) ||
+    if (!probes_read(&scratch, request->body, field->solid, &probes, &count, &request->fault) ||
+        !field_probe(field, probes, count, &warnings, &request->fault) ||
         !draft_begin(request, &draft))
         return false;
     open_object(&draft.writer, NULL);
-    put_probes(&draft.writer, "probes", field, probes->points, jets, probes->count);
+    put_probes(&draft.writer, "probes", field, probes, count);
     put_warnings(&draft.writer, "warnings", &warnings);
     close_object(&draft.writer);
     return draft_reply(request, MHD_HTTP_OK, &draft);
 }
 
 bool post_probes(Request *request) {
-    Probes probes;
-    return probes_read(&request->pool, request->body, &probes.points, &probes.count,
-                       &request->fault) &&
-           with_field(request, reply_probes, &probes);
+    return with_field(request, reply_probes, NULL);
 }

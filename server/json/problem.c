@@ -11,6 +11,7 @@ static const struct {
     [FAULT_ILL_POSED] = {422, "ill_posed", "Unprocessable Content"},
     [FAULT_NOT_POSITIVE_DEFINITE] = {422, "not_positive_definite", "Unprocessable Content"},
     [FAULT_NOT_CONVERGED] = {422, "not_converged", "Unprocessable Content"},
+    [FAULT_SPURIOUS] = {422, "spurious_solution", "Unprocessable Content"},
     [FAULT_UNSUPPORTED] = {422, "unsupported", "Unprocessable Content"},
     [FAULT_LIMIT] = {422, "limit_exceeded", "Unprocessable Content"},
     [FAULT_BAD_REQUEST] = {400, "invalid_request", "Bad Request"},

@@ -4,15 +4,17 @@
 #include <string.h>
 
 static bool read_named(const Value *value, Domain *domain) {
-    const char *names[16] = {0};
+    const char *names[MAX_NAMES] = {0};
     int count = 0, index = 0;
     for (; NAMED_LATTICES[count].name; count++)
         names[count] = NAMED_LATTICES[count].name;
     names[count] = "unit-disk";
+    names[count + 1] = "unit-cube";
     if (!read_name(value, names, &index))
         return false;
-    *domain = index < count ? (Domain){DOMAIN_LATTICE, .lattice = NAMED_LATTICES[index]}
-                            : (Domain){DOMAIN_DISK, .disk = {{0, 0}, 1}};
+    *domain = index < count    ? (Domain){DOMAIN_LATTICE, .lattice = NAMED_LATTICES[index]}
+              : index == count ? (Domain){DOMAIN_DISK, .disk = {{0, 0}, 1}}
+                               : (Domain){DOMAIN_BOX, .box = {0, 0, 0, 1, 1, 1}};
     put_string(&value->reading->echo, value->key, names[index]);
     return true;
 }
@@ -35,6 +37,29 @@ static bool read_rectangle(const Value *value, Domain *domain) {
     *domain = (Domain){DOMAIN_LATTICE, .lattice = {"rectangle", box, {1, 1}}};
     put_numbers(&value->reading->echo, value->key, c, 4);
     return check_box(value, box);
+}
+
+bool names_a_box(const Value *domain) {
+    return cJSON_IsString(domain->json) ? same_name(domain->json->valuestring, "unit-cube")
+                                        : member(domain, "box").json != NULL;
+}
+
+static bool read_box(const Value *value, Domain *domain) {
+    *domain = (Domain){.kind = DOMAIN_BOX};
+    double *c = domain->box;
+    if (!read_numbers(value, 6, "[x0, y0, z0, x1, y1, z1]", c))
+        return false;
+    put_numbers(&value->reading->echo, value->key, c, 6);
+    for (int i = 0, j = 1; i < 3; i++, j = (i + 1) % 3) {
+        if (!(c[i + 3] - c[i] > 1e-6 * fabs(c[j + 3] - c[j])))
+            return REFUSE(
+                value,
+                "A box is [x0, y0, z0, x1, y1, z1]: its lowest corner and then its highest. No "
+                "side may be a million times as long as another.");
+        if (!check_box(value, (Box){{c[i], c[j]}, {c[i + 3], c[j + 3]}}))
+            return false;
+    }
+    return true;
 }
 
 static bool read_disk(const Value *value, Domain *domain) {
@@ -174,6 +199,7 @@ static const struct {
 } KINDS[] = {
     {{"rectangle"}, read_rectangle},
     {{"disk"}, read_disk},
+    {{"box"}, read_box},
     {{"polygon", "holes", "slits"}, read_polygon},
     {{"vertices", "triangles"}, read_triangulation},
     {{"gmsh"}, read_gmsh},
@@ -206,6 +232,6 @@ bool read_domain(const Value *value, Problem *problem) {
         return ok;
     }
     return REFUSE(value,
-                  "The domain needs one of the keys rectangle, disk, polygon, vertices (with "
+                  "The domain needs one of the keys rectangle, disk, box, polygon, vertices (with "
                   "triangles), gmsh and gmsh_base64, or a name such as \"unit-square\".");
 }

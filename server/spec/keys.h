@@ -5,13 +5,22 @@
 #include "server/spec/spec.h"
 #include "server/spec/value.h"
 
+enum { MAX_NAMES = 16 }; // in one table
+
 typedef bool KeyReader(const Value *value, Problem *problem);
 
-KeyReader read_domain;                                                         // domain.c
-KeyReader read_method, read_degree, read_a, read_sigma, read_mesh, read_adapt; // method.c
-KeyReader read_solver, read_report;
+KeyReader read_domain; // domain.c
 KeyReader read_equation, read_f, read_exact, read_boundary, read_plate,
     read_point_loads; // physics.c
+KeyReader read_method, read_degree, read_a, read_sigma, read_force, read_solver,
+    read_report;                 // method.c
+KeyReader read_mesh, read_adapt; // mesh.c
+
+// Refuses what the method cannot do, as soon as it is known. The value is the key "method".
+KeyReader check_combination;
+
+// Before the domain is read, formulas must know whether there is a z.
+bool names_a_box(const Value *domain);
 
 // For a Gmsh file that came beside the JSON.
 bool take_gmsh_file(Reading *reading, Text file, const char *place, Domain *domain);

@@ -1,7 +1,7 @@
 // The keys that say which plate it is: equation, supports, material and loads.
 #include "server/spec/keys.h"
 
-const char *const EQUATION_NAMES[] = {"biharmonic", NULL};
+enum { DEFAULT_MODES = 6 };
 
 const char *const SUPPORT_NAMES[] = {[FREE] = "free",
                                      [SIMPLY_SUPPORTED] = "simply-supported",
@@ -9,16 +9,45 @@ const char *const SUPPORT_NAMES[] = {[FREE] = "free",
                                      [CLAMPED] = "clamped",
                                      NULL};
 
-bool read_equation(const Value *value, Problem *problem) {
-    Value name = *value;
-    int index = 0;
-    if (cJSON_IsObject(value->json))
-        name = member(value, "type");
-    if (!read_name(&name, EQUATION_NAMES, &index) ||
-        (cJSON_IsObject(value->json) && !read_object(value, (const char *[]){"type", NULL})))
+static bool read_modes(const Value *value, Problem *problem) {
+    Writer *echo = &value->reading->echo;
+    bool inertia = problem->equation->has_inertia;
+    Value count = member(value, "count"), rho = member(value, "rho");
+    double wanted = problem->mode_count = DEFAULT_MODES;
+    if ((cJSON_IsObject(value->json) &&
+         !read_object(value, (const char *[]){"type", "count", inertia ? "rho" : NULL, NULL})) ||
+        !read_number(&count, &wanted))
         return false;
-    put_string(&value->reading->echo, value->key, EQUATION_NAMES[index]);
-    return true;
+    if (wanted > MAX_MODES)
+        return REFUSE_AS(FAULT_LIMIT, &count, "%g modes are too many; the limit is %d.", wanted,
+                         MAX_MODES);
+    if (!read_integer(&count, 1, MAX_MODES, &problem->mode_count))
+        return false;
+    problem->density = (Formula){problem->graph, TERM_ONE, "/equation"};
+    open_object(echo, value->key);
+    put_string(echo, "type", problem->equation->name);
+    put_integer(echo, count.key, problem->mode_count);
+    if (inertia && !rho.json)
+        put_number(echo, rho.key, 1);
+    bool ok = read_formula(&rho, &problem->density);
+    close_object(echo);
+    return ok;
+}
+
+bool read_equation(const Value *value, Problem *problem) {
+    const char *names[MAX_NAMES] = {0};
+    int index = 0;
+    for (int i = 0; EQUATIONS[i]; i++)
+        names[i] = EQUATIONS[i]->name;
+    bool detailed = cJSON_IsObject(value->json);
+    Value name = detailed ? member(value, "type") : *value;
+    if ((detailed && !require(&name, "\"vibration\"")) || !read_name(&name, names, &index))
+        return false;
+    problem->equation = EQUATIONS[index];
+    if (problem->equation->has_modes)
+        return read_modes(value, problem);
+    put_string(&value->reading->echo, value->key, names[index]);
+    return !detailed || read_object(value, (const char *[]){"type", NULL});
 }
 
 static bool read_support(const Value *value, Support *support) {
@@ -96,6 +125,11 @@ bool read_plate(const Value *value, Problem *problem) {
                       "1e-45 and 1e45.",
                       material->rigidity);
 
+    problem->in_hertz = density.json && problem->equation->has_inertia;
+    if (problem->in_hertz)
+        problem->density.term =
+            scaled(problem->graph, mass_density * material->thickness, problem->density.term);
+
     Writer *echo = &value->reading->echo;
     open_object(echo, value->key);
     if (physical) {
@@ -140,7 +174,7 @@ bool read_exact(const Value *value, Problem *problem) {
 }
 
 bool read_f(const Value *value, Problem *problem) {
-    if (value->json || problem->exact.graph)
+    if (value->json || problem->exact.graph || problem->equation->has_modes)
         return read_formula(value, &problem->loading.f);
     bool driven = problem->loading.point_count > 0;
     for (int r = 0; r < problem->rules.count; r++)

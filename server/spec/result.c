@@ -6,19 +6,23 @@
 static const char *const PHASE_NAMES[PHASE_COUNT] = {"mesh",     "assemble", "solve",
                                                      "estimate", "error",    "report"};
 
-void put_probes(Writer *w, const char *key, const Field *field, const Point *points,
-                const Jet *jets, int count) {
+static void put_vector(Writer *w, const char *key, const Field *field, Point plane, double z) {
+    put_numbers(w, key, (double[]){plane.x, plane.y, z}, field->solid ? 3 : 2);
+}
+
+void put_probes(Writer *w, const char *key, const Field *field, const Probe *probes, int count) {
     open_array(w, key);
-    for (int i = 0; i < count; i++) {
+    for (const Probe *p = probes; p < probes + count; p++) {
         open_object(w, NULL);
-        put_point(w, "at", points[i]);
-        put_number(w, "u", jets[i].u);
-        put_point(w, "gradient", jets[i].gradient);
-        put_tensor(w, "hessian", jets[i].hessian);
+        put_vector(w, "at", field, p->at, p->z);
+        put_number(w, "u", p->jet.u);
+        put_vector(w, "gradient", field, p->jet.gradient, p->uz);
+        if (!field->solid)
+            put_tensor(w, "hessian", p->jet.hessian);
         if (field->has_plate)
-            put_tensor(w, "moments", bending_moments(field->material, jets[i].hessian));
+            put_tensor(w, "moments", bending_moments(field->material, p->jet.hessian));
         if (field->material.thickness > 0) {
-            Stress stress = surface_stress(field->material, jets[i].hessian);
+            Stress stress = surface_stress(field->material, p->jet.hessian);
             open_object(w, "stress");
             put_tensor(w, "tensor", stress.tensor);
             put_numbers(w, "principal", stress.principal, 2);
@@ -61,12 +65,15 @@ static double to_microseconds(double seconds) {
     return round(1e6 * seconds) / 1e6;
 }
 
-static void put_level(Writer *w, const char *key, const LevelFigures *level) {
+// With the first `mode_count` eigenvalues.
+static void put_level(Writer *w, const char *key, const LevelFigures *level, int mode_count) {
     open_object(w, key);
     put_integer(w, "dofs", level->dofs);
     put_integer(w, "cells", level->cells);
     put_if_computed(w, "eta", level->eta);
     put_errors(w, &level->error);
+    if (level->eigenvalues)
+        put_numbers(w, "eigenvalues", level->eigenvalues, mode_count);
     put_number(w, "seconds", to_microseconds(level->seconds));
     close_object(w);
 }
@@ -76,7 +83,7 @@ void put_progress(Writer *w, const char *key, Phase phase, const Result *result)
     put_string(w, "phase", PHASE_NAMES[phase]);
     put_integer(w, "level", result->level_count);
     if (result->level_count > 0)
-        put_level(w, "latest", last_level(result));
+        put_level(w, "latest", last_level(result), 1);
     close_object(w);
 }
 
@@ -93,21 +100,31 @@ static const char *const SECOND_CONDITION[2][2] = {
      "the slope across the edge is that of the data: ∂u/∂n = ∂g/∂n"},
 };
 
-static void put_boundary(Writer *w, const Rules *rules, const RuleFigures *figures) {
+static const char *const MIXED_CONDITION[2] = {
+    "the Laplacian vanishes: Δu = 0, which on a straight edge is M_nn = 0",
+    "the Laplacian is that of the data: Δu = Δg, which on a straight edge is M_nn(u) = M_nn(g)"};
+
+static void put_boundary(Writer *w, const Problem *problem, const RuleFigures *figures) {
+    const Rules *rules = &problem->rules;
     open_array(w, "boundary");
     for (int r = 0; r < rules->count + (figures[rules->count].edges > 0); r++) {
         Rule rule = r < rules->count ? rules->items[r] : (Rule){.support = CLAMPED};
-        bool data = rule.data.graph != NULL;
+        bool data = rule.data.graph && !problem->equation->has_modes;
+        bool by_laplacian = problem->element->family == MIXED && rule.support == SIMPLY_SUPPORTED;
         open_object(w, NULL);
         put_number(w, "rule", r < rules->count ? (double)r : NAN);
         put_string(w, "type", SUPPORT_NAMES[rule.support]);
         open_array(w, "conditions");
         put_string(w, NULL, FIRST_CONDITION[(rule.support & HOLDS_VALUE) != 0][data]);
-        put_string(w, NULL, SECOND_CONDITION[(rule.support & HOLDS_SLOPE) != 0][data]);
+        put_string(w, NULL,
+                   by_laplacian ? MIXED_CONDITION[data]
+                                : SECOND_CONDITION[(rule.support & HOLDS_SLOPE) != 0][data]);
         close_array(w);
-        put_integer(w, "edges", figures[r].edges);
-        put_number(w, "length", figures[r].length);
-        put_number(w, "reaction", figures[r].reaction);
+        if (problem->domain.kind != DOMAIN_BOX) {
+            put_integer(w, "edges", figures[r].edges);
+            put_number(w, "length", figures[r].length);
+            put_if_computed(w, "reaction", figures[r].reaction);
+        }
         close_object(w);
     }
     close_array(w);
@@ -134,27 +151,42 @@ static void put_quality(Writer *w, const Problem *problem, const Result *result)
     put_if_computed(w, "condition", result->condition);
 }
 
+static void put_eigenvalues(Writer *w, const Problem *problem, const Result *result) {
+    open_array(w, "eigenvalues");
+    for (int j = 0; j < problem->mode_count; j++) {
+        double value = last_level(result)->eigenvalues[j];
+        open_object(w, NULL);
+        put_number(w, "value", value);
+        if (problem->in_hertz)
+            put_number(w, "hz", sqrt(value) / (2 * PI));
+        close_object(w);
+    }
+    close_array(w);
+}
+
 void put_result(Writer *w, const char *key, const Problem *problem, const Result *result) {
     open_object(w, key);
     put_integer(w, "dofs", last_level(result)->dofs);
     put_integer(w, "cells", last_level(result)->cells);
-    put_number(w, "area", result->area);
+    put_number(w, result->field.solid ? "volume" : "area", result->area);
+    if (problem->mode_count > 0)
+        put_eigenvalues(w, problem, result);
     open_object(w, "max");
     put_number(w, "u", result->maximum.u);
-    put_point(w, "at", result->maximum.at);
+    put_vector(w, "at", &result->field, result->maximum.at, result->maximum.z);
     close_object(w);
-    put_number(w, "compliance", result->compliance);
-    put_number(w, "load", result->load);
+    put_if_computed(w, "compliance", result->compliance);
+    put_if_computed(w, "load", result->load);
     if (problem->has_plate)
         put_number(w, "rigidity", problem->material.rigidity);
     put_quality(w, problem, result);
-    put_probes(w, "probes", &result->field, problem->probes, result->probes, problem->probe_count);
-    put_boundary(w, &problem->rules, result->rules);
+    put_probes(w, "probes", &result->field, result->probes, problem->probe_count);
+    put_boundary(w, problem, result->rules);
     put_warnings(w, "warnings", &result->warnings);
 
     open_array(w, "history");
     for (int i = 0; i < result->level_count; i++)
-        put_level(w, NULL, &result->history[i]);
+        put_level(w, NULL, &result->history[i], problem->mode_count);
     close_array(w);
     open_object(w, "solver");
     put_string(w, "type", result->solver.type);

@@ -10,7 +10,6 @@ void put_result(Writer *w, const char *key, const Problem *problem, const Result
 // The phase that begins, and the figures of the last mesh that was finished.
 void put_progress(Writer *w, const char *key, Phase phase, const Result *result);
 
-void put_probes(Writer *w, const char *key, const Field *field, const Point *points,
-                const Jet *jets, int count);
+void put_probes(Writer *w, const char *key, const Field *field, const Probe *probes, int count);
 
 void put_warnings(Writer *w, const char *key, const Warnings *warnings);

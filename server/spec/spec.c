@@ -7,8 +7,32 @@
 // Part of the cache key. Change it whenever a spec's result changes, and no stale one is served.
 static const char NUMERICS_REVISION[] = "1";
 
+static bool read_probe_list(const Value *value, Probe **probes, int *count) {
+    Reading *reading = value->reading;
+    bool in_space = reading->scope.graph->in_space;
+    if (!read_list(value, 0, MAX_PROBES, "a list of points, [[x, y], …]", count))
+        return false;
+    *probes = NEW(reading->pool, Probe, *count);
+    if (pool_exhausted(reading->pool, reading->fault))
+        return false;
+    open_array(&reading->echo, value->key);
+    for (Value item = first_item(value); item.json; item = next_item(item)) {
+        Probe *probe = &(*probes)[item.index];
+        double at[3] = {0};
+        if (in_space ? !read_numbers(&item, 3, "a point [x, y, z]", at)
+                     : !read_point(&item, &probe->at))
+            return false;
+        if (in_space)
+            *probe = (Probe){{at[0], at[1]}, .z = at[2]};
+        put_numbers(&reading->echo, NULL, (double[]){probe->at.x, probe->at.y, probe->z},
+                    2 + in_space);
+    }
+    close_array(&reading->echo);
+    return true;
+}
+
 static bool read_probes(const Value *value, Problem *problem) {
-    return read_points(value, 0, MAX_PROBES, &problem->probes, &problem->probe_count);
+    return read_probe_list(value, &problem->probes, &problem->probe_count);
 }
 
 static int by_name(const void *a, const void *b) {
@@ -63,6 +87,7 @@ static const struct {
     {"f", read_f},
     {"let", echo_names},
     {"method", read_method},
+    {"force", read_force},
     {"degree", read_degree},
     {"sigma", read_sigma},
     {"a", read_a},
@@ -79,6 +104,7 @@ static bool read_keys(const Value *root, Text mesh, Problem *problem) {
     for (int i = 0; i < COUNT_OF(KEYS); i++)
         known[i] = KEYS[i].key;
     Value names = member(root, "let"), domain = member(root, "domain");
+    problem->graph->in_space = names_a_box(&domain);
     if (!read_object(root, known) || !define_names(&names))
         return false;
     if (mesh.bytes && domain.json)
@@ -127,15 +153,16 @@ Spec *spec_read(Pool *pool, Text json, Text mesh, Fault *fault) {
     return spec;
 }
 
-bool probes_read(Pool *pool, Text json, Point **points, int *count, Fault *fault) {
+bool probes_read(Pool *pool, Text json, bool in_space, Probe **probes, int *count, Fault *fault) {
     Reading reading;
     Value root;
     if (!begin_reading(pool, json, &reading, &root, fault))
         return false;
+    reading.scope.graph->in_space = in_space;
     Value list = member(&root, "probes");
     if (cJSON_IsArray(root.json))
         list.json = root.json;
     else if (!read_object(&root, (const char *[]){"probes", NULL}))
         return false;
-    return require(&list, "[[0.5, 0.5]]") && read_points(&list, 0, MAX_PROBES, points, count);
+    return require(&list, "[[0.5, 0.5]]") && read_probe_list(&list, probes, count);
 }

@@ -22,7 +22,10 @@ typedef struct {
 Spec *spec_read(Pool *pool, Text json, Text mesh, Fault *fault);
 
 // The body of a request for further values: {"probes": [[x, y], …]}, or that list alone.
-bool probes_read(Pool *pool, Text json, Point **points, int *count, Fault *fault);
+bool probes_read(Pool *pool, Text json, bool in_space, Probe **probes, int *count, Fault *fault);
 
 // The names that a spec may use; each list ends with NULL.
-extern const char *const SUPPORT_NAMES[], *const REPORT_NAMES[], *const EQUATION_NAMES[];
+extern const char *const SUPPORT_NAMES[], *const REPORT_NAMES[];
+
+// Can the method express this kind of edge?
+bool method_takes(const Element *element, Support support);

@@ -181,6 +181,16 @@ bool read_numbers(const Value *value, int count, const char *wanted, double *num
     return ok;
 }
 
+bool read_flag(const Value *value, bool *flag) {
+    const char *text = cJSON_GetStringValue(value->json);
+    if (cJSON_IsBool(value->json) ||
+        (text && (same_name(text, "true") || same_name(text, "false"))))
+        *flag = text ? same_name(text, "true") : cJSON_IsTrue(value->json);
+    else if (value->json)
+        return refuse_type(value, "true or false");
+    return true;
+}
+
 // Mesh generators write a plane mesh's points with z = 0.
 bool read_point(const Value *value, Point *point) {
     double xyz[3] = {point->x, point->y, 0};

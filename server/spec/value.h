@@ -50,6 +50,7 @@ bool read_number(const Value *value, double *number);
 bool read_positive(const Value *value, double *number);
 bool read_integer(const Value *value, int least, int most, int *integer);
 bool read_numbers(const Value *value, int count, const char *wanted, double *numbers);
+bool read_flag(const Value *value, bool *flag);
 bool read_point(const Value *value, Point *point);
 
 // Also echoes them.

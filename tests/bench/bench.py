@@ -14,6 +14,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from plot import log_log_panels
+
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent / "api"))
 from harness import Daemon  # noqa: E402
@@ -150,7 +152,64 @@ def adaptive() -> None:
         )
 
 
-SECTIONS: list[Callable[[], None]] = [direct, latency, adaptive]
+def modes() -> None:
+    print("Six modes beside one static direct solve, one core")
+    for method, degree, cells in (
+        ("c0ip", 2, 158),
+        ("c0ip", 3, 105),
+        ("argyris", 5, 105),
+        ("morley", 2, 158),
+    ):
+        spec = {
+            "domain": "unit-square",
+            "method": method,
+            "degree": degree,
+            "mesh": {"cells": cells},
+            "report": [],
+        }
+        static = product({**spec, "f": 1, "solver": "direct"}, CORES[:1])
+        six = product({**spec, "equation": "vibration"}, CORES[:1])
+        print(
+            f"  {method:8} degree {degree}, {six['dofs']} unknowns: {static['seconds']:.2f} s and"
+            f" {six['seconds']:.2f} s, {six['seconds'] / static['seconds']:.1f} times"
+        )
+
+
+def methods() -> None:
+    print("Energy error against time for every method, one core; writes docs/methods.svg")
+    variants = {f"c0ip, degree {k}": {"degree": k} for k in (2, 3, 5)}
+    variants |= {
+        name: {"method": name}
+        for name in ("hermite", "argyris", "hct", "morley", "incomplete-biquadratic")
+    }
+    variants["ciarlet-raviart, degree 3"] = {"method": "ciarlet-raviart", "degree": 3}
+    panels = {}
+    with daemon(CORES[:1]) as server:
+        for title, example in (
+            ("Smooth: square, uniform meshes", "convergence-study"),
+            ("Singular: L-shape, adaptive on triangles", "l-shape"),
+        ):
+            base = {
+                **server.call("GET", f"/v1/examples/{example}").json,
+                "a": 2,
+                "degree": None,
+                "report": [],
+            }
+            panels[title] = {}
+            for name, keys in variants.items():
+                points = []
+                for max_dofs in (1000, 4000, 16000, 64000):
+                    adapt = {**base.get("adapt", {}), "max_dofs": max_dofs}
+                    result = server.solve({**base, **keys, "adapt": adapt})
+                    points.append((result.timing.total - result.timing.error, result.error.energy))
+                panels[title][name] = points
+                print(f"  {example:18} {name:26} {points[-1][0]:6.2f} s  {points[-1][1]:.2e}")
+    (HERE.parents[1] / "docs/methods.svg").write_text(
+        log_log_panels(panels, "seconds", "energy error")
+    )
+
+
+SECTIONS: list[Callable[[], None]] = [direct, latency, adaptive, modes, methods]
 
 if __name__ == "__main__":
     with daemon(CORES) as first:

@@ -1,6 +1,8 @@
 #include "core/base/vector.h"
 #include "core/element/quadrature.h"
 #include "core/element/space.h"
+#include "core/estimate/jumps.h"
+#include "core/mesh/refine.h"
 #include "tests/unit/support.h"
 
 TEST(rules_are_exact_up_to_their_degree) {
@@ -85,7 +87,40 @@ TEST(functions_are_continuous_between_cells_of_any_degrees) {
     }
 }
 
-SUITE(element, CASE(rules_are_exact_up_to_their_degree),
-      CASE(a_derived_net_is_the_slope_of_the_net),
+TEST(conforming_elements_have_continuous_slopes_and_keep_their_supports) {
+    const Element *const elements[] = {&BOGNER_FOX_SCHMIT, &ARGYRIS, &HSIEH_CLOUGH_TOCHER};
+    for (int n = 0; n < 9; n++) {
+        const Element *element = elements[n % 3];
+        Mesh *whole = uneven_mesh(element->on_triangles ? TRIANGLE : RECTANGLE, 3);
+        for (Point *p = whole->vertices;
+             element->on_triangles && p < whole->vertices + whole->vertex_count; p++)
+            *p = (Point){p->x + 0.4 * p->y, p->y - 0.3 * p->x};
+        const Mesh *mesh = element->splits_cells ? mesh_split(pool, whole, fault) : whole;
+        uint8_t *degree = NEW(pool, uint8_t, mesh->cell_count),
+                *support = NEW(pool, uint8_t, mesh->edge_count);
+        memset(degree, element->default_degree, (size_t)mesh->cell_count);
+        for (int e = 0; e < mesh->edge_count; e++)
+            support[e] = (uint8_t)(on_boundary(&mesh->edges[e]) ? random_below(4) : FREE);
+        const BrokenSpace *broken = broken_create(pool, mesh, degree, fault);
+        const Space *space = space_create(pool, element, broken, support, false, fault);
+        double *u = NEW(pool, double, space->dof_count),
+               *nets = NEW(pool, double, broken_size(broken));
+        for (int i = 0; i < space->free_count; i++)
+            u[i] = random_between(-1, 1);
+        space_expand(space, u, nets);
+        const Jumps *jumps = jumps_create(pool, broken, (Material){1, 0, 0}, nets, fault);
+        for (int e = 0; e < mesh->edge_count; e++)
+            for (int q = 0; q < jumps->line.count; q++) {
+                int held = on_boundary(&mesh->edges[e]) ? support[e] : CLAMPED;
+                assert_true(!(held & HOLDS_VALUE) ||
+                            fabs(jump_at(jumps, e, VALUE_JUMP, q)) < 1e-13);
+                assert_true(!(held & HOLDS_SLOPE) ||
+                            fabs(jump_at(jumps, e, SLOPE_JUMP, q)) < 1e-12);
+            }
+    }
+}
+
+SUITE(element, CASE(conforming_elements_have_continuous_slopes_and_keep_their_supports),
+      CASE(rules_are_exact_up_to_their_degree), CASE(a_derived_net_is_the_slope_of_the_net),
       CASE(interpolation_and_elevation_keep_the_values),
       CASE(functions_are_continuous_between_cells_of_any_degrees))

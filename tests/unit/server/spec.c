@@ -41,15 +41,16 @@ TEST(a_stored_field_reads_back_and_a_cut_one_is_refused) {
     for (size_t size = stored.size; size > 100; size -= 97) {
         Field field;
         FILE *stream = fmemopen((void *)stored.bytes, size, "r");
-        bool read = field_read(pool, stream, &field, fault);
+        bool read = field_read(pool, stream, 0, &field, fault);
         fclose(stream);
         assert_true(read == (size == stored.size));
-        Jet before, after; // on the rim between two vertices, which is outside the cells
-        Point at = {cos(0.2), sin(0.2)};
+        // On the rim between two vertices, which is outside the cells.
+        Probe before = {.at = {cos(0.2), sin(0.2)}}, after = before;
+        Warnings *warnings = NEW(pool, Warnings, 1);
         if (read) {
-            assert_ok(field_probe(&result->field, &at, 1, &before, NULL, fault) &&
-                      field_probe(&field, &at, 1, &after, NULL, fault));
-            assert_near(after.hessian.xx, before.hessian.xx, 0);
+            assert_ok(field_probe(&result->field, &before, 1, warnings, fault) &&
+                      field_probe(&field, &after, 1, warnings, fault));
+            assert_near(after.jet.hessian.xx, before.jet.hessian.xx, 0);
         }
     }
 }

@@ -1,5 +1,5 @@
 // Continuous P_k or Q_k. Cells share the coefficients on their common edge, which has the lower of
-// their degrees.
+// their degrees. Two methods use it.
 #include "core/element/space.h"
 
 static int edge_dofs(int degree) {
@@ -37,17 +37,21 @@ static int held_dof(const Space *space, int e, int i) {
         return -1;
     if (i == 0 || i == edge_degree(space, e))
         return vertex_dof(space, edge->vertex[i > 0], 0);
-    return holds_only_ends(space->mesh, edge, space->support[e]) ? -1 : edge_dof(space, e, i - 1);
+    bool only_ends =
+        space->element->family != MIXED && holds_only_ends(space->mesh, edge, space->support[e]);
+    return only_ends ? -1 : edge_dof(space, e, i - 1);
 }
 
-static void hold(const Space *space, int e, bool *held) {
-    for (int i = 0; i <= edge_degree(space, e); i++)
-        if (held_dof(space, e, i) >= 0)
-            held[held_dof(space, e, i)] = true;
+static bool hold(Pool *pool, Space *space, bool *held, Fault *fault) {
+    for (int e = 0; e < space->mesh->edge_count; e++)
+        for (int i = 0; space->support[e] != FREE && i <= edge_degree(space, e); i++)
+            if (held_dof(space, e, i) >= 0)
+                held[held_dof(space, e, i)] = true;
+    return true;
 }
 
 // Interpolates at equally spaced points. The slope is imposed weakly, by the form.
-static bool impose(const Space *space, int e, const Smooth *g, double *u, Fault *fault) {
+static bool impose_on_edge(const Space *space, int e, const Smooth *g, double *u, Fault *fault) {
     EdgeFrame frame = edge_frame(space->mesh, &space->mesh->edges[e]);
     int k = edge_degree(space, e);
     double trace[MAX_DEGREE + 1] = {0};
@@ -63,15 +67,42 @@ static bool impose(const Space *space, int e, const Smooth *g, double *u, Fault 
     return true;
 }
 
+static bool impose(const Space *space, EdgeData data, double *u, Fault *fault) {
+    for (int e = 0; e < space->mesh->edge_count; e++) {
+        const Smooth *g = space->support[e] & HOLDS_VALUE ? data.of_rule[data.rule[e]] : NULL;
+        if (g && !impose_on_edge(space, e, g, u, fault))
+            return false;
+    }
+    return true;
+}
+
 const Element C0IP = {
     .name = "c0ip",
     .title = "C0 interior penalty",
+    .family = PENALIZED,
     .min_degree = 2,
     .max_degree = MAX_DEGREE,
     .default_degree = 3,
     .on_triangles = true,
     .on_rectangles = true,
-    .penalized = true,
+
+    .vertex_dofs = 1,
+    .edge_dofs = edge_dofs,
+    .inner_dofs = inner_dofs,
+    .dofs_are_coefficients = true,
+    .to_net = to_net,
+    .hold = hold,
+    .impose = impose,
+};
+
+const Element CIARLET_RAVIART = {
+    .name = "ciarlet-raviart",
+    .title = "Ciarlet–Raviart mixed method",
+    .family = MIXED,
+    .min_degree = 1,
+    .max_degree = 5,
+    .default_degree = 2,
+    .on_triangles = true,
     .vertex_dofs = 1,
     .edge_dofs = edge_dofs,
     .inner_dofs = inner_dofs,

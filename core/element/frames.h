@@ -1,0 +1,13 @@
+// The frames of hermite.h.
+#pragma once
+
+enum { MAX_VERTEX_DOFS = 6 };
+
+typedef struct {
+    double axis[MAX_VERTEX_DOFS][MAX_VERTEX_DOFS]; // degree of freedom i is axis[i] · derivatives
+} Frame;
+
+typedef struct VertexFrames {
+    double *size;        // h at each vertex
+    const Frame **frame; // NULL inside the plate
+} VertexFrames;

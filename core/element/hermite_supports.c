@@ -1,0 +1,174 @@
+// Which combinations of a vertex's derivatives the supports fix, and to what.
+#include "core/base/vector.h"
+#include "core/element/frames.h"
+#include "core/element/hermite.h"
+#include "core/mesh/corners.h"
+
+// Edges that turn by less than this are one straight edge whose coordinates were rounded, or one
+// smooth rim. As a corner they would hold derivatives that should be free.
+static const double STRAIGHT = 1e-3, SMOOTH = 0.05;
+
+// A frame as it grows by Gram–Schmidt, with the values of its held degrees of freedom.
+typedef struct {
+    Frame frame;
+    int dimension, count, held_count;
+    double value[MAX_VERTEX_DOFS];
+} Draft;
+
+// Adds axis · derivatives = value, unless what is there implies it within the tolerance.
+static void add_axis(Draft *d, const double *axis, double value, double tolerance) {
+    double rest[MAX_VERTEX_DOFS] = {0};
+    int n = d->dimension;
+    vector_copy(n, axis, rest);
+    for (int i = 0; i < 2 * d->count; i++) { // twice, for orthogonality to round-off
+        double share = vector_dot(n, rest, d->frame.axis[i % d->count]);
+        vector_add(n, -share, d->frame.axis[i % d->count], rest);
+        value -= share * d->value[i % d->count];
+    }
+    double length = sqrt(vector_dot(n, rest, rest));
+    if (length <= tolerance || d->count == n)
+        return;
+    vector_scale(n, 1 / length, rest);
+    vector_copy(n, rest, d->frame.axis[d->count]);
+    d->value[d->count++] = value / length;
+}
+
+// The scaled derivatives of g, as far as the element has them.
+static bool derivatives_of(const Smooth *g, Point at, double h, int dimension, double *jet,
+                           Fault *fault) {
+    double second[3] = {0};
+    vector_zero(MAX_VERTEX_DOFS, jet);
+    if (!smooth_at(g, 0, at, jet, fault) ||
+        (dimension > 1 && !smooth_at(g, 1, at, jet + 1, fault)) ||
+        (dimension > 3 && !smooth_at(g, 2, at, second, fault)))
+        return false;
+    vector_scale(2, h, jet + 1);
+    jet[3] = sqrt(2) * h * h * second[1];
+    jet[4] = h * h * second[0];
+    jet[5] = h * h * second[2];
+    return true;
+}
+
+// A held value fixes u, u_t and u_tt at the edge's end; a held slope u_n and u_nt.
+static void add_edge_end(Draft *d, const Space *space, int e, int end, const double *jet) {
+    const Edge *edge = &space->mesh->edges[e];
+    Support support = space->support[e];
+    EdgeFrame frame = edge_frame(space->mesh, edge);
+    double curvature = edge_curvature(space->mesh, edge),
+           tolerance = curvature != 0 ? SMOOTH : STRAIGHT;
+    double sine = (end ? 1 : -1) * greater(-1, lesser(1, curvature * frame.length / 2));
+    Point n = plus(times(sqrt(1 - sine * sine), frame.normal), times(sine, turned(frame.normal)));
+    Point t = turned(n); // of the arc
+    bool along = support & HOLDS_VALUE && !holds_only_ends(space->mesh, edge, support);
+    const struct {
+        bool applies;
+        double axis[MAX_VERTEX_DOFS];
+    } conditions[] = {
+        {support & HOLDS_VALUE, {1}},
+        {along, {0, t.x, t.y}},
+        {along, {0, 0, 0, sqrt(2) * t.x * t.y, t.x * t.x, t.y * t.y}},
+        {support & HOLDS_SLOPE, {0, n.x, n.y}},
+        {support & HOLDS_SLOPE, {0, 0, 0, (n.x * t.y + n.y * t.x) / sqrt(2), n.x * t.x, n.y * t.y}},
+    };
+    for (int i = 0; i < COUNT_OF(conditions); i++)
+        if (conditions[i].applies)
+            add_axis(d, conditions[i].axis, vector_dot(d->dimension, conditions[i].axis, jet),
+                     tolerance);
+}
+
+// From the boundary edges that arrive at a vertex and leave it. `data` may be NULL.
+static bool draft_frame(const Space *space, const int edges[2], const EdgeData *data, Draft *d,
+                        Fault *fault) {
+    int vertex = space->mesh->edges[edges[0]].vertex[1];
+    *d = (Draft){.dimension = space->element->vertex_dofs};
+    for (int i = 0; i < 2; i++) {
+        double jet[MAX_VERTEX_DOFS];
+        const Smooth *g =
+            data && space->support[edges[i]] != FREE ? data->of_rule[data->rule[edges[i]]] : NULL;
+        if (!derivatives_of(g, space->mesh->vertices[vertex], space->frames->size[vertex],
+                            d->dimension, jet, fault))
+            return false;
+        add_edge_end(d, space, edges[i], 1 - i, jet);
+    }
+    d->held_count = d->count;
+    for (int i = 0; i < d->dimension; i++) {
+        double unit[MAX_VERTEX_DOFS] = {0};
+        unit[i] = 1;
+        add_axis(d, unit, 0, 0.3);
+    }
+    return true;
+}
+
+// The value stays the first degree of freedom, held or not.
+static int axis_to_dof(const Draft *d, int axis) {
+    int value_axis = 0;
+    while (d->frame.axis[value_axis][0] == 0)
+        value_axis++;
+    return axis == value_axis ? 0 : axis < value_axis ? axis + 1 : axis;
+}
+
+static bool holds_edge_slope(const Space *space, int e) {
+    return space->support[e] & HOLDS_SLOPE && space->element->edge_dofs(0) > 0;
+}
+
+bool hermite_hold(Pool *pool, Space *space, bool *held, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Mesh *mesh = space->mesh, *whole = space->whole;
+    const int *leaving = mesh_leaving_edges(&scratch, mesh);
+    VertexFrames frames = {NEW(pool, double, whole->vertex_count),
+                           NEW(pool, const Frame *, whole->vertex_count)};
+    space->frames = pool_copy(pool, &frames, 1, sizeof frames);
+    if (pool_exhausted(pool, fault) || pool_exhausted(&scratch, fault))
+        return false;
+    for (const Edge *edge = whole->edges; edge < whole->edges + whole->edge_count; edge++)
+        for (int end = 0; end < 2; end++) {
+            double *size = &frames.size[edge->vertex[end]], length = edge_frame(whole, edge).length;
+            *size = *size > 0 ? lesser(*size, length) : length;
+        }
+    for (int e = 0; e < mesh->edge_count; e++) {
+        if (!on_boundary(&mesh->edges[e]))
+            continue;
+        if (holds_edge_slope(space, e))
+            held[edge_dof(space, e, 0)] = true;
+        int vertex = mesh->edges[e].vertex[1];
+        Draft draft;
+        Frame *frame = NEW(pool, Frame, 1);
+        if (pool_exhausted(pool, fault) ||
+            !draft_frame(space, (int[]){e, leaving[vertex]}, NULL, &draft, fault))
+            return false;
+        for (int i = 0; i < draft.dimension; i++) {
+            vector_copy(draft.dimension, draft.frame.axis[i], frame->axis[axis_to_dof(&draft, i)]);
+            held[vertex_dof(space, vertex, axis_to_dof(&draft, i))] |= i < draft.held_count;
+        }
+        frames.frame[vertex] = frame;
+    }
+    return true;
+}
+
+bool hermite_impose(const Space *space, EdgeData data, double *u, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Mesh *mesh = space->mesh;
+    const int *leaving = mesh_leaving_edges(&scratch, mesh);
+    if (pool_exhausted(&scratch, fault))
+        return false;
+    for (int e = 0; e < mesh->edge_count; e++) {
+        if (!on_boundary(&mesh->edges[e]))
+            continue;
+        int vertex = mesh->edges[e].vertex[1];
+        Draft draft;
+        if (!draft_frame(space, (int[]){e, leaving[vertex]}, &data, &draft, fault))
+            return false;
+        for (int i = 0; i < draft.held_count; i++)
+            u[vertex_dof(space, vertex, axis_to_dof(&draft, i))] = draft.value[i];
+        if (!holds_edge_slope(space, e))
+            continue;
+        EdgeFrame frame = edge_frame(mesh, &mesh->edges[e]);
+        double gradient[2];
+        if (!smooth_at(data.of_rule[data.rule[e]], 1, between(frame.start, frame.end, 0.5),
+                       gradient, fault))
+            return false;
+        u[edge_dof(space, e, 0)] =
+            frame.length * dot(frame.normal, (Point){gradient[0], gradient[1]});
+    }
+    return true;
+}

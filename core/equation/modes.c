@@ -1,0 +1,120 @@
+// Vibration, DΔ²u = λρu, and buckling, DΔ²u = −λΔu.
+#include "core/solver/modes.h"
+
+#include "core/base/clock.h"
+#include "core/base/vector.h"
+#include "core/equation/mixed.h"
+#include "core/form/assemble.h"
+#include "core/form/scalar.h"
+
+bool modes_create(Pool *pool, const Problem *problem, Modes *modes, Fault *fault) {
+    int count = problem->mode_count;
+    *modes =
+        (Modes){count, NEW(pool, double, count), NEW(pool, double, count),
+                formula_compile(pool, problem->density, fault), problem->equation->has_inertia};
+    return modes->density && !pool_exhausted(pool, fault);
+}
+
+Drive mode_drive(const Modes *modes, int mode, double rigidity) {
+    double value = modes->values[mode] / rigidity;
+    return (Drive){true, NULL, modes->density, modes->has_inertia ? value : 0,
+                   modes->has_inertia ? 0 : value};
+}
+
+bool check_mode_count(const Problem *problem, int dofs, Fault *fault) {
+    return dofs >= problem->mode_count || FAIL(fault, FAULT_INVALID, "/equation/count",
+                                               "The mesh has %d unknowns, too few for %d modes. "
+                                               "Take a finer mesh, or ask for fewer.",
+                                               dofs, problem->mode_count);
+}
+
+// A plate that can move has λ = 0, so its matrix is shifted by about its first elastic eigenvalue.
+static double choose_shift(const Level *level) {
+    Point inside = cell_centre(level->mesh, 0);
+    double density;
+    program_run(level->modes.density, 1, &inside, &density);
+    return level->moves && level->modes.has_inertia && density > 0
+               ? 100 * level->form->material.rigidity /
+                     (density * pow(box_diameter(level->mesh->box), 4))
+               : 0;
+}
+
+static bool build_pencil(Pool *pool, Level *level, const Problem *problem, Pencil *pencil,
+                         Fault *fault) {
+    SCOPED Pool assembly = {0};
+    const Space *space = level->space;
+    double started = clock_seconds();
+    const Sparse *b =
+        level->modes.has_inertia
+            ? mass_assemble(pool, space, space->free_count, level->modes.density, fault)
+            : gradient_assemble(pool, space, space->free_count, fault);
+    Sparse *a = b ? plate_assemble(&assembly, level->form, fault) : NULL;
+    if (!a)
+        return false;
+    level->solver =
+        (SolverReport){DIRECT_SOLVER.name, .assembly_seconds = clock_seconds() - started};
+    *pencil = (Pencil){.b = matrix_operator(b), .shift = choose_shift(level)};
+    sparse_add_matrix(a, pencil->shift, b);
+    pencil->inverse = inverse_operator(pool, a, fault);
+    if (!pencil->inverse.apply)
+        return fault->kind == FAULT_NOT_POSITIVE_DEFINITE &&
+               explain_indefinite(level, problem, fault);
+    pencil->accurate = plate_operator(pool, level->form, fault);
+    return pencil->accurate.apply != NULL;
+}
+
+static bool solve(Level *level, const Problem *problem, Warnings *warnings, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Space *space = level->space;
+    Modes *modes = &level->modes;
+    size_t n = (size_t)space->free_count, size = (size_t)broken_size(space->broken);
+    double *vectors = NEW(&scratch, double, n * problem->mode_count),
+           *u = NEW(&scratch, double, space->dof_count);
+    level->nets = NEW(&level->pool, double, size * problem->mode_count);
+    Pencil pencil;
+    if (pool_exhausted(&scratch, fault) || !modes_create(&level->pool, problem, modes, fault) ||
+        !build_pencil(&scratch, level, problem, &pencil, fault) ||
+        !least_modes(pencil, modes->count, modes->values, vectors, &level->solver.iterations,
+                     fault))
+        return false;
+    for (int j = 0; j < modes->count; j++) {
+        vector_copy((int)n, vectors + j * n, u);
+        space_expand(space, u, level->nets + j * size);
+        if (level->floats)
+            broken_remove_mean(space->broken, level->nets + j * size);
+        if (fabs(modes->values[j]) < 1e-9 * pencil.shift) // a rigid motion
+            modes->values[j] = 0;
+        if (modes->values[j] < 0)
+            return explain_indefinite(level, problem, fault);
+        modes->weights[j] = modes->values[j] > 0 ? 1 / modes->values[j] : 0;
+    }
+    return true;
+}
+
+// The sum over the modes, so that it does not depend on the basis of a multiple eigenvalue's space.
+static bool estimate(Level *level, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const BrokenSpace *broken = level->space->broken;
+    int cell_count = broken->mesh->cell_count;
+    double *own = NEW(&scratch, double, cell_count);
+    if (pool_exhausted(&scratch, fault))
+        return false;
+    for (int j = 0; j < level->modes.count; j++) {
+        size_t start = (size_t)j * broken_size(broken);
+        Drive drive = mode_drive(&level->modes, j, 1);
+        vector_zero(cell_count, own);
+        if (level->moments
+                ? !mixed_indicators(level->form, level->boundary, drive, level->nets + start,
+                                    level->moments + start, own, fault)
+                : !residual_indicators(level->form, level->boundary, drive, level->nets + start,
+                                       own, fault))
+            return false;
+        vector_add(cell_count, level->modes.weights[j], own, level->indicators);
+    }
+    return true;
+}
+
+static const Procedure PRIMAL = {solve, estimate}, MIXED_MODES = {solve_mixed_modes, estimate};
+
+const Equation VIBRATION = {"vibration", true, true, &PRIMAL, &MIXED_MODES};
+const Equation BUCKLING = {"buckling", true, false, &PRIMAL, &MIXED_MODES};

@@ -1,0 +1,150 @@
+// The loop in the plane: solve, estimate, mark, refine; then report.
+#include "core/base/vector.h"
+#include "core/equation/adapt.h"
+#include "core/equation/advice.h"
+#include "core/equation/biharmonic.h"
+#include "core/equation/mixed.h"
+#include "core/equation/run.h"
+#include "core/estimate/stability.h"
+#include "core/mesh/refine.h"
+
+static const Mesh *first_mesh(Run *run) {
+    const Problem *problem = &run->problem;
+    const char *names[MAX_RULES];
+    for (int r = 0; r < problem->rules.count; r++)
+        names[r] = problem->rules.items[r].name;
+    const Mesh *mesh =
+        domain_mesh(run->pool, &problem->domain, &problem->mesh, MAX_DOFS / dofs_per_cell(problem),
+                    names, problem->rules.count, &run->result->warnings, run->fault);
+    if (!mesh)
+        return NULL;
+    problem->graph->reach = box_reach(mesh->box);
+    return adapts_locally(problem) ? resolve_rules(run->pool, problem, mesh, run->fault) : mesh;
+}
+
+// Whatever can be refused without solving is refused here.
+static bool first_level(Run *run, Level *level) {
+    SCOPED Pool scratch = {0};
+    const Problem *problem = &run->problem;
+    Warnings *warnings = &run->result->warnings;
+    for (const Mesh *mesh = first_mesh(run);; mesh = mesh_refine(run->pool, mesh, run->fault)) {
+        level_free(level);
+        if (!mesh || !level_prepare(level, problem, mesh, run->fault))
+            return false;
+        if (!run_starts_too_coarse(run, level->space->free_count))
+            break;
+    }
+    Hits hits;
+    return run_check_first_mesh(run, level->space->free_count) &&
+           (problem->element->family != MIXED ||
+            check_mixed(problem, level->boundary, warnings, run->fault)) &&
+           locate_probes(&scratch, level->mesh, problem->probes, problem->probe_count, &hits,
+                         run->fault) &&
+           (!problem->exact.graph ||
+            check_exact(problem, level, run->load_derived, warnings, run->fault));
+}
+
+static bool solve_level(Run *run, Level *level) {
+    const Problem *problem = &run->problem;
+    const Procedure *procedure =
+        problem->element->family == MIXED ? problem->equation->mixed : problem->equation->primal;
+    LevelFigures figures = {level->space->free_count, level->mesh->cell_count, .eta = NAN,
+                            .error = {NAN, NAN, NAN, NAN}};
+    run_enter(run, PHASE_SOLVE);
+    level->form = plate_form_create(&level->pool, level->space, problem->material, problem->penalty,
+                                    run->fault);
+    if (!level->form || !procedure->solve(level, problem, &run->result->warnings, run->fault))
+        return false;
+    if (wants_indicators(problem)) {
+        int cell_count = level->space->mesh->cell_count;
+        run_enter(run, PHASE_ESTIMATE);
+        level->indicators = NEW(&level->pool, double, cell_count);
+        if (pool_exhausted(&level->pool, run->fault) || !procedure->estimate(level, run->fault))
+            return false;
+        figures.eta = sqrt(vector_sum(cell_count, level->indicators));
+    }
+    if (problem->exact.graph) {
+        run_enter(run, PHASE_ERROR);
+        if (!true_errors(level->form, level->nets, problem->exact, level->floats, &figures.error,
+                         run->fault))
+            return false;
+    }
+    return run_record(run, figures, level->solver, &level->modes);
+}
+
+// Is there nothing left to find but round-off?
+static bool is_converged(const Run *run, const Level *level) {
+    double size = vector_peak(broken_size(level->space->broken), level->nets);
+    if (!level->moments)
+        size *= sqrt(run->problem.material.rigidity) / box_diameter(level->mesh->box);
+    return adapts_locally(&run->problem) &&
+           last_level(run->result)->eta <= 1e-10 * (level->load ? size : 1);
+}
+
+// Replaces `level` by finer ones for as long as they fit.
+static bool refine_levels(Run *run, Level *level) {
+    Warnings *warnings = &run->result->warnings;
+    while (!is_converged(run, level) && run_has_room(run)) {
+        run_enter(run, PHASE_MESH);
+        SCOPED_LEVEL Level next = {0};
+        if (!next_level(run->pool, &run->problem, level, &next, warnings, run->fault))
+            return false;
+        if (!next.space)
+            break;
+        if (!solve_level(run, &next)) {
+            if (run->fault->kind != FAULT_NOT_CONVERGED)
+                return false;
+            warn(warnings, "refinement_stopped",
+                 "Round-off kept the next mesh, with %d unknowns, from being solved. This is the "
+                 "result on the last one that was.",
+                 next.space->free_count);
+            break;
+        }
+        Level previous = *level;
+        *level = next;
+        next = previous;
+    }
+    return true;
+}
+
+static bool report(Run *run, const Level *level) {
+    SCOPED Pool scratch = {0};
+    const Problem *problem = &run->problem;
+    const BrokenSpace *broken = level->space->broken;
+    Result *result = run->result;
+    run_enter(run, PHASE_REPORT);
+    result->area = mesh_area(level->mesh);
+    result->least_sigma = level->form->least_sigma;
+    result->greatest_sigma = level->form->greatest_sigma;
+    result->kappa = guaranteed_stability(level->form);
+    const double *residual = NULL;
+    if (level->load) {
+        result->load = level->load->total;
+        result->compliance =
+            vector_dot_pairwise(broken_size(broken), level->load->dual_nets, level->nets);
+        residual = biharmonic_residual(&scratch, level, run->fault);
+    }
+    if ((level->load && !residual) ||
+        !run_report_field(run,
+                          (Field){broken, .nets = level->nets, .indicators = level->indicators}) ||
+        !level_rule_figures(level, residual, result->rules, run->fault) ||
+        !give_advice(problem, level, result, run->fault))
+        return false;
+    double *stability = problem->report & REPORT_STABILITY ? &result->stability : NULL;
+    double *condition = problem->report & REPORT_CONDITION ? &result->condition : NULL;
+    if ((stability || condition) && level->moves && !level->floats)
+        return FAIL(run->fault, FAULT_UNSUPPORTED, "/report",
+                    "A plate that can move has a singular matrix, with no stability constant or "
+                    "condition. Leave those out, or support it.");
+    return level->space->free_count == 0 || (!stability && !condition) ||
+           measure_stability(level->form, stability, condition, run->fault);
+}
+
+bool solve_in_the_plane(Run *run) {
+    SCOPED_LEVEL Level level = {0};
+    if (!first_level(run, &level) || !solve_level(run, &level) ||
+        (run->problem.adapt.enabled && !refine_levels(run, &level)) || !report(run, &level))
+        return false;
+    pool_adopt(run->pool, &level.pool);
+    return true;
+}

@@ -1,0 +1,79 @@
+//   η²(T) = h_T²‖w + Δu‖² + Σ_E h_E‖[∂u]‖² + ω (h_T²‖f/D + Δw‖² + Σ_E h_E‖[∂w]‖²)
+//
+// With ℓ the length of the domain, ω = ℓ⁴ makes the units agree. With a clamped edge w need not be
+// in H¹, and ω = ℓ²h_T².
+#include "core/base/vector.h"
+#include "core/estimate/jumps.h"
+#include "core/estimate/residual.h"
+#include "core/form/sampler.h"
+
+static bool add_cell_terms(const PlateForm *form, Drive drive, const double *u, const double *w,
+                           double *of_u, double *of_w, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const BrokenSpace *broken = form->space->broken;
+    Sampler *sampler = sampler_create(&scratch, broken, drive.factor, FOR_SQUARES, fault);
+    if (!sampler)
+        return false;
+    double laplacian_u[MAX_NET] = {0}, laplacian_w[MAX_NET] = {0};
+    for (Samples s; sampler_next(sampler, &s);) {
+        int n = cell_basis(broken, s.cell)->size, start = broken->start[s.cell];
+        cell_laplacian(broken, s.cell, u + start, laplacian_u);
+        cell_laplacian(broken, s.cell, w + start, laplacian_w);
+        double h = cell_diameter(broken->mesh, s.cell);
+        for (int q = 0; q < s.count; q++) {
+            const double *at = s.basis + q * n;
+            double moment = vector_dot(n, at, w + start);
+            double f = drive_at(drive, s.value[0][q], vector_dot(n, at, u + start), -moment);
+            of_u[s.cell] += s.weight[q] * square(h * (moment + vector_dot(n, at, laplacian_u)));
+            of_w[s.cell] +=
+                s.weight[q] *
+                square(h * (f / form->material.rigidity + vector_dot(n, at, laplacian_w)));
+        }
+    }
+    return !sampler_failed(sampler);
+}
+
+// On interior edges and, if there is a `boundary`, on clamped ones.
+static bool add_slope_jumps(const PlateForm *form, const Boundary *boundary, const double *nets,
+                            double *indicators, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Mesh *mesh = form->space->mesh;
+    const Jumps *jumps = jumps_create(&scratch, form->space->broken, form->material, nets, fault);
+    for (int e = 0; jumps && e < mesh->edge_count; e++) {
+        const Edge *edge = &mesh->edges[e];
+        if (on_boundary(edge) && !(boundary && boundary->support[e] & HOLDS_SLOPE))
+            continue;
+        EdgeFrame frame = edge_frame(mesh, edge);
+        for (int q = 0; q < jumps->line.count; q++) {
+            double g[2];
+            if (!smooth_at(boundary && on_boundary(edge) ? edge_data(boundary, e) : NULL, 1,
+                           between(frame.start, frame.end, jumps->line.point[q]), g, fault))
+                return false;
+            double jump = jump_at(jumps, e, SLOPE_JUMP, q) - dot(frame.normal, (Point){g[0], g[1]});
+            for (int i = 0; i < edge_cell_count(edge); i++)
+                indicators[edge->cell[i]] += jumps->line.weight[q] * square(frame.length * jump);
+        }
+    }
+    return jumps != NULL;
+}
+
+bool mixed_indicators(const PlateForm *form, const Boundary *boundary, Drive drive, const double *u,
+                      const double *w, double *indicators, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Mesh *mesh = boundary->mesh;
+    double *of_w = NEW(&scratch, double, mesh->cell_count), length = box_length(mesh->box);
+    if (pool_exhausted(&scratch, fault) ||
+        !add_cell_terms(form, drive, u, w, indicators, of_w, fault) ||
+        !add_slope_jumps(form, boundary, u, indicators, fault) ||
+        !add_slope_jumps(form, NULL, w, of_w, fault))
+        return false;
+    // Under a point load w is not in H¹ either.
+    bool rough = drive.load && drive.load->hits.count > 0;
+    for (int e = 0; e < mesh->edge_count; e++)
+        rough |= boundary->support[e] & HOLDS_SLOPE;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        indicators[cell] +=
+            square(length * (rough ? cell_diameter(mesh, cell) : length)) * of_w[cell];
+    add_point_terms(mesh, drive.load, square(length / form->material.rigidity), indicators);
+    return true;
+}
