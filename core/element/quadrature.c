@@ -1,7 +1,10 @@
 #include "core/element/quadrature.h"
 
-// The Jacobi polynomial Pₙ^(α,0) on [−1, 1] and its slope, by the three-term recurrence.
-static double jacobi(int n, double alpha, double x, double *slope) {
+// By the three-term recurrence.
+double jacobi(int n, double alpha, double x, double *slope) {
+    *slope = 0;
+    if (n == 0)
+        return 1;
     double before = 1, p = (alpha + (alpha + 2) * x) / 2;
     for (int k = 2; k <= n; k++) {
         double c = 2 * k + alpha;

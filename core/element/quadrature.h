@@ -22,3 +22,6 @@ void cell_rule(Shape shape, int degree, CellRule *rule);
 
 // For the weight (α + 1)(1 − t)^α, which collapsing a cube to a simplex leaves.
 void gauss_jacobi(int degree, double alpha, LineRule *rule);
+
+// The Jacobi polynomial Pₙ^(α,0) on [−1, 1], and inside that its slope.
+double jacobi(int n, double alpha, double x, double *slope);

@@ -37,6 +37,14 @@ static bool try_refinement(Pool *pool, const Problem *problem, const Mesh *mesh,
     return true;
 }
 
+// The saddle-point system rounds u by its greatest value everywhere, and w by that over h².
+static double least_width(const Level *level) {
+    bool clamped = false;
+    for (int e = 0; e < level->mesh->edge_count; e++)
+        clamped |= level->mesh_boundary->support[e] & HOLDS_SLOPE;
+    return level->moments && clamped ? 1e-6 * box_diameter(level->mesh->box) : 0;
+}
+
 bool next_level(Pool *pool, const Problem *problem, const Level *level, Level *next,
                 Warnings *warnings, Fault *fault) {
     int now = level->space->free_count, limit = problem->adapt.max_dofs, dofs = 0;
@@ -54,8 +62,8 @@ bool next_level(Pool *pool, const Problem *problem, const Level *level, Level *n
     for (int cell = 0; cell < level->space->mesh->cell_count; cell++)
         indicators[cell / level->space->pieces] += level->indicators[cell];
     Marking marking;
-    if (!mark_cells(&scratch, level->mesh_boundary, indicators, problem->adapt.theta, &marking,
-                    fault))
+    if (!mark_cells(&scratch, level->mesh_boundary, indicators, problem->adapt.theta,
+                    least_width(level), &marking, fault))
         return false;
     if (marking.limited)
         warn(warnings, "refinement_limited",

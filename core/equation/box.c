@@ -107,8 +107,7 @@ static bool solve_level(Run *run, Pool *pool, SolidLevel *level) {
     for (size_t j = 0; j < count; j++)
         solid_expand(space, u + j * n, level->nets + j * size);
 
-    LevelFigures figures = {space->inner_count, space->mesh->cell_count, .eta = NAN,
-                            .error = {NAN, NAN, NAN, NAN}};
+    LevelFigures figures = level_figures(space->inner_count, space->mesh->cell_count);
     if (wants_indicators(problem)) {
         run_enter(run, PHASE_ESTIMATE);
         if (!estimate(pool, level, is_clamped(problem), f, &modes, w, fault))
@@ -145,7 +144,7 @@ static bool next_space(Pool *pool, Adaptation adapt, const SolidLevel *level,
     if (pool_exhausted(&scratch, fault))
         return false;
     for (int cell = 0; cell < count; cell++)
-        marking.cells[cell] = (Keyed){uniform ? 0 : -level->indicators[cell], cell};
+        marking.cells[cell] = (Keyed){level->indicators ? -level->indicators[cell] : 0, cell};
     marking.count = uniform ? count : gather_bulk(marking.cells, count, adapt.theta);
     while (marking.count > 0 && now * (uniform ? 7 : 1 / NEARLY_FULL) <= adapt.max_dofs) {
         *next = refine(pool, level->space, marking.cells, marking.count, uniform ? 3 : 1, fault);

@@ -27,10 +27,16 @@ Field field_function(const Field *field, int index);
 Maximum field_maximum(const Field *field);
 
 typedef struct {
+    bool given;
+    double lower, upper;
+} Enclosure;
+
+typedef struct {
     Point at;
     double z;
     Jet jet; // in a solid, without the Hessian
     double uz;
+    Enclosure enclosure; // of the true deflection
 } Probe;
 
 // Evaluates the first function at the probes' places. Derivatives jump across edges, so a point

@@ -3,6 +3,7 @@
 #include "core/equation/adapt.h"
 #include "core/equation/advice.h"
 #include "core/equation/biharmonic.h"
+#include "core/equation/bounds.h"
 #include "core/equation/mixed.h"
 #include "core/equation/run.h"
 #include "core/estimate/stability.h"
@@ -34,6 +35,12 @@ static bool first_level(Run *run, Level *level) {
         if (!run_starts_too_coarse(run, level->space->free_count))
             break;
     }
+    const char *obstacle = problem->adapt.tolerance > 0 ? why_no_bound(problem, level) : NULL;
+    if (obstacle)
+        return FAIL(run->fault, FAULT_UNSUPPORTED, "/adapt/tolerance",
+                    "A tolerance needs a guaranteed bound, but %s. Give adapt.max_dofs instead, "
+                    "and watch estimate.eta.",
+                    obstacle);
     Hits hits;
     return run_check_first_mesh(run, level->space->free_count) &&
            (problem->element->family != MIXED ||
@@ -48,8 +55,7 @@ static bool solve_level(Run *run, Level *level) {
     const Problem *problem = &run->problem;
     const Procedure *procedure =
         problem->element->family == MIXED ? problem->equation->mixed : problem->equation->primal;
-    LevelFigures figures = {level->space->free_count, level->mesh->cell_count, .eta = NAN,
-                            .error = {NAN, NAN, NAN, NAN}};
+    LevelFigures figures = level_figures(level->space->free_count, level->mesh->cell_count);
     run_enter(run, PHASE_SOLVE);
     level->form = plate_form_create(&level->pool, level->space, problem->material, problem->penalty,
                                     run->fault);
@@ -63,6 +69,8 @@ static bool solve_level(Run *run, Level *level) {
             return false;
         figures.eta = sqrt(vector_sum(cell_count, level->indicators));
     }
+    if (problem->report & REPORT_BOUND && level->load && !bound_level(run, level, &figures))
+        return false;
     if (problem->exact.graph) {
         run_enter(run, PHASE_ERROR);
         if (!true_errors(level->form, level->nets, problem->exact, level->floats, &figures.error,
@@ -81,10 +89,31 @@ static bool is_converged(const Run *run, const Level *level) {
            last_level(run->result)->eta <= 1e-10 * (level->load ? size : 1);
 }
 
+static bool meets_tolerance(const Run *run) {
+    return run->problem.adapt.tolerance > 0 &&
+           last_level(run->result)->relative_bound <= run->problem.adapt.tolerance;
+}
+
+// Has round-off stopped the bound from falling, or would even the best rate need far more unknowns
+// than a job may have?
+static bool tolerance_is_hopeless(const Run *run, const Level *level) {
+    const LevelFigures *now = last_level(run->result), *earlier = now;
+    if (run->problem.adapt.tolerance == 0 || now->dofs < 50000)
+        return false;
+    while (earlier > run->result->history && 4 * earlier->dofs > now->dofs)
+        earlier--;
+    double best_rate = (level->space->broken->max_degree - 1) / 2.0;
+    return (earlier != now && !(now->relative_bound < 0.9 * earlier->relative_bound)) ||
+           (run->problem.adapt.max_dofs == MAX_DOFS &&
+            now->relative_bound * pow(now->dofs / (2.0 * MAX_DOFS), best_rate) >
+                run->problem.adapt.tolerance);
+}
+
 // Replaces `level` by finer ones for as long as they fit.
 static bool refine_levels(Run *run, Level *level) {
     Warnings *warnings = &run->result->warnings;
-    while (!is_converged(run, level) && run_has_room(run)) {
+    while (!is_converged(run, level) && !meets_tolerance(run) &&
+           !tolerance_is_hopeless(run, level) && run_has_room(run)) {
         run_enter(run, PHASE_MESH);
         SCOPED_LEVEL Level next = {0};
         if (!next_level(run->pool, &run->problem, level, &next, warnings, run->fault))
@@ -92,18 +121,26 @@ static bool refine_levels(Run *run, Level *level) {
         if (!next.space)
             break;
         if (!solve_level(run, &next)) {
-            if (run->fault->kind != FAULT_NOT_CONVERGED)
+            bool out_of_room = run->fault->kind == FAULT_LIMIT && run->problem.adapt.tolerance > 0;
+            if (run->fault->kind != FAULT_NOT_CONVERGED && !out_of_room)
                 return false;
             warn(warnings, "refinement_stopped",
-                 "Round-off kept the next mesh, with %d unknowns, from being solved. This is the "
+                 "%s kept the next mesh, with %d unknowns, from being solved. This is the "
                  "result on the last one that was.",
-                 next.space->free_count);
+                 out_of_room ? "Memory" : "Round-off", next.space->free_count);
             break;
         }
         Level previous = *level;
         *level = next;
         next = previous;
     }
+    if (run->problem.adapt.tolerance > 0 && !meets_tolerance(run))
+        warn(warnings, "tolerance_not_reached",
+             "With %d unknowns the relative bound is %.2g, not %.2g. A higher degree gets further, "
+             "and "
+             "round-off ends all at about 1e-8.",
+             last_level(run->result)->dofs, last_level(run->result)->relative_bound,
+             run->problem.adapt.tolerance);
     return true;
 }
 
@@ -129,6 +166,11 @@ static bool report(Run *run, const Level *level) {
                           (Field){broken, .nets = level->nets, .indicators = level->indicators}) ||
         !level_rule_figures(level, residual, result->rules, run->fault) ||
         !give_advice(problem, level, result, run->fault))
+        return false;
+    if (problem->report & REPORT_ENCLOSURES &&
+        !(level->load ? enclose_probes : enclose_eigenvalues)(run, level))
+        return false;
+    if (problem->report & (REPORT_BOUND | REPORT_CONSTANTS) && !bound_hermite(run, level))
         return false;
     double *stability = problem->report & REPORT_STABILITY ? &result->stability : NULL;
     double *condition = problem->report & REPORT_CONDITION ? &result->condition : NULL;

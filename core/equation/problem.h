@@ -36,6 +36,7 @@ typedef struct {
     bool enabled;
     double theta; // Dörfler's bulk parameter; 1 cuts every cell into four
     int max_dofs;
+    double tolerance; // on the relative bound; or 0
 } Adaptation;
 
 typedef enum {
@@ -43,6 +44,8 @@ typedef enum {
     REPORT_BOUND = 2,
     REPORT_STABILITY = 4,
     REPORT_CONDITION = 8,
+    REPORT_CONSTANTS = 16,
+    REPORT_ENCLOSURES = 32,
 } Report;
 
 struct Problem {

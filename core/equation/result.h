@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/bound/nakao.h"
 #include "core/equation/field.h"
 #include "core/estimate/error.h"
 #include "core/estimate/maximum.h"
@@ -9,10 +10,22 @@
 // A figure that was not computed is NaN.
 typedef struct {
     int dofs, cells;
-    double eta, seconds;
+    double eta, bound, relative_bound, seconds;
     Errors error;
     const double *eigenvalues; // or NULL
 } LevelFigures;
+
+static inline LevelFigures level_figures(int dofs, int cells) {
+    return (LevelFigures){dofs, cells, NAN, NAN, NAN, .error = {NAN, NAN, NAN, NAN}};
+}
+
+// Of Nakao, Hashimoto and Nagatou, for ‖Δ(u − u_h)‖.
+typedef struct {
+    NakaoBound bound;
+    bool has_constants;
+    NakaoConstants constants;
+    double a_priori; // NaN unless the constants are proved
+} HermiteBounds;
 
 typedef struct {
     int edges;
@@ -25,6 +38,7 @@ typedef enum {
     PHASE_ASSEMBLE,
     PHASE_SOLVE,
     PHASE_ESTIMATE,
+    PHASE_BOUND,
     PHASE_ERROR,
     PHASE_REPORT,
     PHASE_COUNT,
@@ -39,7 +53,9 @@ typedef struct {
     double area, compliance, load; // the area of a solid is its volume
     Maximum maximum;
     Probe *probes;
-    RuleFigures rules[MAX_RULES + 1]; // the last in use is for the edges that no rule takes
+    const Enclosure *eigenvalue_enclosures; // or NULL
+    const HermiteBounds *hermite;           // or NULL
+    RuleFigures rules[MAX_RULES + 1];       // the last in use is for the edges that no rule takes
     double least_sigma, greatest_sigma, kappa;
     double stability, condition;
     SolverReport solver;

@@ -8,6 +8,7 @@ typedef struct {
     Pool *pool;
     Problem problem; // with f filled in
     bool load_derived;
+    const char *no_bound; // why the latest level has none
     Result *result;
     Observer observer;
     Phase phase;

@@ -108,15 +108,20 @@ static void complete_problem(Run *run) {
              "At degree 1 the deflection is flat on each cell, so Hessians, moments and stresses "
              "read "
              "zero and the energy error does not fall. Take degree 2 for those.");
-    if (problem->report & REPORT_BOUND)
-        warn(warnings, "no_bound",
-             "This version computes no guaranteed bound. estimate.eta follows the error, but only "
-             "up to an unknown factor.");
 }
 
 Result *problem_solve(Pool *pool, const Problem *problem, Observer observer, Fault *fault) {
     double now = clock_seconds();
-    Run run = {pool, *problem, false, NEW(pool, Result, 1), observer, PHASE_MESH, now, now, fault};
+    Run run = {pool,
+               *problem,
+               false,
+               "the theorems are for a static plate in the plane",
+               NEW(pool, Result, 1),
+               observer,
+               PHASE_MESH,
+               now,
+               now,
+               fault};
     if (pool_exhausted(pool, fault))
         return NULL;
     Result *result = run.result;
@@ -125,6 +130,11 @@ Result *problem_solve(Pool *pool, const Problem *problem, Observer observer, Fau
     run_enter(&run, PHASE_MESH);
     if (!(problem->domain.kind == DOMAIN_BOX ? solve_in_space(&run) : solve_in_the_plane(&run)))
         return NULL;
+    if (problem->report & REPORT_BOUND && run.no_bound)
+        warn(&result->warnings, "no_bound", "There is no guaranteed bound: %s.%s", run.no_bound,
+             problem->equation == &VIBRATION && problem->domain.kind != DOMAIN_BOX
+                 ? " The report \"enclosures\" bounds the eigenvalues."
+                 : "");
     result->seconds[PHASE_REPORT] += clock_seconds() - run.phase_began;
     return result;
 }

@@ -4,10 +4,11 @@
 #include "core/equation/problem.h"
 #include "core/equation/result.h"
 
-// Called as each phase begins; the result holds the history so far.
+// `notify` is called as each phase begins; the result holds the history so far.
 typedef struct {
     void (*notify)(void *context, Phase phase, const Result *result); // may be NULL
     void *context;
+    ConstantsCache constants;
 } Observer;
 
 // The result lives in `pool`. The problem's graph gains the derivatives that are needed.

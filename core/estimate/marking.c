@@ -28,9 +28,9 @@ static void find_overhang(const Boundary *boundary, int *queue, double *overhang
 // Two limits of double precision. Coordinates blur a cell below 1e-10 of their size. And rounding a
 // cell's stiffness 1/h² ties it to the ground by a spring ε/h², which must stay far weaker than
 // the plate between the cell and its support.
-static bool can_cut(const Mesh *mesh, int cell, double overhang) {
+static bool can_cut(const Mesh *mesh, int cell, double overhang, double least_width) {
     double width = cell_area(mesh, cell) / cell_diameter(mesh, cell);
-    return width > 1e-10 * box_reach(mesh->box) &&
+    return width > least_width && width > 1e-10 * box_reach(mesh->box) &&
            width > 3e-6 * lesser(overhang, box_diameter(mesh->box));
 }
 
@@ -62,7 +62,7 @@ int gather_bulk(Keyed *cells, int count, double theta) {
 }
 
 bool mark_cells(Pool *pool, const Boundary *boundary, const double *indicators, double theta,
-                Marking *marking, Fault *fault) {
+                double least_width, Marking *marking, Fault *fault) {
     const Mesh *mesh = boundary->mesh;
     SCOPED Pool scratch = {0};
     int *queue = NEW(&scratch, int, mesh->cell_count), count = 0;
@@ -72,7 +72,7 @@ bool mark_cells(Pool *pool, const Boundary *boundary, const double *indicators, 
         return false;
     find_overhang(boundary, queue, overhang);
     for (int cell = 0; cell < mesh->cell_count; cell++)
-        if (can_cut(mesh, cell, overhang[cell])) {
+        if (can_cut(mesh, cell, overhang[cell], least_width)) {
             cells[count++] = (Keyed){-indicators[cell], cell};
             open += indicators[cell];
         } else {

@@ -10,9 +10,10 @@ typedef struct {
     bool limited; // did cells that are too small to cut hold much of the estimate?
 } Marking;
 
-// Dörfler: a smallest set with θ times the sum of η²(T), among the cells that can still be cut.
+// Dörfler: a smallest set with θ times the sum of η²(T), among the cells that can still be cut
+// and are wider than `least_width`.
 bool mark_cells(Pool *pool, const Boundary *boundary, const double *indicators, double theta,
-                Marking *marking, Fault *fault);
+                double least_width, Marking *marking, Fault *fault);
 
 // Puts the fewest cells with θ of the estimate first, and returns their number. The keys are
 // −η²(T).

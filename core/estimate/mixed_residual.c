@@ -1,7 +1,4 @@
-//   η²(T) = h_T²‖w + Δu‖² + Σ_E h_E‖[∂u]‖² + ω (h_T²‖f/D + Δw‖² + Σ_E h_E‖[∂w]‖²)
-//
-// With ℓ the length of the domain, ω = ℓ⁴ makes the units agree. With a clamped edge w need not be
-// in H¹, and ω = ℓ²h_T².
+//   η²(T) = α (h_T²‖w + Δu‖² + Σ_E h_E‖[∂u]‖²) + β (h_T²‖f/D + Δw‖² + Σ_E h_E‖[∂w]‖²)
 #include "core/base/vector.h"
 #include "core/estimate/jumps.h"
 #include "core/estimate/residual.h"
@@ -67,13 +64,14 @@ bool mixed_indicators(const PlateForm *form, const Boundary *boundary, Drive dri
         !add_slope_jumps(form, boundary, u, indicators, fault) ||
         !add_slope_jumps(form, NULL, w, of_w, fault))
         return false;
-    // Under a point load w is not in H¹ either.
     bool rough = drive.load && drive.load->hits.count > 0;
     for (int e = 0; e < mesh->edge_count; e++)
         rough |= boundary->support[e] & HOLDS_SLOPE;
-    for (int cell = 0; cell < mesh->cell_count; cell++)
-        indicators[cell] +=
-            square(length * (rough ? cell_diameter(mesh, cell) : length)) * of_w[cell];
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        MixedWeights weights = mixed_weights(rough, form->space->broken->max_degree, length,
+                                             cell_diameter(mesh, cell));
+        indicators[cell] = weights.u * indicators[cell] + weights.w * of_w[cell];
+    }
     add_point_terms(mesh, drive.load, square(length / form->material.rigidity), indicators);
     return true;
 }

@@ -22,13 +22,24 @@ static inline double drive_at(Drive drive, double factor, double u, double lapla
     return !drive.is_mode ? factor : drive.inertia * factor * u - drive.thrust * laplacian;
 }
 
-// Both add η²(T) to each cell's indicator.
+// Both write η²(T) to the zeroed indicators.
 bool residual_indicators(const PlateForm *form, const Boundary *boundary, Drive drive,
                          const double *nets, double *indicators, Fault *fault);
 
 // The sum of the residual indicators of −Δu = w and −DΔw = f (Yang, Bi and Zhang).
 bool mixed_indicators(const PlateForm *form, const Boundary *boundary, Drive drive, const double *u,
                       const double *w, double *indicators, Fault *fault);
+
+typedef struct {
+    double u, w;
+} MixedWeights;
+
+// With ℓ the length of the domain, ℓ⁴ makes the units agree. With a clamped edge or a point load w
+// is `rough`, and need not be in H¹. Then it is measured in L² and, from degree 2, u in H².
+static inline MixedWeights mixed_weights(bool rough, int degree, double length, double h) {
+    return rough ? (MixedWeights){degree > 1 ? square(length / h) : 1, square(length * h)}
+                 : (MixedWeights){1, pow(length, 4)};
+}
 
 // Adds (P · distance to the nearest vertex)² times the weight: interpolation is exact at a vertex.
 void add_point_terms(const Mesh *mesh, const Load *load, double weight, double *indicators);

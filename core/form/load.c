@@ -37,6 +37,17 @@ static bool integrate_pressure(Load *load, const BrokenSpace *broken, Fault *fau
                 near.x, near.y);
 }
 
+void add_point_loads(const BrokenSpace *broken, const Load *load, double *dual_nets) {
+    for (int i = 0; i < load->hits.count; i++) {
+        Hit hit = load->hits.items[i];
+        const Bernstein *basis = cell_basis(broken, hit.cell);
+        double values[MAX_NET];
+        bernstein_values(basis, hit.reference, values);
+        vector_add(basis->size, hit.share * load->loading->forces[hit.point], values,
+                   dual_nets + broken->start[hit.cell]);
+    }
+}
+
 Load *load_create(Pool *pool, const BrokenSpace *broken, const Loading *loading, Fault *fault) {
     Load *load = NEW(pool, Load, 1);
     double *dual_nets = NEW(pool, double, broken_size(broken));
@@ -48,13 +59,9 @@ Load *load_create(Pool *pool, const BrokenSpace *broken, const Loading *loading,
                      "/at", &load->hits, fault) ||
         !integrate_pressure(load, broken, fault))
         return NULL;
-    for (const Hit *hit = load->hits.items; hit != load->hits.items + load->hits.count; hit++) {
-        const Bernstein *basis = cell_basis(broken, hit->cell);
-        double values[MAX_NET], force = hit->share * loading->forces[hit->point];
-        bernstein_values(basis, hit->reference, values);
-        vector_add(basis->size, force, values, dual_nets + broken->start[hit->cell]);
-        load->absolute += fabs(force);
-    }
+    add_point_loads(broken, load, dual_nets);
+    for (int i = 0; i < loading->point_count; i++)
+        load->absolute += fabs(loading->forces[i]);
     load->total = vector_dot_pairwise(broken_size(broken), dual_nets, NULL);
     return load;
 }

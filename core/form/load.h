@@ -24,3 +24,5 @@ typedef struct {
 } Load;
 
 Load *load_create(Pool *pool, const BrokenSpace *broken, const Loading *loading, Fault *fault);
+
+void add_point_loads(const BrokenSpace *broken, const Load *load, double *dual_nets);

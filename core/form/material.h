@@ -19,6 +19,13 @@ static inline Tensor moment_of(Material material, Tensor hessian) {
                     d * (hessian.yy + nu * hessian.xx)};
 }
 
+// The inverse of moment_of.
+static inline Tensor curvature_of(Material material, Tensor m) {
+    double nu = material.nu, factor = 1 / (material.rigidity * (1 - nu * nu));
+    return (Tensor){factor * (m.xx - nu * m.yy), factor * (1 + nu) * m.xy,
+                    factor * (m.yy - nu * m.xx)};
+}
+
 // M : D²u, twice the energy per area.
 static inline double energy_density(Material material, Tensor hessian) {
     return tensor_dot(moment_of(material, hessian), hessian);

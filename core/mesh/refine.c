@@ -54,7 +54,7 @@ static Mesh *finish(Refinement *r, Pool *pool, Fault *fault) {
         if (!on_boundary(edge))
             continue;
         int parent = fine->parent[edge->cell[0]];
-        for (int side = 0; side < (int)fine->shape; side++)
+        for (int side = 0; side < (int)r->coarse->shape; side++)
             if (edge->vertex[0] == cell_vertex(r->coarse, parent, side) ||
                 edge->vertex[0] == side_midpoint(r, parent, side))
                 edge->segment = r->coarse->edges[cell_edge(r->coarse, parent, side)].segment;
@@ -163,6 +163,25 @@ Mesh *mesh_split(Pool *pool, const Mesh *mesh, Fault *fault) {
             add_child(
                 &r, cell,
                 (int[]){cell_vertex(mesh, cell, side), cell_vertex(mesh, cell, side + 1), centre});
+    }
+    return finish(&r, pool, fault);
+}
+
+const Mesh *mesh_as_triangles(Pool *pool, const Mesh *mesh, Fault *fault) {
+    if (mesh->shape == TRIANGLE)
+        return mesh;
+    SCOPED Pool scratch = {0};
+    const bool *none = NEW(&scratch, bool, mesh->edge_count);
+    Refinement r = {.coarse = mesh};
+    if (pool_exhausted(&scratch, fault) ||
+        !begin(&r, pool, &scratch, none, 0, 2 * mesh->cell_count, fault))
+        return NULL;
+    r.fine->shape = TRIANGLE;
+    r.fine->coarser = NULL; // its functions are no coarser space of the triangles'
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        const int *v = mesh->cell_vertices + 4 * cell;
+        add_child(&r, cell, (int[]){v[2], v[0], v[1]});
+        add_child(&r, cell, (int[]){v[0], v[2], v[3]});
     }
     return finish(&r, pool, fault);
 }

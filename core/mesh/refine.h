@@ -13,3 +13,7 @@ Mesh *mesh_bisect(Pool *pool, const Mesh *mesh, bool *split, Fault *fault);
 
 // Cuts every triangle into three at its centroid. Side s of cell c is side 0 of cell 3c + s.
 Mesh *mesh_split(Pool *pool, const Mesh *mesh, Fault *fault);
+
+// Cuts every rectangle c into the triangles 2c and 2c + 1. A mesh of triangles is returned as it
+// is.
+const Mesh *mesh_as_triangles(Pool *pool, const Mesh *mesh, Fault *fault);

@@ -61,11 +61,6 @@ static bool number_faces(Pool *pool, const SolidSpace *space, FaceJumps *jumps, 
     return !pool_exhausted(pool, fault);
 }
 
-static double weight_of_w(const SolidMesh *mesh, bool clamped, const SolidMap *map) {
-    double length = brick_length(mesh->brick);
-    return square(length * (clamped ? map->diameter : length));
-}
-
 static void add_face_terms(const FaceJumps *jumps, const SolidMesh *mesh, bool clamped,
                            double *indicators) {
     CellRule rule;
@@ -81,8 +76,9 @@ static void add_face_terms(const FaceJumps *jumps, const SolidMesh *mesh, bool c
             bool outer = faces_at(mesh, v[0]) & faces_at(mesh, v[1]) & faces_at(mesh, v[2]);
             double area = 3 * map.volume *
                           sqrt(vector_dot(3, map.gradient[opposite], map.gradient[opposite]));
-            const double weight[2] = {!outer || clamped,
-                                      outer ? 0 : weight_of_w(mesh, clamped, &map)};
+            MixedWeights weights = mixed_weights(clamped, jumps->basis.degree,
+                                                 brick_length(mesh->brick), map.diameter);
+            const double weight[2] = {!outer || clamped ? weights.u : 0, outer ? 0 : weights.w};
             for (int i = 0; i < 2 * rule.count; i++)
                 indicators[cell] +=
                     weight[i % 2] * map.diameter * area * rule.weight[i / 2] *
@@ -105,6 +101,8 @@ bool solid_indicators(const SolidSpace *space, bool clamped, Drive drive, const 
 
     for (int cell = 0; cell < mesh->cell_count; cell++, u += n, w += n) {
         SolidMap map = solid_map(mesh, cell);
+        MixedWeights weights =
+            mixed_weights(clamped, space->basis.degree, brick_length(mesh->brick), map.diameter);
         double laplacian_u[MAX_SOLID_NET], laplacian_w[MAX_SOLID_NET];
         differentiate(&jumps, space, cell, &map, 0, u, laplacian_u);
         differentiate(&jumps, space, cell, &map, 1, w, laplacian_w);
@@ -114,10 +112,9 @@ bool solid_indicators(const SolidSpace *space, bool clamped, Drive drive, const 
             const double *at = rule.basis + q * n;
             double moment = vector_dot(n, at, w);
             double f = drive_at(drive, rule.values[q], vector_dot(n, at, u), -moment);
-            indicators[cell] +=
-                square(map.diameter) * map.volume * rule.weight[q] *
-                (square(moment + vector_dot(n, at, laplacian_u)) +
-                 weight_of_w(mesh, clamped, &map) * square(f + vector_dot(n, at, laplacian_w)));
+            indicators[cell] += square(map.diameter) * map.volume * rule.weight[q] *
+                                (weights.u * square(moment + vector_dot(n, at, laplacian_u)) +
+                                 weights.w * square(f + vector_dot(n, at, laplacian_w)));
         }
     }
     add_face_terms(&jumps, mesh, clamped, indicators);

@@ -62,15 +62,21 @@ SolidMesh *solid_bisect(Pool *pool, const SolidMesh *mesh, const int *times, Fau
     Tuples cut = {.pool = &scratch, .length = 2};
     int count = mesh->cell_count, capacity = 0;
     Pending *cells = pool_reserve(&scratch, NULL, &capacity, (size_t)count, sizeof *cells);
-    for (int i = 0; cells && i < count; i++)
+    if (!cells) {
+        out_of_memory(fault);
+        return NULL;
+    }
+    for (int i = 0; i < count; i++)
         cells[i] = (Pending){mesh->cells[i], times[i]};
     for (int before = -1; before < count && !scratch.failed;) { // until a sweep changes nothing
         before = count;
         for (int i = 0; i < count && !scratch.failed; i++)
             while (!scratch.failed && (cells[i].times > 0 || has_cut_edge(&cut, &cells[i].cell))) {
                 cells = pool_reserve(&scratch, cells, &capacity, (size_t)count + 1, sizeof *cells);
-                if (pool_exhausted(&scratch, fault))
+                if (!cells) {
+                    out_of_memory(fault);
                     return NULL;
+                }
                 bisect(&cut, mesh->vertex_count, &cells[i], &cells[count++]);
             }
     }

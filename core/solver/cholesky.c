@@ -39,7 +39,7 @@ static bool check_status(const Cholesky *c, Fault *fault) {
            FAIL(fault, FAULT_INTERNAL, "", "CHOLMOD failed with status %d.", status);
 }
 
-Cholesky *cholesky_factor(Pool *pool, const Sparse *matrix, Fault *fault) {
+static Cholesky *factor(Pool *pool, const Sparse *matrix, int mode, Fault *fault) {
     SCOPED Pool scratch = {0};
     int n = matrix->size, *order = NEW(&scratch, int, n);
     bool planar = matrix->cliques.centre != NULL;
@@ -65,7 +65,7 @@ Cholesky *cholesky_factor(Pool *pool, const Sparse *matrix, Fault *fault) {
         return NULL;
     cholmod_l_start(&c->common);
     c->common.print = 0;
-    c->common.supernodal = CHOLMOD_SUPERNODAL; // the simplicial LDLᵀ lets indefinite matrices pass
+    c->common.supernodal = mode;
     c->common.quick_return_if_not_posdef = true;
     c->common.nmethods = 1;
     c->common.method[0].ordering = planar ? CHOLMOD_GIVEN : CHOLMOD_METIS;
@@ -73,6 +73,23 @@ Cholesky *cholesky_factor(Pool *pool, const Sparse *matrix, Fault *fault) {
     if (c->factor)
         cholmod_l_factorize(&lower, c->factor, &c->common);
     return check_status(c, fault) ? c : NULL;
+}
+
+// The simplicial LDLᵀ would let an indefinite matrix pass.
+Cholesky *cholesky_factor(Pool *pool, const Sparse *matrix, Fault *fault) {
+    return factor(pool, matrix, CHOLMOD_SUPERNODAL, fault);
+}
+
+bool count_negative_eigenvalues(const Sparse *matrix, int *count, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Cholesky *c = factor(&scratch, matrix, CHOLMOD_SIMPLICIAL, fault);
+    if (!c)
+        return fault->kind == FAULT_NOT_POSITIVE_DEFINITE &&
+               FAIL(fault, FAULT_NOT_CONVERGED, "", "A pivot is zero.");
+    *count = 0;
+    for (int j = 0; j < matrix->size; j++) // each column begins with its entry of D
+        *count += ((const double *)c->factor->x)[((const Index *)c->factor->p)[j]] < 0;
+    return true;
 }
 
 bool cholesky_solve(Cholesky *c, const double *b, double *x, Fault *fault) {

@@ -10,3 +10,6 @@ Cholesky *cholesky_factor(Pool *pool, const Sparse *matrix, Fault *fault);
 
 // x = A⁻¹ b; they may be the same array.
 bool cholesky_solve(Cholesky *cholesky, const double *b, double *x, Fault *fault);
+
+// Of any symmetric matrix, by the signs in LDLᵀ without pivoting.
+bool count_negative_eigenvalues(const Sparse *matrix, int *count, Fault *fault);

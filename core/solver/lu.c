@@ -29,7 +29,7 @@ Lu *lu_factor(Pool *pool, const Triplets *matrix, Fault *fault) {
     if (lu)
         *lu = (Lu){NEW(pool, long, n + 1), NEW(pool, long, matrix->count),
                    .value = NEW(pool, double, matrix->count)};
-    if (pool_exhausted(pool, fault))
+    if (pool_exhausted(pool, fault) || !lu)
         return NULL;
     umfpack_dl_defaults(lu->control);
     lu->control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;

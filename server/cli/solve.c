@@ -56,6 +56,8 @@ static void show_progress(void *context, const char *json) {
                 number_in(level, "dofs"), number_in(level, "seconds"));
         if (!isnan(eta))
             fprintf(stderr, "   estimate %.3e", eta);
+        if (!isnan(number_in(level, "bound")))
+            fprintf(stderr, "   bound %.3e", number_in(level, "bound"));
         if (!isnan(error))
             fprintf(stderr, "   error %.3e", error);
         putc('\n', stderr);
@@ -156,9 +158,9 @@ bool solve_command(const Options *options, Fault *fault) {
     if (spec) {
         Executor executor = {.limits = {options->time_limit, options->memory_limit}};
         job.spec = spec->canonical;
-        solved =
-            executor_run(&executor, job.spec, &(Listener){show_progress, keep_chunk, &console, -1},
-                         &pool, &job.outcome, fault) == SOLVED;
+        solved = executor_run(&executor, job.spec,
+                              &(Listener){show_progress, keep_chunk, &console, -1, NULL}, &pool,
+                              &job.outcome, fault) == SOLVED;
         executor_stop(&executor);
     }
     if (solved && !options->quiet)

@@ -108,6 +108,7 @@ static void put_limits(Writer *w, const SchedulerOptions *options) {
         {"formula_nesting", MAX_FORMULA_NESTING},
         {"let_names", MAX_DEFINITIONS},
         {"probes", MAX_PROBES},
+        {"enclosed_probes", MAX_ENCLOSED_PROBES},
         {"point_loads", MAX_POINT_LOADS},
         {"boundary_rules", MAX_RULES},
         {"polygon_points", MAX_POLYGON_POINTS},

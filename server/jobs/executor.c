@@ -122,6 +122,14 @@ static Ending converse(Executor *executor, Text spec, const Listener *listener, 
         *heard = true;
         if (kind == FRAME_PROGRESS) {
             listener->progress(listener->context, payload.bytes);
+        } else if (kind == FRAME_RECALL) {
+            Text memo =
+                listener->memos ? store_recall(listener->memos, payload.bytes, &frame) : (Text){0};
+            transfer = frame_send(executor->channel, FRAME_MEMO, memo, patience);
+        } else if (kind == FRAME_REMEMBER && listener->memos &&
+                   strlen(payload.bytes) < payload.size) {
+            store_remember(listener->memos, payload.bytes,
+                           payload.bytes + strlen(payload.bytes) + 1);
         } else if (kind == FRAME_RESULT) {
             pool_adopt(pool, &frame);
             *result = payload;

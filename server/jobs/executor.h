@@ -2,7 +2,7 @@
 // the thread that started it.
 #pragma once
 
-#include "server/json/text.h"
+#include "server/store/store.h"
 
 #include <sys/types.h>
 
@@ -20,7 +20,8 @@ typedef struct {
     void (*progress)(void *context, const char *json);
     bool (*field_chunk)(void *context, Text bytes, Fault *fault);
     void *context;
-    int interrupt; // a descriptor that turns readable to stop the job; or −1
+    int interrupt;   // a descriptor that turns readable to stop the job; or −1
+    Database *memos; // or NULL
 } Listener;
 
 typedef enum { SOLVED, FAILED, STOPPED } Ending;

@@ -1,12 +1,24 @@
 // What the daemon and a worker say to each other. The daemon sends a SPEC. The worker sends any
 // number of PROGRESS, and then either FIELD chunks and a RESULT, or a FAULT.
+//
+// Constants that are costly and serve many specs are kept as memos. RECALL has a key, and is
+// answered by a MEMO, which may be empty. REMEMBER has a key, a NUL and the memo.
 #pragma once
 
 #include "server/json/text.h"
 
 #include <stdint.h>
 
-typedef enum { FRAME_SPEC, FRAME_PROGRESS, FRAME_FIELD, FRAME_RESULT, FRAME_FAULT } FrameKind;
+typedef enum {
+    FRAME_SPEC,
+    FRAME_PROGRESS,
+    FRAME_FIELD,
+    FRAME_RECALL,
+    FRAME_MEMO,
+    FRAME_REMEMBER,
+    FRAME_RESULT,
+    FRAME_FAULT
+} FrameKind;
 
 // A chunk is stored in one transaction, which small jobs and cache hits must wait for.
 enum { FIELD_CHUNK_BYTES = 256 << 10 };

@@ -54,7 +54,8 @@ static bool record_failure(Runner *runner, const Fault *failure, Fault *fault) {
 
 static void run_work(Runner *runner, Executor *executor) {
     SCOPED Pool pool = {0};
-    const Listener listener = {record_progress, record_chunk, runner, runner->interrupt};
+    const Listener listener = {record_progress, record_chunk, runner, runner->interrupt,
+                               runner->scheduler->db};
     int64_t computation = runner->work->computation;
     Text spec, result;
     Fault failure, fault;

@@ -41,10 +41,33 @@ static ssize_t send_chunks(void *channel, const char *bytes, size_t size) {
     return (ssize_t)size;
 }
 
+static bool recall(void *channel, const char *key, NakaoConstants *constants) {
+    SCOPED Pool scratch = {0};
+    FrameKind kind;
+    Text memo;
+    int proved = 0;
+    send_or_quit(*(int *)channel, FRAME_RECALL, (Text){key, strlen(key)});
+    if (frame_receive(STDIN_FILENO, &scratch, &kind, &memo, ENDLESS) != TRANSFERRED)
+        _exit(1);
+    bool found = sscanf(memo.bytes, "%la %la %la %d", &constants->x, &constants->y, &constants->c0,
+                        &proved) == 4;
+    constants->proved = proved;
+    return found;
+}
+
+static void remember(void *channel, const char *key, const NakaoConstants *constants) {
+    char memo[300];
+    int size = snprintf(memo, sizeof memo, "%s%c%a %a %a %d", key, 0, constants->x, constants->y,
+                        constants->c0, constants->proved);
+    send_or_quit(*(int *)channel, FRAME_REMEMBER, (Text){memo, (size_t)size});
+}
+
 static bool answer(int channel, Pool *pool, Text json, Fault *fault) {
     const Spec *spec = spec_read(pool, json, (Text){0}, fault);
     const Result *result =
-        spec ? problem_solve(pool, &spec->problem, (Observer){send_progress, &channel}, fault)
+        spec ? problem_solve(pool, &spec->problem,
+                             (Observer){send_progress, &channel, {recall, remember, &channel}},
+                             fault)
              : NULL;
     Printer *printer = result ? printer_create(pool, fault) : NULL;
     if (!printer)

@@ -42,3 +42,27 @@ bool check_combination(const Value *method, Problem *problem) {
             "has each mesh's eigenvalues.");
     return problem->domain.kind != DOMAIN_BOX || check_box(method, problem);
 }
+
+bool check_report(const Value *item, const Problem *problem, Report report) {
+    if (report & (REPORT_STABILITY | REPORT_CONDITION) && problem->element->family == MIXED)
+        return REFUSE_AS(FAULT_UNSUPPORTED, item,
+                         "The mixed method has no definite matrix to report this of. Leave it "
+                         "out, or use any other method.");
+    if (report == REPORT_CONSTANTS &&
+        (problem->element != &BOGNER_FOX_SCHMIT || !domain_is_rectangle(&problem->domain) ||
+         problem->equation->has_modes))
+        return REFUSE_AS(FAULT_UNSUPPORTED, item,
+                         "The constants are those of \"method\": \"hermite\" for the static, "
+                         "clamped rectangle.");
+    if (report == REPORT_ENCLOSURES &&
+        (problem->domain.kind == DOMAIN_BOX || problem->equation == &BUCKLING))
+        return REFUSE_AS(
+            FAULT_UNSUPPORTED, item,
+            "Enclosures are for the deflection at probes and for vibration, on a plane domain.");
+    if (report == REPORT_ENCLOSURES && !problem->equation->has_modes &&
+        problem->probe_count > MAX_ENCLOSED_PROBES)
+        return REFUSE_AS(FAULT_LIMIT, item,
+                         "Each enclosure takes a solve, so the limit is %d probes.",
+                         MAX_ENCLOSED_PROBES);
+    return true;
+}

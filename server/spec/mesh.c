@@ -109,21 +109,26 @@ static int default_max_dofs(const Problem *problem) {
 bool read_adapt(const Value *value, Problem *problem) {
     Adaptation *adapt = &problem->adapt;
     Value mesh = member(value->parent, "mesh");
-    Value theta = member(value, "theta"), max_dofs = member(value, "max_dofs");
+    Value theta = member(value, "theta"), max_dofs = member(value, "max_dofs"),
+          tolerance = member(value, "tolerance");
     bool rectangles = problem->mesh.shape == RECTANGLE;
-    *adapt =
-        (Adaptation){value->json ? !cJSON_IsFalse(value->json)
-                                 : !sets_fineness(&mesh) && !domain_is_meshed(&problem->domain),
-                     rectangles ? 1 : 0.5, default_max_dofs(problem)};
+    *adapt = (Adaptation){
+        value->json ? !cJSON_IsFalse(value->json)
+                    : !sets_fineness(&mesh) && !domain_is_meshed(&problem->domain),
+        rectangles ? 1 : 0.5, tolerance.json ? dof_limit(problem) : default_max_dofs(problem), 0};
     if (!adapt->enabled)
         return true;
     if ((!cJSON_IsTrue(value->json) &&
-         !read_object(value, (const char *[]){"theta", "max_dofs", NULL})) ||
-        !read_number(&theta, &adapt->theta) ||
+         !read_object(value, (const char *[]){"theta", "max_dofs", "tolerance", NULL})) ||
+        !read_positive(&tolerance, &adapt->tolerance) || !read_number(&theta, &adapt->theta) ||
         !read_count(&max_dofs, 1, dof_limit(problem), &adapt->max_dofs))
         return false;
     if (!(adapt->theta > 0 && adapt->theta <= 1))
         return refuse_type(&theta, "above 0 and at most 1");
+    if (tolerance.json && (problem->equation->has_modes || problem->domain.kind == DOMAIN_BOX))
+        return REFUSE_AS(
+            FAULT_UNSUPPORTED, &tolerance,
+            "A tolerance is on the bound of a static plate in the plane. Give max_dofs instead.");
     if (rectangles && adapt->theta < 1)
         return REFUSE_AS(
             FAULT_UNSUPPORTED, &theta,
@@ -132,6 +137,8 @@ bool read_adapt(const Value *value, Problem *problem) {
     open_object(echo, value->key);
     put_number(echo, theta.key, adapt->theta);
     put_integer(echo, max_dofs.key, adapt->max_dofs);
+    if (tolerance.json)
+        put_number(echo, tolerance.key, adapt->tolerance);
     close_object(echo);
     return true;
 }

@@ -1,7 +1,8 @@
 // The keys that say how to solve it: element, penalty, solver and reports.
 #include "server/spec/keys.h"
 
-const char *const REPORT_NAMES[] = {"estimate", "bound", "stability", "condition", NULL};
+const char *const REPORT_NAMES[] = {"estimate",  "bound",      "stability", "condition",
+                                    "constants", "enclosures", NULL};
 
 bool read_method(const Value *value, Problem *problem) {
     const char *names[MAX_NAMES] = {0};
@@ -106,12 +107,10 @@ bool read_report(const Value *value, Problem *problem) {
         if (!read_name(&item, REPORT_NAMES, &index))
             return false;
         problem->report |= 1U << index;
-        if (problem->element->family == MIXED &&
-            1U << index & (REPORT_STABILITY | REPORT_CONDITION))
-            return REFUSE_AS(FAULT_UNSUPPORTED, &item,
-                             "The mixed method has no definite matrix to report this of. Leave it "
-                             "out, or use any other method.");
+        if (!check_report(&item, problem, (Report)(1U << index)))
+            return false;
     }
+    problem->report |= problem->adapt.tolerance > 0 ? REPORT_BOUND : 0;
     Writer *echo = &value->reading->echo;
     open_array(echo, value->key);
     for (int i = 0; REPORT_NAMES[i]; i++)

@@ -3,11 +3,18 @@
 #include "core/base/vector.h"
 #include "server/spec/spec.h"
 
-static const char *const PHASE_NAMES[PHASE_COUNT] = {"mesh",     "assemble", "solve",
-                                                     "estimate", "error",    "report"};
+static const char *const PHASE_NAMES[PHASE_COUNT] = {"mesh",  "assemble", "solve", "estimate",
+                                                     "bound", "error",    "report"};
 
 static void put_vector(Writer *w, const char *key, const Field *field, Point plane, double z) {
     put_numbers(w, key, (double[]){plane.x, plane.y, z}, field->solid ? 3 : 2);
+}
+
+static void put_enclosure(Writer *w, Enclosure enclosure) {
+    if (enclosure.given) {
+        put_number(w, "lower", enclosure.lower);
+        put_number(w, "upper", enclosure.upper);
+    }
 }
 
 void put_probes(Writer *w, const char *key, const Field *field, const Probe *probes, int count) {
@@ -16,6 +23,7 @@ void put_probes(Writer *w, const char *key, const Field *field, const Probe *pro
         open_object(w, NULL);
         put_vector(w, "at", field, p->at, p->z);
         put_number(w, "u", p->jet.u);
+        put_enclosure(w, p->enclosure);
         put_vector(w, "gradient", field, p->jet.gradient, p->uz);
         if (!field->solid)
             put_tensor(w, "hessian", p->jet.hessian);
@@ -71,6 +79,7 @@ static void put_level(Writer *w, const char *key, const LevelFigures *level, int
     put_integer(w, "dofs", level->dofs);
     put_integer(w, "cells", level->cells);
     put_if_computed(w, "eta", level->eta);
+    put_if_computed(w, "bound", level->bound);
     put_errors(w, &level->error);
     if (level->eigenvalues)
         put_numbers(w, "eigenvalues", level->eigenvalues, mode_count);
@@ -130,6 +139,48 @@ static void put_boundary(Writer *w, const Problem *problem, const RuleFigures *f
     close_array(w);
 }
 
+static void put_bound(Writer *w, const Problem *problem, const LevelFigures *level) {
+    if (isnan(level->bound)) {
+        put_json(w, "bound", NULL);
+        return;
+    }
+    Formula f = problem->loading.f.graph ? problem->loading.f : problem->exact;
+    open_object(w, "bound");
+    put_number(w, "energy", level->bound);
+    put_number(w, "relative", level->relative_bound);
+    put_string(w, "rigour", "guaranteed");
+    open_array(w, "assumptions");
+    put_string(w, NULL,
+               "The plate is the mesh's polygon, with the conditions that \"boundary\" lists for "
+               "its edges.");
+    put_string(w, NULL,
+               "The interpolation constant in the load's oscillation term is at most twice its "
+               "Rayleigh–Ritz value.");
+    if (f.graph->nodes[f.term].degree == NOT_POLYNOMIAL)
+        put_string(
+            w, NULL,
+            "The load is integrated by Gauss rules, on cells that are cut until they resolve it.");
+    close_array(w);
+    close_object(w);
+}
+
+static void put_hermite(Writer *w, const HermiteBounds *h) {
+    open_object(w, "hermite");
+    put_number(w, "a_posteriori", h->bound.a_posteriori);
+    put_number(w, "laplacian_misfit", h->bound.laplacian_misfit);
+    put_number(w, "load_misfit", h->bound.load_misfit);
+    put_string(w, "rigour", h->bound.verified ? "verified" : "guaranteed");
+    if (h->has_constants) {
+        put_number(w, "X", h->constants.x);
+        put_number(w, "Y", h->constants.y);
+        put_number(w, "K", NAKAO_K);
+        put_number(w, "C0", h->constants.c0);
+        put_bool(w, "constants_proved", h->constants.proved);
+        put_if_computed(w, "a_priori", h->a_priori);
+    }
+    close_object(w);
+}
+
 static void put_quality(Writer *w, const Problem *problem, const Result *result) {
     const LevelFigures *level = last_level(result);
     if (!isnan(level->eta)) {
@@ -138,7 +189,9 @@ static void put_quality(Writer *w, const Problem *problem, const Result *result)
         close_object(w);
     }
     if (problem->report & REPORT_BOUND)
-        put_json(w, "bound", NULL);
+        put_bound(w, problem, level);
+    if (result->hermite)
+        put_hermite(w, result->hermite);
     put_errors(w, &level->error);
     if (result->greatest_sigma > 0) {
         open_object(w, "penalty");
@@ -157,6 +210,8 @@ static void put_eigenvalues(Writer *w, const Problem *problem, const Result *res
         double value = last_level(result)->eigenvalues[j];
         open_object(w, NULL);
         put_number(w, "value", value);
+        if (result->eigenvalue_enclosures)
+            put_enclosure(w, result->eigenvalue_enclosures[j]);
         if (problem->in_hertz)
             put_number(w, "hz", sqrt(value) / (2 * PI));
         close_object(w);

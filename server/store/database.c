@@ -11,9 +11,10 @@
 #include <unistd.h>
 
 EMBED(MIGRATION_1, "schema/migrations/001-jobs.sql");
+EMBED(MIGRATION_2, "schema/migrations/002-memos.sql");
 
 // The file's user_version is the number of these that it has had. Released ones never change.
-static const char *const MIGRATIONS[] = {MIGRATION_1};
+static const char *const MIGRATIONS[] = {MIGRATION_1, MIGRATION_2};
 
 enum { APPLICATION_ID = 0x42484d44, MAX_STATEMENTS = 64, LOCK_TRIES = 40 }; // "BHMD"
 

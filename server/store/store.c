@@ -186,3 +186,19 @@ bool store_finish(Database *db, int64_t computation, int http_status, Text outco
     }
     return transaction_end(db, fault);
 }
+
+Text store_recall(Database *db, const char *key, Pool *pool) {
+    Fault ignored;
+    transaction_begin(db, READING);
+    sqlite3_stmt *row = query(db, "SELECT memo FROM memos WHERE key = ?", "s", key);
+    Text memo = next_row(db, row) ? column_text(pool, row, 0) : (Text){0};
+    return transaction_end(db, &ignored) ? memo : (Text){0};
+}
+
+void store_remember(Database *db, const char *key, const char *memo) {
+    Fault ignored;
+    transaction_begin(db, BUFFERED);
+    SQL(db, "INSERT OR REPLACE INTO memos VALUES (?, ?)", "ss", key, memo);
+    SQL(db, "DELETE FROM memos WHERE rowid <= (SELECT max(rowid) FROM memos) - 500", "");
+    transaction_end(db, &ignored);
+}

@@ -34,6 +34,10 @@ bool store_read_spec(Database *db, int64_t computation, Pool *pool, Text *spec, 
 bool store_add_chunk(Database *db, int64_t computation, int position, Text bytes, Fault *fault);
 bool store_finish(Database *db, int64_t computation, int http_status, Text outcome, Fault *fault);
 
+// A memo only saves work, so a failure is as if there were none.
+Text store_recall(Database *db, const char *key, Pool *pool);
+void store_remember(Database *db, const char *key, const char *memo);
+
 // The field's bytes, a chunk at a time. The stream closes with the pool.
 FILE *store_open_field(Database *db, int64_t computation, Pool *pool, Fault *fault);
 

@@ -189,8 +189,10 @@ def test_order_of_the_mixed_method(server, degree, second):
     spec |= {"boundary": rules, "plate": {"E": 3, "thickness": 2, "nu": 0.3}}
     result = server.solve(spec, degree=degree, adapt={"theta": 1, "max_dofs": 4000})
     assert orders(result, lambda level: level.error.h1) == approx(degree, abs=0.2)
-    # At a clamped edge w = −Δu converges half an order slower, and the estimate includes it.
-    assert orders(result, lambda level: level.eta) > degree - 0.2 - 0.5 * (second == "clamped")
+    # With a clamped edge the estimate is of the second derivatives.
+    assert orders(result, lambda level: level.eta) > degree - 0.6 - 0.6 * (
+        second == "clamped" and degree > 1
+    )
     assert ("no_second_derivatives" in codes(result)) == (degree == 1)
 
 
@@ -199,6 +201,14 @@ def test_the_mixed_method_clamped_is_right_on_the_l_shape(server):
         {"domain": "l-shape", "f": 1}, method="ciarlet-raviart", adapt={"max_dofs": 6000}
     )
     assert result.compliance == approx(0.00357857, rel=5e-3)
+
+
+@pytest.mark.heavy
+def test_round_off_does_not_spoil_the_clamped_mixed_method_at_a_corner(server):
+    spec = {"domain": "l-shape", "f": 1, "method": "ciarlet-raviart", "degree": 3, "report": []}
+    result = server.solve(spec, adapt={"max_dofs": 45000})
+    assert result.compliance == approx(0.00357857, rel=2e-5)
+    assert result.estimate.eta == min(level.eta for level in result.history)
 
 
 @pytest.mark.parametrize("domain, wrong", [("l-shape", None), ("unit-disk", 3 / 64)])

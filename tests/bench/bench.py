@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from plot import log_log_panels
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent / "api"))
 from harness import Daemon  # noqa: E402
+from random_plates import check_plate  # noqa: E402
 
 Json = dict[str, Any]
 CORES = sorted(os.sched_getaffinity(0))
@@ -198,7 +200,7 @@ def methods() -> None:
             panels[title] = {}
             for name, keys in variants.items():
                 points = []
-                for max_dofs in (1000, 4000, 16000, 64000):
+                for max_dofs in (500, 2000, 8000, 32000):
                     adapt = {**base.get("adapt", {}), "max_dofs": max_dofs}
                     result = server.solve({**base, **keys, "adapt": adapt})
                     points.append((result.timing.total - result.timing.error, result.error.energy))
@@ -209,7 +211,60 @@ def methods() -> None:
     )
 
 
-SECTIONS: list[Callable[[], None]] = [direct, latency, adaptive, modes, methods]
+def bound() -> None:
+    print("The bound beside the direct solve, one core")
+    for degree, cells in ((2, 63), (2, 125), (2, 250), (3, 167), (5, 100)):
+        spec = {**SQUARE, "degree": degree, "mesh": {"cells": cells}, "solver": "direct"}
+        run = product({**spec, "report": ["bound"]}, CORES[:1])
+        cost, solve = run["timing"]["bound"], run["timing"]["assemble"] + run["timing"]["solve"]
+        print(
+            f"  degree {degree}, {run['dofs']:6} unknowns: {cost:5.2f} s,"
+            f" {1e6 * cost / run['dofs']:.1f} µs an unknown, {cost / solve:.2f} of the solve"
+        )
+
+
+def nakao() -> None:
+    print("Nakao's two tables, on all cores")
+    sizes = range(100, 0, -10)
+    with daemon(CORES) as server, ThreadPoolExecutor(2) as clients:
+        example = server.call("GET", "/v1/examples/nakao").json
+        start = time.perf_counter()
+        runs = list(clients.map(lambda n: timed(server, {**example, "mesh": {"cells": n}}), sizes))
+        seconds = time.perf_counter() - start
+    columns = ("X", "Y", "C0", "a_priori", "laplacian_misfit", "load_misfit", "a_posteriori")
+    print("  1/h", *(f"{name:>16}" for name in (*columns, "true error")))
+    for n, (_, run) in reversed(list(zip(sizes, runs, strict=True))):
+        assert run["hermite"]["rigour"] == "verified" and run["hermite"]["constants_proved"]
+        figures = (*(run["hermite"][name] for name in columns), run["error"]["energy"])
+        print(f"  {n:3}", *(f"{figure:16.4e}" for figure in figures))
+    print(f"  in {seconds:.0f} s")
+
+
+def sharpness() -> None:
+    print("Bound over error on 2,000 random plates: least, median, 90th percentile, greatest")
+    with daemon(CORES) as server, ThreadPoolExecutor(2) as clients:
+        plates = list(clients.map(lambda seed: check_plate(server, seed), range(2000)))
+    for name in sorted({method for method, _ in plates}):
+        ratios = [ratio for method, ratio in plates if method == name]
+        spread = (
+            min(ratios),
+            statistics.median(ratios),
+            statistics.quantiles(ratios, n=10)[8],
+            max(ratios),
+        )
+        print(f"  {name:24} {len(ratios):5}", *(f"{ratio:8.3f}" for ratio in spread))
+
+
+SECTIONS: list[Callable[[], None]] = [
+    direct,
+    latency,
+    adaptive,
+    modes,
+    methods,
+    bound,
+    nakao,
+    sharpness,
+]
 
 if __name__ == "__main__":
     with daemon(CORES) as first:

@@ -10,7 +10,7 @@ TEST(doerfler_marks_a_smallest_set) {
         for (int cell = 0; cell < mesh->cell_count; cell++)
             total += eta[cell] = pow(10, random_between(-n / 10.0, 0));
         Marking marking;
-        assert_ok(mark_cells(pool, boundary, eta, theta, &marking, fault));
+        assert_ok(mark_cells(pool, boundary, eta, theta, 0, &marking, fault));
         for (int i = 0; i < mesh->cell_count; i++) {
             double share = eta[marking.cells[i].item];
             bulk += i < marking.count ? share : 0;

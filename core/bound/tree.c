@@ -1,0 +1,198 @@
+#include "core/bound/tree.h"
+
+#include "core/base/disjoint.h"
+
+#include <string.h>
+
+// The functional p ↦ force · p(origin) + moment · ∇p on affine functions. A cell's origin is its
+// corner 0.
+typedef struct {
+    double force;
+    Point moment;
+} Wrench;
+
+static void add_wrench(Wrench *to, Point origin, Wrench w, Point from) {
+    to->force += w.force;
+    to->moment = plus(to->moment, plus(w.moment, times(w.force, minus(from, origin))));
+}
+
+typedef struct {
+    const Mesh *mesh;
+    int *order, *up; // the cells with each before its parent; the edge to that, or −1 at a root
+    int *root;
+} Forest;
+
+// Kruskal's, by the edges' binary exponents. Round-off is greatest among the smallest cells, and
+// cancels there if they hang together.
+static void choose_hinges(const Mesh *mesh, Forest *forest, uint8_t *degree) {
+    enum { CLASSES = 64 };
+    int *link = forest->root, *next = forest->order, first[CLASSES];
+    memset(first, -1, sizeof first);
+    for (int e = mesh->edge_count - 1; e >= 0; e--) {
+        int size =
+            ilogb(edge_frame(mesh, &mesh->edges[e]).length / box_diameter(mesh->box)) + CLASSES - 1;
+        size = max_int(0, min_int(CLASSES - 1, size));
+        next[e] = first[size];
+        first[size] = e;
+    }
+    sets_reset(link, mesh->cell_count);
+    for (int size = 0; size < CLASSES; size++)
+        for (int e = first[size]; e >= 0; e = next[e]) {
+            const int *cell = mesh->edges[e].cell;
+            if (cell[1] == NO_CELL || sets_find(link, cell[0]) == sets_find(link, cell[1]))
+                continue;
+            sets_join(link, cell[0], cell[1]);
+            for (int i = 0; i < 2; i++) {
+                degree[cell[i]]++;
+                forest->up[cell[i]] ^= e;
+            }
+        }
+}
+
+// Plucks leaves. A cell's `up` is the XOR of its hinges, and so the last one when only that is
+// left.
+static void pluck_leaves(Forest *forest, uint8_t *degree) {
+    const Mesh *mesh = forest->mesh;
+    int count = 0;
+    for (int start = 0; start < mesh->cell_count; start++)
+        for (int cell = start; degree[cell] == 1 && sets_find(forest->root, cell) != cell;) {
+            const Edge *edge = &mesh->edges[forest->up[cell]];
+            int parent = edge->cell[edge->cell[0] == cell];
+            forest->order[count++] = cell;
+            forest->up[parent] ^= forest->up[cell];
+            degree[cell] = 0;
+            degree[parent]--;
+            cell = parent;
+        }
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        forest->root[cell] = sets_find(forest->root, cell);
+        if (forest->root[cell] == cell) {
+            forest->order[count++] = cell;
+            forest->up[cell] = -1;
+        }
+    }
+}
+
+// What a boundary edge's support can apply: a force at its start, or a moment about itself. Lengths
+// are relative to the plate's.
+static bool reaction_of(const Space *space, int e, int kind, Wrench *unit) {
+    const Edge *edge = &space->mesh->edges[e];
+    *unit = kind == 0 ? (Wrench){1, {0, 0}}
+                      : (Wrench){0, times(box_diameter(space->mesh->box),
+                                          edge_frame(space->mesh, edge).normal)};
+    return on_boundary(edge) &&
+           (kind == 0 ? vertex_dof(space, edge->vertex[0], 0) >= space->free_count
+                      : space->support[e] & HOLDS_SLOPE);
+}
+
+// Three reactions for each part, chosen by Gram–Schmidt with pivoting, and the part's total load.
+typedef struct {
+    Wrench total;
+    int chosen[3];                     // 2 · edge + kind
+    double axis[3][3], triangle[3][3]; // reaction i is Σ_j triangle[i][j] · axis[j]
+} Part;
+
+static void as_vector(const Mesh *mesh, Wrench w, Point at, double *vector) {
+    Wrench moved = {0};
+    add_wrench(&moved, mesh->box.low, w, at);
+    vector[0] = moved.force;
+    vector[1] = moved.moment.x / box_diameter(mesh->box);
+    vector[2] = moved.moment.y / box_diameter(mesh->box);
+}
+
+static double dot3(const double *a, const double *b) {
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+static void offer_reaction(Part *part, int round, int candidate, double *rest) {
+    double shares[3] = {0};
+    for (int j = 0; j < round; j++) {
+        shares[j] = dot3(rest, part->axis[j]);
+        for (int i = 0; i < 3; i++)
+            rest[i] -= shares[j] * part->axis[j][i];
+    }
+    shares[round] = sqrt(dot3(rest, rest));
+    if (shares[round] <= part->triangle[round][round])
+        return;
+    part->chosen[round] = candidate;
+    for (int i = 0; i < 3; i++) {
+        part->axis[round][i] = rest[i] / shares[round];
+        part->triangle[round][i] = shares[i];
+    }
+}
+
+// Adds reactions to the cells' loads so that each part's sum to zero.
+static void balance(const Space *space, const int *part_of, Part *parts, int part_count,
+                    Wrench *loads, double *hinges) {
+    const Mesh *mesh = space->mesh;
+    Wrench unit;
+    double vector[3];
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        add_wrench(&parts[part_of[cell]].total, mesh->box.low, loads[cell],
+                   cell_corner(mesh, cell, 0));
+    for (int round = 0; round < 3; round++)
+        for (int candidate = 0; candidate < 2 * mesh->edge_count; candidate++) {
+            const Edge *edge = &mesh->edges[candidate / 2];
+            if (!on_boundary(edge) || !reaction_of(space, candidate / 2, candidate % 2, &unit))
+                continue;
+            as_vector(mesh, unit, mesh->vertices[edge->vertex[0]], vector);
+            offer_reaction(&parts[part_of[edge->cell[0]]], round, candidate, vector);
+        }
+    for (const Part *part = parts; part < parts + part_count; part++) {
+        double size[3] = {0};
+        as_vector(mesh, part->total, mesh->box.low, vector);
+        for (int j = 2; j >= 0; j--) {
+            size[j] = -dot3(vector, part->axis[j]);
+            for (int i = j + 1; i < 3; i++)
+                size[j] -= size[i] * part->triangle[i][j];
+            size[j] /= part->triangle[j][j];
+            int e = part->chosen[j] / 2, kind = part->chosen[j] % 2, cell = mesh->edges[e].cell[0];
+            reaction_of(space, e, kind, &unit);
+            add_wrench(&loads[cell], cell_corner(mesh, cell, 0),
+                       (Wrench){size[j] * unit.force, times(size[j], unit.moment)},
+                       mesh->vertices[mesh->edges[e].vertex[0]]);
+            hinges[e] += kind * size[j] * box_diameter(mesh->box);
+        }
+    }
+}
+
+bool carry_to_supports(const Space *space, const double *forces, double *hinges, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Mesh *mesh = space->mesh;
+    Forest forest = {mesh, NEW(&scratch, int, mesh->edge_count),
+                     NEW(&scratch, int, mesh->cell_count), NEW(&scratch, int, mesh->cell_count)};
+    uint8_t *degree = NEW(&scratch, uint8_t, mesh->cell_count);
+    bool *placed = NEW(&scratch, bool, mesh->vertex_count);
+    Wrench *loads = NEW(&scratch, Wrench, mesh->cell_count);
+    if (pool_exhausted(&scratch, fault))
+        return false;
+    choose_hinges(mesh, &forest, degree);
+    pluck_leaves(&forest, degree);
+    int part_count = 0, *part_of = forest.root;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        part_of[cell] = part_of[cell] == cell ? part_count++ : part_of[part_of[cell]];
+        for (int corner = 0; corner < 3; corner++) {
+            int v = cell_vertex(mesh, cell, corner);
+            add_wrench(&loads[cell], cell_corner(mesh, cell, 0),
+                       (Wrench){placed[v] ? 0 : forces[v], {0, 0}}, mesh->vertices[v]);
+            placed[v] = true;
+        }
+    }
+    Part *parts = NEW(&scratch, Part, part_count);
+    if (pool_exhausted(&scratch, fault))
+        return false;
+    balance(space, part_of, parts, part_count, loads, hinges);
+
+    // A cell's function exceeds its parent's by [∂v] times the distance beyond their hinge.
+    for (int i = 0; i < mesh->cell_count && forest.up[forest.order[i]] >= 0; i++) {
+        int cell = forest.order[i], e = forest.up[cell];
+        const Edge *edge = &mesh->edges[e];
+        int parent = edge->cell[edge->cell[0] == cell];
+        EdgeFrame frame = edge_frame(mesh, edge);
+        Wrench about_hinge = {0};
+        add_wrench(&about_hinge, frame.start, loads[cell], cell_corner(mesh, cell, 0));
+        hinges[e] = (edge->cell[0] == cell ? -1 : 1) * dot(about_hinge.moment, frame.normal);
+        add_wrench(&loads[parent], cell_corner(mesh, parent, 0), about_hinge, frame.start);
+    }
+    return true;
+}

@@ -1,0 +1,153 @@
+// If z is the deflection under a unit load at x, then for conforming u_c and z_c
+//
+//     u(x) = u_c(x) + load(z_c) − a(u_c, z_c) + a(u − u_c, z − z_c),
+//
+// and the last term is at most the product of their bounds.
+#include "core/base/vector.h"
+#include "core/bound/certificate.h"
+#include "core/bound/oscillation.h"
+#include "core/equation/bounds.h"
+#include "core/form/assemble.h"
+#include "core/mesh/refine.h"
+#include "core/solver/cg.h"
+
+// z is singular at x, and a load off the vertices costs in proportion to its cell's size.
+enum { HALVINGS = 6 };
+
+static const Mesh *grade_toward_probes(Pool *pool, const Problem *problem, const Mesh *mesh,
+                                       Fault *fault) {
+    for (int round = 0; mesh && round < HALVINGS; round++) {
+        SCOPED Pool scratch = {0};
+        bool *split = NEW(&scratch, bool, mesh->edge_count);
+        Hits hits;
+        if (pool_exhausted(&scratch, fault) ||
+            !locate_probes(&scratch, mesh, problem->probes, problem->probe_count, &hits, fault))
+            return NULL;
+        for (int i = 0; i < 3 * hits.count; i++)
+            if (cell_diameter(mesh, hits.items[i / 3].cell) > 1e-3 * box_diameter(mesh->box))
+                split[cell_edge(mesh, hits.items[i / 3].cell, i % 3)] = true;
+        mesh = mesh_bisect(pool, mesh, split, fault);
+    }
+    return mesh;
+}
+
+typedef struct {
+    const PlateForm *form;
+    Operator inverse, accurate;
+} Plate;
+
+// A conforming deflection under this loading, and a bound on its error: NaN if there is none.
+static bool deflect(Pool *pool, const Plate *plate, const Loading *loading, Conforming *deflection,
+                    double *bound, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Space *space = plate->form->space;
+    double *b = NEW(&scratch, double, space->dof_count),
+           *u = NEW(&scratch, double, space->dof_count);
+    double *nets = NEW(&scratch, double, broken_size(space->broken));
+    const Load *load = load_create(&scratch, space->broken, loading, fault);
+    if (!load)
+        return false;
+    int steps;
+    space_contract(space, load->dual_nets, b);
+    if (!conjugate_gradients(plate->accurate, plate->inverse, b, u,
+                             (Stopping){DEFAULT_SOLVER_TOLERANCE, 50}, &steps, fault))
+        return false;
+    space_expand(space, u, nets);
+    Certificate certificate;
+    if (!certificate_create(pool, plate->form, load, nets, true, &certificate, fault))
+        return false;
+    *deflection = certificate.conforming;
+    *bound = NAN;
+    return !certificate.resolved ||
+           certified_distance(&certificate, deflection->broken, deflection->nets, bound, fault);
+}
+
+// The load on the split mesh by two rules, whose difference stands for the error of quadrature.
+typedef struct {
+    Conforming u;
+    double bound;
+    const double *load, *finer_load;
+} Primal;
+
+static bool solve_primal(Pool *pool, const Plate *plate, const Problem *problem, Primal *primal,
+                         Fault *fault) {
+    if (!deflect(pool, plate, &problem->loading, &primal->u, &primal->bound, fault))
+        return false;
+    if (isnan(primal->bound))
+        return true;
+    const BrokenSpace *split = primal->u.broken;
+    const Load *load = load_create(pool, split, &problem->loading, fault);
+    LoadMoments finer;
+    if (!load || !load_moments(pool, split, load->f, &finer, fault))
+        return false;
+    add_point_loads(split, load, finer.dual_nets);
+    primal->load = load->dual_nets;
+    primal->finer_load = finer.dual_nets;
+    return true;
+}
+
+static bool enclose(const Plate *plate, const Problem *problem, const Primal *primal, Probe *probe,
+                    Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const BrokenSpace *split = primal->u.broken;
+    const Loading unit = {{problem->graph, TERM_ZERO, ""}, &probe->at, &(double){1}, 1};
+    Conforming z;
+    double bound;
+    Probe conforming = *probe;
+    Warnings unheard = {0};
+    if (!deflect(&scratch, plate, &unit, &z, &bound, fault) ||
+        !field_probe(&(Field){split, .nets = primal->u.nets}, &conforming, 1, &unheard, fault))
+        return false;
+    Material material = problem->material;
+    int size = broken_size(split);
+    double work = vector_dot_pairwise(size, primal->finer_load, z.nets);
+    double centre =
+        conforming.jet.u + work - broken_energy(split, material, primal->u.nets, z.nets);
+    double round_off = round_off_allowance(split, material, primal->u.nets) *
+                           sqrt(broken_energy(split, material, z.nets, z.nets)) +
+                       round_off_allowance(split, material, z.nets) *
+                           sqrt(broken_energy(split, material, primal->u.nets, primal->u.nets));
+    double radius = primal->bound * bound +
+                    fabs(work - vector_dot_pairwise(size, primal->load, z.nets)) + round_off +
+                    1e-14 * vector_peak(size, primal->u.nets);
+    probe->enclosure = (Enclosure){isfinite(radius), centre - radius, centre + radius};
+    return true;
+}
+
+static bool enclose_all(Run *run, const Level *level, const char **obstacle) {
+    SCOPED Pool pool = {0};
+    SCOPED_LEVEL Level graded = {0};
+    const Problem *problem = &run->problem;
+    Fault *fault = run->fault;
+    Problem stand_in;
+    const Mesh *mesh =
+        grade_toward_probes(&pool, problem, mesh_as_triangles(&pool, level->mesh, fault), fault);
+    if (!prepare_stand_in(problem, level, mesh, &stand_in, &graded, fault))
+        return false;
+    const Sparse *matrix = plate_assemble(&pool, graded.form, fault);
+    Plate plate = {graded.form, matrix ? inverse_operator(&pool, matrix, fault) : (Operator){0},
+                   plate_operator(&pool, graded.form, fault)};
+    Primal primal;
+    if (!plate.inverse.apply || !plate.accurate.apply ||
+        !solve_primal(&pool, &plate, problem, &primal, fault))
+        return false;
+    if (isnan(primal.bound))
+        *obstacle = "quadrature on this mesh does not resolve the load";
+    for (int i = 0; i < problem->probe_count && !*obstacle; i++)
+        if (!enclose(&plate, problem, &primal, &run->result->probes[i], fault))
+            return false;
+    return true;
+}
+
+bool enclose_probes(Run *run, const Level *level) {
+    const char *obstacle =
+        run->problem.probe_count > 0 ? why_no_bound(&run->problem, level) : "there are no probes";
+    if (!obstacle && !enclose_all(run, level, &obstacle)) {
+        if (!may_do_without(run->fault) && run->fault->kind != FAULT_NOT_POSITIVE_DEFINITE)
+            return false;
+        obstacle = "they need more memory, unknowns or digits than there are";
+    }
+    if (obstacle)
+        warn(&run->result->warnings, "no_enclosures", "There are no enclosures: %s.", obstacle);
+    return true;
+}
