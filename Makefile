@@ -29,6 +29,9 @@ C_FILES := $(shell find core server tests -name '*.[ch]' 2>/dev/null | sort)
 
 all: $(BUILD)/biharmd
 
+# Only where round-off is corrected afterwards may a product and a sum be fused.
+$(BUILD)/core/solver/sweep.o $(BUILD)/core/solver/coarsen.o: LANGUAGE += -ffp-contract=fast
+
 packages-%:
 	@deploy/install-packages $*
 

@@ -5,6 +5,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 typedef struct PoolBlock {
     struct PoolBlock *older, *newer;
@@ -21,12 +22,20 @@ static void *failure(Pool *pool) {
     return NULL;
 }
 
+// Page faults would take a third of a large job's time, and a huge page saves 511 of 512.
+static void ask_for_huge_pages(char *bytes, size_t size) {
+    const size_t huge = (size_t)2 << 20, skipped = -(uintptr_t)bytes % huge;
+    if (size >= skipped + huge)
+        madvise(bytes + skipped, (size - skipped) / huge * huge, MADV_HUGEPAGE);
+}
+
 void *pool_alloc(Pool *pool, size_t count, size_t size) {
     if (size > 0 && count > SIZE_MAX / 2 / size)
         return failure(pool);
     PoolBlock *block = calloc(1, sizeof *block + count * size);
     if (!block)
         return failure(pool);
+    ask_for_huge_pages(block->bytes, count * size);
     block->older = pool->blocks;
     if (block->older)
         block->older->newer = block;

@@ -233,10 +233,12 @@ bool fit_relax(Fit *fit, double *x, Fault *fault) {
     Relaxation r = {fit, NEW(&scratch, size_t, fit->block_count + 1), NULL,
                     NEW(&scratch, double, BATCH * fit->local_size),
                     NEW(&scratch, double, BATCH *width)};
-    for (int b = 0; r.matrix_start && b < fit->block_count; b++)
+    if (pool_exhausted(&scratch, fault))
+        return false;
+    for (int b = 0; b < fit->block_count; b++)
         r.matrix_start[b + 1] =
             r.matrix_start[b] + (size_t)square(fit->block_start[b + 1] - fit->block_start[b]);
-    r.matrices = r.matrix_start ? NEW(&scratch, double, r.matrix_start[fit->block_count]) : NULL;
+    r.matrices = NEW(&scratch, double, r.matrix_start[fit->block_count]);
     double *descent = NEW(&scratch, double, n), *z = NEW(&scratch, double, n),
            *p = NEW(&scratch, double, n);
     double *change = NEW(&scratch, double, (size_t)(fit->cell_count + BATCH) * width);

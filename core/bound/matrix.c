@@ -23,9 +23,9 @@ Matrix matrix_product(Pool *pool, Matrix a, bool transposed, Matrix b) {
     SCOPED Pool scratch = {0};
     Matrix left = matrix_create(&scratch, a.rows, a.columns),
            right = matrix_create(&scratch, b.rows, b.columns);
-    pool->failed |= scratch.failed;
+    pool->failed |= !left.mid || !right.mid;
     Matrix c = matrix_create(pool, transposed ? a.columns : a.rows, b.columns);
-    if (pool->failed)
+    if (!left.mid || !right.mid || !c.mid)
         return c;
     double gamma = (b.rows + 2) * DBL_EPSILON;
     for (int i = 0; i < a.rows * a.columns; i++)

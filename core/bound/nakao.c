@@ -147,7 +147,7 @@ static void project_polynomial(Grid *g, Box box, const Polynomial *f, Ball rigid
 }
 
 // Legendre's polynomials as nets, times 3; and Hermite's coefficients from a net.
-static const int LEGENDRE_NETS[4][4] = {
+static const double LEGENDRE_NETS[4][4] = {
     {3, 3, 3, 3}, {-3, -1, 1, 3}, {3, -3, -3, 3}, {-3, 9, -9, 3}};
 static const Bicubic FROM_NET = {
     {{{1, 0}}, {{-3, 0}, {3, 0}}, {[3] = {1, 0}}, {[2] = {-3, 0}, {3, 0}}}};

@@ -15,7 +15,7 @@ void dubiner_project(int degree, const Bernstein *basis, const double *nets, int
                      double *coefficients) {
     CellRule rule;
     int modes = net_size(TRIANGLE, degree);
-    double functions[MAX_NET], polynomials[MAX_NET];
+    double functions[MAX_NET], polynomials[MAX_NET] = {0};
     cell_rule(TRIANGLE, degree + basis->degree, &rule);
     for (int i = 0; i < count; i++)
         vector_zero(modes, coefficients + i * stride);

@@ -26,8 +26,7 @@ bool prepare_stand_in(const Problem *problem, const Level *level, const Mesh *me
     stand_in->degree = max_int(2, min_int(level->space->broken->max_degree + richer, MAX_DEGREE));
     stand_in->degree_formula.graph = NULL;
     stand_in->penalty = (Penalty){.a = 2};
-    stand_in->solver =
-        (SolverOptions){.solver = &AUTOMATIC_SOLVER, .tolerance = DEFAULT_SOLVER_TOLERANCE};
+    stand_in->solver = DEFAULT_SOLVER;
     if (!mesh || !level_prepare(prepared, stand_in, mesh, fault))
         return false;
     if (prepared->space->free_count > MAX_DOFS)

@@ -95,7 +95,8 @@ static bool solve_level(Run *run, Pool *pool, SolidLevel *level) {
         pool_exhausted(pool, fault) ||
         !build_system(&scratch, space, is_clamped(problem), &system, fault))
         return false;
-    SolverReport solver = {DIRECT_SOLVER.name, 1, clock_seconds() - run->phase_began};
+    SolverReport solver = {DIRECT_SOLVER.name, 1,
+                           .assembly_seconds = clock_seconds() - run->phase_began};
     if (f ? !solve_statics(level, system, f, u, w, fault)
           : !solve_modes(space, system, &modes, u, w, &solver.iterations, fault))
         return false;

@@ -7,7 +7,6 @@
 #include "core/bound/certificate.h"
 #include "core/bound/oscillation.h"
 #include "core/equation/bounds.h"
-#include "core/form/assemble.h"
 #include "core/mesh/refine.h"
 #include "core/solver/cg.h"
 
@@ -50,7 +49,7 @@ static bool deflect(Pool *pool, const Plate *plate, const Loading *loading, Conf
     int steps;
     space_contract(space, load->dual_nets, b);
     if (!conjugate_gradients(plate->accurate, plate->inverse, b, u,
-                             (Stopping){DEFAULT_SOLVER_TOLERANCE, 50}, &steps, fault))
+                             (Stopping){DEFAULT_SOLVER_TOLERANCE, .max_steps = 50}, &steps, fault))
         return false;
     space_expand(space, u, nets);
     Certificate certificate;
@@ -124,8 +123,7 @@ static bool enclose_all(Run *run, const Level *level, const char **obstacle) {
         grade_toward_probes(&pool, problem, mesh_as_triangles(&pool, level->mesh, fault), fault);
     if (!prepare_stand_in(problem, level, mesh, &stand_in, &graded, fault))
         return false;
-    const Sparse *matrix = plate_assemble(&pool, graded.form, fault);
-    Plate plate = {graded.form, matrix ? inverse_operator(&pool, matrix, fault) : (Operator){0},
+    Plate plate = {graded.form, plate_inverse(&pool, graded.form, fault),
                    plate_operator(&pool, graded.form, fault)};
     Primal primal;
     if (!plate.inverse.apply || !plate.accurate.apply ||

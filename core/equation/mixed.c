@@ -63,7 +63,8 @@ static bool build_system(Pool *pool, Level *level, MixedSystem *system, Fault *f
              i++)
             supported[i < 0 ? vertex_dof(space, space->mesh->edges[e].vertex[i + 2], 0)
                             : edge_dof(space, e, i)] = true;
-    level->solver = (SolverReport){DIRECT_SOLVER.name, 1, clock_seconds() - started};
+    level->solver =
+        (SolverReport){DIRECT_SOLVER.name, 1, .assembly_seconds = clock_seconds() - started};
     return true;
 }
 

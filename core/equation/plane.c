@@ -154,6 +154,11 @@ static bool report(Run *run, const Level *level) {
     result->least_sigma = level->form->least_sigma;
     result->greatest_sigma = level->form->greatest_sigma;
     result->kappa = guaranteed_stability(level->form);
+    if (problem->solver.solver->needs_hierarchy && !level->mesh->coarser)
+        warn(&result->warnings, "no_coarser_mesh",
+             "The solver %s needs a coarser mesh, so the direct one ran. Give an even number of "
+             "cells, or mesh.refine.",
+             problem->solver.solver->name);
     const double *residual = NULL;
     if (level->load) {
         result->load = level->load->total;

@@ -46,6 +46,7 @@ typedef enum {
     REPORT_CONDITION = 8,
     REPORT_CONSTANTS = 16,
     REPORT_ENCLOSURES = 32,
+    REPORT_CONTRACTION = 64,
 } Report;
 
 struct Problem {

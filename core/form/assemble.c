@@ -50,9 +50,8 @@ void add_net_matrix(Sparse *matrix, const Space *space, int cell, double *local)
     sparse_add(matrix, cell_dofs(space, cell), cell_dof_count(space, cell), local);
 }
 
-static void add_cell(Sparse *matrix, const PlateForm *form, int cell, double *local) {
-    const Space *space = form->space;
-    const Bernstein *basis = cell_basis(space->broken, cell);
+void plate_cell_matrix(const PlateForm *form, int cell, double *local) {
+    const Bernstein *basis = cell_basis(form->space->broken, cell);
     const double *pair = form->tables[basis->degree]->stiffness;
     int entries = basis->size * basis->size;
     double metric[3][3];
@@ -61,7 +60,18 @@ static void add_cell(Sparse *matrix, const PlateForm *form, int cell, double *lo
     for (int a = 0; a < 3; a++)
         for (int b = a; b < 3; b++, pair += entries)
             vector_add(entries, metric[a][b], pair, local);
-    add_net_matrix(matrix, space, cell, local);
+}
+
+void plate_edge_matrix_row(const PlateForm *form, const EdgeRows *rows, int count, int i,
+                           double *row) {
+    vector_zero(count, row);
+    for (int q = 0; q < form->line.count; q++) {
+        const double *jump = rows->jump[q], *mean = rows->mean[q];
+        double weight = rows->length * form->line.weight[q];
+        double on_jump = weight * (rows->penalty * jump[i] - mean[i]), on_mean = -weight * jump[i];
+        for (int j = 0; j < count; j++)
+            row[j] += on_jump * jump[j] + on_mean * mean[j];
+    }
 }
 
 // Turns rows over the coefficients near an edge into rows over edge_clique.
@@ -101,17 +111,8 @@ static void add_edge(Sparse *matrix, const PlateForm *form, int e, double *local
     if (!cell_is_plain(space, edge->cell[0]) ||
         !cell_is_plain(space, edge->cell[!on_boundary(edge)]))
         pull_back_rows(form, edge, &rows);
-    vector_zero(n * n, local);
-    for (int q = 0; q < form->line.count; q++) {
-        const double *jump = rows.jump[q], *mean = rows.mean[q];
-        double weight = rows.length * form->line.weight[q];
-        for (int i = 0; i < n; i++) {
-            double on_jump = weight * (rows.penalty * jump[i] - mean[i]);
-            double on_mean = -weight * jump[i];
-            for (int j = 0; j < n; j++)
-                local[i * n + j] += on_jump * jump[j] + on_mean * mean[j];
-        }
-    }
+    for (int i = 0; i < n; i++)
+        plate_edge_matrix_row(form, &rows, n, i, local + i * n);
     sparse_add(matrix, dofs, n, local);
 }
 
@@ -122,8 +123,10 @@ Sparse *plate_assemble(Pool *pool, const PlateForm *form, Fault *fault) {
     Sparse *matrix = space_pattern(pool, form->space, form->space->free_count, form->sigma, fault);
     if (!matrix || pool_exhausted(&scratch, fault))
         return NULL;
-    for (int cell = 0; cell < mesh->cell_count; cell++)
-        add_cell(matrix, form, cell, local);
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        plate_cell_matrix(form, cell, local);
+        add_net_matrix(matrix, form->space, cell, local);
+    }
     for (int e = 0; e < mesh->edge_count; e++)
         if (form->sigma[e] > 0)
             add_edge(matrix, form, e, local);

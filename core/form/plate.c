@@ -38,7 +38,7 @@ PlateForm *plate_form_create(Pool *pool, const Space *space, Material material, 
     double *sigma = NEW(pool, double, space->mesh->edge_count);
     if (pool_exhausted(pool, fault))
         return NULL;
-    *form = (PlateForm){space, material, sigma, .least_a = INFINITY, .consistent = true};
+    *form = (PlateForm){space, material, penalty, sigma, .least_a = INFINITY, .consistent = true};
     if (space->element->family == PENALIZED)
         set_penalties(form, penalty);
     line_rule(2 * (broken->max_degree - (space->mesh->shape == TRIANGLE)), &form->line);

@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     const Space *space;
     Material material;
+    Penalty penalty;
     double *sigma; // of each edge; 0 where it has no term
     double least_sigma, greatest_sigma;
     double least_a;  // the prefactor that the weakest edge's penalty amounts to

@@ -3,6 +3,7 @@
 #include "core/base/vector.h"
 
 #include <limits.h>
+#include <stdlib.h>
 
 // Writes the positions of the dofs below `size` in ascending order of dof; returns their number.
 static int sort_unknowns(int size, const int *dofs, int count, int *order) {
@@ -134,6 +135,32 @@ Sparse *sparse_leading(Pool *pool, const Sparse *matrix, int size, Fault *fault)
         for (int at = matrix->start[j]; at < matrix->start[j + 1] && matrix->row[at] < size; at++) {
             block.row[count] = matrix->row[at];
             block.value[count++] = matrix->value[at];
+        }
+    return kept;
+}
+
+static int compare_indices(const void *a, const void *b) {
+    return *(const int *)a - *(const int *)b;
+}
+
+Sparse *sparse_block(Pool *pool, const Sparse *matrix, int *chosen, int size, Fault *fault) {
+    qsort(chosen, (size_t)size, sizeof *chosen, compare_indices);
+    int most = 0;
+    for (int j = 0; j < size; j++)
+        most += matrix->start[chosen[j] + 1] - matrix->start[chosen[j]];
+    Sparse block = {size, NEW(pool, int, size + 1), NEW(pool, int, most),
+                    .value = NEW(pool, double, most)};
+    Sparse *kept = pool_copy(pool, &block, 1, sizeof block);
+    if (pool_exhausted(pool, fault))
+        return NULL;
+    for (int j = 0, count = 0; j < size; block.start[++j] = count)
+        for (int at = matrix->start[chosen[j]]; at < matrix->start[chosen[j] + 1]; at++) {
+            const int *row =
+                bsearch(&matrix->row[at], chosen, (size_t)size, sizeof *chosen, compare_indices);
+            if (row) {
+                block.row[count] = (int)(row - chosen);
+                block.value[count++] = matrix->value[at];
+            }
         }
     return kept;
 }

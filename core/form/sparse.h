@@ -8,7 +8,7 @@
 typedef struct {
     int count, capacity;
     int *start, *members; // each set ascending
-    Point *centre;        // NULL for a matrix from three dimensions
+    Point *centre;        // NULL for a block, or a matrix from three dimensions
 } Cliques;
 
 enum { MAX_CLIQUE = 162 };
@@ -39,6 +39,9 @@ void sparse_add_matrix(Sparse *matrix, double t, const Sparse *other);
 
 // The first `size` rows and columns.
 Sparse *sparse_leading(Pool *pool, const Sparse *matrix, int size, Fault *fault);
+
+// The rows and columns `chosen`, which it sorts.
+Sparse *sparse_block(Pool *pool, const Sparse *matrix, int *chosen, int size, Fault *fault);
 
 // y = A x
 void sparse_multiply(const Sparse *matrix, const double *x, double *y);

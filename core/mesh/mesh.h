@@ -35,8 +35,9 @@ typedef struct Mesh {
     Edge *edges;
     Segment *segments;
     Box box;
-    const struct Mesh *coarser; // whose vertices are the first of this one; or NULL
-    int *parent;                // each cell's cell in the coarser mesh
+    const struct Mesh *coarser;    // whose vertices are the first of this one; or NULL
+    int *parent;                   // each cell's cell in the coarser mesh; not after mesh_coarsen
+    const struct Mesh *unbisected; // if bisections made this mesh: the one that they began with
 } Mesh;
 
 // Room for the vertices and cells, which the caller fills in before mesh_connect.

@@ -136,6 +136,7 @@ Mesh *mesh_bisect(Pool *pool, const Mesh *mesh, bool *split, Fault *fault) {
     if (pool_exhausted(&scratch, fault) ||
         !begin(&r, pool, &scratch, split, 0, close_splits(mesh, split, pending), fault))
         return NULL;
+    r.fine->unbisected = mesh->unbisected ? mesh->unbisected : mesh;
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         const int *v = mesh->cell_vertices + 3 * cell;
         int m = side_midpoint(&r, cell, 0);

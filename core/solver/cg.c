@@ -17,7 +17,7 @@ bool conjugate_gradients(Operator matrix, Operator preconditioner, const double 
         if (!operator_apply(preconditioner, r, z, fault))
             return false;
         double rz = vector_dot(n, r, z);
-        if (fabs(rz) <= square(stopping.tolerance) * energy)
+        if (fabs(rz) <= greater(square(stopping.tolerance) * energy, stopping.negligible))
             return true;
         if (*steps == stopping.max_steps || !isfinite(rz))
             return FAIL(fault, FAULT_NOT_CONVERGED, "/solver",

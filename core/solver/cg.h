@@ -6,6 +6,7 @@
 typedef struct {
     double tolerance; // on the error in the energy norm, relative to the solution's
     int max_steps;
+    double negligible; // an energy of the error that is small enough in any case
 } Stopping;
 
 // Solves A x = b from x = 0. Fails if it does not converge or meets a direction of no energy.

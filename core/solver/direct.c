@@ -18,9 +18,9 @@ static bool solve(const PlateForm *form, const SolverOptions *options, const dou
     if (!inverse.apply)
         return false;
     Operator accurate = plate_operator(&scratch, form, fault);
-    return accurate.apply &&
-           conjugate_gradients(accurate, inverse, b, u, (Stopping){options->tolerance, 50},
-                               &report->iterations, fault);
+    return accurate.apply && conjugate_gradients(accurate, inverse, b, u,
+                                                 (Stopping){options->tolerance, .max_steps = 50},
+                                                 &report->iterations, fault);
 }
 
-const Solver DIRECT_SOLVER = {"direct", solve};
+const Solver DIRECT_SOLVER = {"direct", .solve = solve};

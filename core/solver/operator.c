@@ -1,6 +1,7 @@
 #include "core/solver/operator.h"
 
 #include "core/base/vector.h"
+#include "core/form/assemble.h"
 
 static bool apply_matrix(void *matrix, const double *x, double *y, Fault *fault) {
     sparse_multiply(matrix, x, y);
@@ -18,6 +19,12 @@ static bool apply_inverse(void *cholesky, const double *x, double *y, Fault *fau
 Operator inverse_operator(Pool *pool, const Sparse *matrix, Fault *fault) {
     Cholesky *cholesky = cholesky_factor(pool, matrix, fault);
     return (Operator){matrix->size, cholesky ? apply_inverse : NULL, cholesky};
+}
+
+Operator plate_inverse(Pool *pool, const PlateForm *form, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Sparse *matrix = plate_assemble(&scratch, form, fault);
+    return matrix ? inverse_operator(pool, matrix, fault) : (Operator){0};
 }
 
 typedef struct {

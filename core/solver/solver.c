@@ -1,10 +1,36 @@
 #include "core/solver/solver.h"
 
-static bool solve_by_fastest(const PlateForm *form, const SolverOptions *options, const double *b,
-                             double *u, SolverReport *report, Fault *fault) {
-    return DIRECT_SOLVER.solve(form, options, b, u, report, fault);
+// Below this many unknowns a factorization is faster, and after this many steps it would have been.
+enum { LEAST_FOR_MULTIGRID = 5000, PATIENCE = 80 };
+
+// An unproved penalty is left to the factorization, which finds out whether it is enough.
+static bool suits_multigrid(const PlateForm *form) {
+    const Space *space = form->space;
+    const Mesh *coarse = space->mesh;
+    while (coarse->coarser)
+        coarse = coarse->coarser;
+    return space->element == &C0IP && space->broken->min_degree == space->broken->max_degree &&
+           form->least_a > 1 && space->free_count >= LEAST_FOR_MULTIGRID &&
+           3 * coarse->cell_count < space->mesh->cell_count;
 }
 
-const Solver AUTOMATIC_SOLVER = {"auto", solve_by_fastest};
+static bool solve_by_fastest(const PlateForm *form, const SolverOptions *options, const double *b,
+                             double *u, SolverReport *report, Fault *fault) {
+    SolverOptions impatient = *options;
+    impatient.max_steps = PATIENCE;
+    Fault unheard = {0};
+    return (suits_multigrid(form) &&
+            MULTIGRID_SOLVER.solve(form, &impatient, b, u, report, &unheard)) ||
+           DIRECT_SOLVER.solve(form, options, b, u, report, fault);
+}
 
-const Solver *const SOLVERS[] = {&AUTOMATIC_SOLVER, &DIRECT_SOLVER, NULL};
+const Solver AUTOMATIC_SOLVER = {"auto", .solve = solve_by_fastest};
+
+const Solver *const SOLVERS[] = {&AUTOMATIC_SOLVER, &DIRECT_SOLVER, &MULTIGRID_SOLVER,
+                                 &SCHWARZ_SOLVER, NULL};
+
+const char *const CYCLE_NAMES[] = {"variable", "V", "W", NULL};
+const char *const SMOOTHER_NAMES[] = {"patch", "poisson", "richardson", NULL};
+
+const SolverOptions DEFAULT_SOLVER = {&AUTOMATIC_SOLVER, DEFAULT_SOLVER_TOLERANCE, .steps = 1,
+                                      .max_steps = 2000};

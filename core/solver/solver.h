@@ -6,9 +6,17 @@
 
 typedef struct Solver Solver;
 
+typedef enum { CYCLE_VARIABLE, CYCLE_V, CYCLE_W } Cycle;
+typedef enum { SMOOTHER_PATCH, SMOOTHER_POISSON, SMOOTHER_RICHARDSON } Smoother;
+
 typedef struct {
     const Solver *solver;
     double tolerance; // relative, in the energy norm
+    int max_steps;    // of conjugate gradients
+    Cycle cycle;
+    Smoother smoother;
+    int steps; // of smoothing, before and after
+    bool measures_contraction;
 } SolverOptions;
 
 #define DEFAULT_SOLVER_TOLERANCE 1e-12
@@ -17,6 +25,8 @@ typedef struct {
     const char *type; // the solver that did the work
     int iterations;
     double assembly_seconds;
+    bool has_contraction;
+    double contraction;
 } SolverReport;
 
 struct Solver {
@@ -24,9 +34,12 @@ struct Solver {
     // b and u are on the unknowns, of which there is at least one. It never succeeds unconverged.
     bool (*solve)(const PlateForm *form, const SolverOptions *options, const double *b, double *u,
                   SolverReport *report, Fault *fault);
+    bool needs_hierarchy; // and c0ip of one degree. Without a coarser mesh it solves directly.
 };
 
-extern const Solver AUTOMATIC_SOLVER, DIRECT_SOLVER;
+extern const Solver AUTOMATIC_SOLVER, DIRECT_SOLVER, MULTIGRID_SOLVER, SCHWARZ_SOLVER;
+extern const SolverOptions DEFAULT_SOLVER;
 
-// Ends with NULL.
+// Each ends with NULL.
 extern const Solver *const SOLVERS[];
+extern const char *const CYCLE_NAMES[], *const SMOOTHER_NAMES[];

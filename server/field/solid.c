@@ -26,7 +26,7 @@ bool sample_solid(Pool *pool, int subdivision, bool with_values, Surface *surfac
     SCOPED Pool scratch = {0};
     const SolidSpace *space = surface->field->solid;
     const SolidMesh *mesh = space->mesh;
-    int n = subdivision > 0 ? subdivision : space->basis.degree, pieces[125][4];
+    int n = subdivision > 0 ? subdivision : space->basis.degree, pieces[125][4] = {0};
     if (n > MAX_SOLID_DEGREE || (double)mesh->cell_count * n * n * n > MAX_SURFACE_POINTS)
         return FAIL(fault, FAULT_LIMIT, "",
                     "A box is subdivided at most %d times, into at most %d tetrahedra. Ask for a "

@@ -43,7 +43,21 @@ bool check_combination(const Value *method, Problem *problem) {
     return problem->domain.kind != DOMAIN_BOX || check_box(method, problem);
 }
 
+bool check_solver(const Value *solver, const Problem *problem) {
+    return !problem->solver.solver->needs_hierarchy ||
+           (problem->element == &C0IP && !problem->degree_formula.graph &&
+            !problem->equation->has_modes) ||
+           REFUSE_AS(FAULT_UNSUPPORTED, solver,
+                     "The solver %s is for the equation biharmonic by c0ip of one degree. Use "
+                     "\"auto\" or \"direct\".",
+                     problem->solver.solver->name);
+}
+
 bool check_report(const Value *item, const Problem *problem, Report report) {
+    if (report == REPORT_CONTRACTION && problem->solver.solver != &MULTIGRID_SOLVER)
+        return REFUSE_AS(
+            FAULT_UNSUPPORTED, item,
+            "The contraction is that of a multigrid cycle. Add \"solver\": \"multigrid\".");
     if (report & (REPORT_STABILITY | REPORT_CONDITION) && problem->element->family == MIXED)
         return REFUSE_AS(FAULT_UNSUPPORTED, item,
                          "The mixed method has no definite matrix to report this of. Leave it "

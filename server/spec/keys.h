@@ -19,6 +19,7 @@ KeyReader read_mesh, read_adapt; // mesh.c
 // Refuses what the method cannot do, as soon as it is known. The value is the key "method".
 KeyReader check_combination;
 
+bool check_solver(const Value *solver, const Problem *problem);
 bool check_report(const Value *item, const Problem *problem, Report report);
 
 // Before the domain is read, formulas must know whether there is a z.

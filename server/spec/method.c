@@ -1,8 +1,8 @@
 // The keys that say how to solve it: element, penalty, solver and reports.
 #include "server/spec/keys.h"
 
-const char *const REPORT_NAMES[] = {"estimate",  "bound",      "stability", "condition",
-                                    "constants", "enclosures", NULL};
+const char *const REPORT_NAMES[] = {"estimate",  "bound",      "stability",   "condition",
+                                    "constants", "enclosures", "contraction", NULL};
 
 bool read_method(const Value *value, Problem *problem) {
     const char *names[MAX_NAMES] = {0};
@@ -73,28 +73,65 @@ bool read_a(const Value *value, Problem *problem) {
     return true;
 }
 
+enum { MAX_SMOOTHING_STEPS = 200 };
+
+static const char *const CYCLE_KEYS[] = {"cycle", "smoother", "steps"};
+
+// Brenner's smoothers default to her W-cycle, with enough steps for it to contract.
+static bool read_cycle(const Value *value, SolverOptions *options) {
+    static const int DEFAULT_STEPS[] = {
+        [SMOOTHER_PATCH] = 1, [SMOOTHER_POISSON] = 5, [SMOOTHER_RICHARDSON] = 80};
+    Value cycle = member(value, "cycle"), smoother = member(value, "smoother"),
+          steps = member(value, "steps");
+    int kind = SMOOTHER_PATCH;
+    if (!read_name(&smoother, SMOOTHER_NAMES, &kind))
+        return false;
+    int shape = kind == SMOOTHER_PATCH ? CYCLE_VARIABLE : CYCLE_W;
+    options->steps = DEFAULT_STEPS[kind];
+    if (!read_name(&cycle, CYCLE_NAMES, &shape) ||
+        !read_integer(&steps, 1, MAX_SMOOTHING_STEPS, &options->steps))
+        return false;
+    options->cycle = (Cycle)shape;
+    options->smoother = (Smoother)kind;
+    Writer *echo = &value->reading->echo;
+    put_string(echo, cycle.key, CYCLE_NAMES[shape]);
+    put_string(echo, smoother.key, SMOOTHER_NAMES[kind]);
+    put_integer(echo, steps.key, options->steps);
+    return true;
+}
+
 bool read_solver(const Value *value, Problem *problem) {
     const char *names[MAX_NAMES] = {0};
-    int index = 0;
     for (int i = 0; SOLVERS[i]; i++)
         names[i] = SOLVERS[i]->name;
     bool detailed = cJSON_IsObject(value->json);
     Value type = detailed ? member(value, "type") : *value, tolerance = member(value, "tolerance");
     SolverOptions *options = &problem->solver;
-    options->tolerance = DEFAULT_SOLVER_TOLERANCE;
+    *options = DEFAULT_SOLVER;
+    int index = 0;
     if (!read_name(&type, names, &index) ||
-        (detailed && !read_object(value, (const char *[]){"type", "tolerance", NULL})) ||
+        (detailed && !read_object(value, (const char *[]){"type", "tolerance", "cycle", "smoother",
+                                                          "steps", NULL})) ||
         !read_number(&tolerance, &options->tolerance))
         return false;
     if (!(options->tolerance >= 1e-15 && options->tolerance <= 0.1))
         return refuse_type(&tolerance, "from 1e-15 to 0.1");
     options->solver = SOLVERS[index];
+    for (int i = 0; i < COUNT_OF(CYCLE_KEYS); i++) {
+        Value key = member(value, CYCLE_KEYS[i]);
+        if (key.json && options->solver != &MULTIGRID_SOLVER)
+            return REFUSE_AS(
+                FAULT_INVALID, &key,
+                "Only multigrid has this. Give \"type\": \"multigrid\", or leave it out.");
+    }
     Writer *echo = &value->reading->echo;
     open_object(echo, value->key);
     put_string(echo, "type", names[index]);
     put_number(echo, tolerance.key, options->tolerance);
+    if (options->solver == &MULTIGRID_SOLVER && !read_cycle(value, options))
+        return false;
     close_object(echo);
-    return true;
+    return check_solver(value, problem);
 }
 
 // The i-th name is the bit 1 << i of Report.
@@ -111,6 +148,7 @@ bool read_report(const Value *value, Problem *problem) {
             return false;
     }
     problem->report |= problem->adapt.tolerance > 0 ? REPORT_BOUND : 0;
+    problem->solver.measures_contraction = problem->report & REPORT_CONTRACTION;
     Writer *echo = &value->reading->echo;
     open_array(echo, value->key);
     for (int i = 0; REPORT_NAMES[i]; i++)

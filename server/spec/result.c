@@ -246,6 +246,8 @@ void put_result(Writer *w, const char *key, const Problem *problem, const Result
     open_object(w, "solver");
     put_string(w, "type", result->solver.type);
     put_integer(w, "iterations", result->solver.iterations);
+    if (result->solver.has_contraction)
+        put_number(w, "contraction", result->solver.contraction);
     close_object(w);
     open_object(w, "timing");
     for (Phase phase = 0; phase < PHASE_COUNT; phase++)

@@ -3,6 +3,7 @@
 import http.client
 import json
 import os
+import random
 import re
 import statistics
 import subprocess
@@ -20,7 +21,7 @@ from plot import log_log_panels
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent / "api"))
 from harness import Daemon  # noqa: E402
-from random_plates import check_plate  # noqa: E402
+from random_plates import check_plate, uneven_grid  # noqa: E402
 
 Json = dict[str, Any]
 CORES = sorted(os.sched_getaffinity(0))
@@ -109,6 +110,62 @@ def direct() -> None:
         product(spec, CORES[:1]),
         {f"FEniCSx, {name}": peer(256, 2, name) for name in ("cholmod", "mumps")},
     )
+
+
+def million() -> None:
+    coarse = uneven_grid(random.Random(1), 32, 32, lambda *point: point)
+    uneven = HERE.parents[1] / "build/uneven.json"
+    uneven.write_text(json.dumps({**coarse, "refine": 4}))
+    for title, cells, degree, keys in (
+        ("512 × 512 cells", 512, 2, {"mesh": {"cells": 512}}),
+        ("340 × 340 cells", 340, 3, {"mesh": {"cells": 340}}),
+        (
+            "2,048 uneven triangles, refined four times",
+            uneven,
+            2,
+            {"domain": coarse, "mesh": {"refine": 4}},
+        ),
+    ):
+        print(f"Default solver, {title}, degree {degree}, one core")
+        spec = {**SQUARE, "degree": degree, **keys}
+        peers = {
+            f"FEniCSx, {name}": peer(cells, degree, name, rounds=1) for name in ("cholmod", "mumps")
+        }
+        compare(product({**spec, "report": []}, CORES[:1]), peers)
+        print(f"  with the default report: {product(spec, CORES[:1])['seconds']:.2f} s")
+
+
+def scaling() -> None:
+    print("Multigrid at degree 2, one core")
+    for cells in (160, 256, 512, 1024):
+        run = product({**SQUARE, "degree": 2, "mesh": {"cells": cells}, "report": []}, CORES[:1])
+        print(
+            f"  {run['dofs']:7} unknowns, {run['solver']['iterations']} steps:"
+            f" {1e6 * run['seconds'] / run['dofs']:.2f} µs and {2**20 * run['peak_mb'] / run['dofs']:.0f} bytes an unknown"
+        )
+
+
+def brenner() -> None:
+    print("Contraction numbers on levels 1 to 6 of Brenner's example")
+    spec = {**SQUARE, "degree": 2, "sigma": 5, "report": ["contraction"]}
+    cycles = [
+        ("W", "poisson", 2),
+        ("W", "poisson", 5),
+        ("W", "poisson", 10),
+        ("V", "poisson", 5),
+        ("V", "poisson", 10),
+        ("V", "richardson", 80),
+        ("V", "patch", 1),
+    ]
+    with daemon(CORES) as server:
+        for cycle, smoother, steps in cycles:
+            solver = {"type": "multigrid", "cycle": cycle, "smoother": smoother, "steps": steps}
+            meshes = ({"cells": 1, "refine": level, "shape": "rectangle"} for level in range(1, 7))
+            results = (server.solve(spec, mesh=mesh, solver=solver) for mesh in meshes)
+            print(
+                f"  {cycle} {smoother:10} {steps:2}",
+                *(f"{result.solver.contraction:7.3f}" for result in results),
+            )
 
 
 def latency() -> None:
@@ -257,6 +314,9 @@ def sharpness() -> None:
 
 SECTIONS: list[Callable[[], None]] = [
     direct,
+    million,
+    scaling,
+    brenner,
     latency,
     adaptive,
     modes,

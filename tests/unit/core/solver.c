@@ -27,13 +27,13 @@ TEST(conjugate_gradients_and_cholesky_solve_the_string) {
     assert_ok(operator_apply(inverse_operator(pool, matrix, fault), b, direct, fault));
     Operator identity = matrix_operator(tridiagonal(N, 1, 0));
     assert_ok(conjugate_gradients(matrix_operator(matrix), identity, b, iterated,
-                                  (Stopping){1e-12, N}, &steps, fault));
+                                  (Stopping){1e-12, .max_steps = N}, &steps, fault));
     for (int i = 0; i < N; i++) {
         assert_near(direct[i], (i + 1) * (N - i), 1e-7);
         assert_near(iterated[i], (i + 1) * (N - i), 1e-7);
     }
     assert_false(conjugate_gradients(matrix_operator(matrix), identity, b, iterated,
-                                     (Stopping){1e-12, 5}, &steps, fault));
+                                     (Stopping){1e-12, .max_steps = 5}, &steps, fault));
     assert_fault(FAULT_NOT_CONVERGED, "/solver", "5 steps");
 }
 

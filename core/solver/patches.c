@@ -1,0 +1,154 @@
+// Finds each vertex's patch, and the patches that are similar to it.
+#include "core/solver/stencil.h"
+
+enum { MAX_KEY = 5 * MAX_AROUND };
+
+// Steps to the cell across a side, and to that cell's number for the side.
+static bool cross_side(const Mesh *mesh, int *cell, int *side) {
+    const Edge *edge = &mesh->edges[cell_edge(mesh, *cell, *side)];
+    if (on_boundary(edge))
+        return false;
+    int other = edge->cell[0] == *cell;
+    *cell = edge->cell[other];
+    *side = edge->side[other];
+    return true;
+}
+
+// A fan starts at the boundary, or else with the spoke that reaches farthest in one fixed
+// direction, so that shifted copies start alike. Returns its number of cells, or more than MAX_FAN.
+static int rewind_fan(const Mesh *mesh, int *cell, int *corner) {
+    const Point direction = {1, 0.3719};
+    double farthest = -INFINITY;
+    for (int count = 1, first = *cell, at = *cell, side = *corner;; count++) {
+        double reach = dot(direction, cell_corner(mesh, at, side + 1));
+        if (reach > farthest || on_boundary(&mesh->edges[cell_edge(mesh, at, side)])) {
+            farthest = reach;
+            *cell = at;
+            *corner = side;
+        }
+        if (count > MAX_FAN || !cross_side(mesh, &at, &side) || at == first)
+            return count;
+        side = side + 1 == (int)mesh->shape ? 0 : side + 1;
+    }
+}
+
+static void add_around(Around *around, int cell, int turn) {
+    around->cell[around->count] = cell;
+    around->turn[around->count++] = (uint8_t)turn;
+}
+
+static bool find_around(const Mesh *mesh, int cell, int corner, Around *around) {
+    int corners = (int)mesh->shape;
+    around->vertex = cell_vertex(mesh, cell, corner);
+    around->count = 0;
+    if (rewind_fan(mesh, &cell, &corner) > MAX_FAN)
+        return false;
+    do {
+        if (around->count == MAX_FAN)
+            return false;
+        add_around(around, cell, corner);
+        corner = (corner == 0 ? corners : corner) - 1;
+    } while (cross_side(mesh, &cell, &corner) && cell != around->cell[0]);
+    around->fan = around->count;
+    for (int slot = 0; slot < around->fan; slot++)
+        for (int away = 1; away < corners - 1; away++) {
+            int beyond = around->cell[slot], side = around->turn[slot] + away;
+            side -= side >= corners ? corners : 0;
+            if (cross_side(mesh, &beyond, &side))
+                add_around(around, beyond, side);
+        }
+    return true;
+}
+
+// All that the rows depend on. The form does not change under shifts and rotations, and scales as
+// 1/h², so points are given as multiples of the first spoke, taken as complex numbers.
+static int describe(const Space *space, const Around *around, int64_t *key, double *scale) {
+    const Mesh *mesh = space->mesh;
+    Point centre = mesh->vertices[around->vertex];
+    Point spoke = minus(cell_corner(mesh, around->cell[0], around->turn[0] + 1), centre);
+    *scale = 1 / dot(spoke, spoke);
+    int length = 0;
+    for (int slot = 0; slot < around->count; slot++) {
+        int cell = around->cell[slot];
+        int64_t traits = 2 * around->turn[slot] +
+                         (slot == 0 && vertex_dof(space, around->vertex, 0) >= space->free_count);
+        for (int side = 0; slot < around->fan && side < (int)mesh->shape; side++) {
+            int e = cell_edge(mesh, cell, side);
+            const Edge *edge = &mesh->edges[e];
+            traits = 16 * traits + 1 +
+                     (on_boundary(edge) ? 1 + space->support[e] +
+                                              4 * holds_only_ends(mesh, edge, space->support[e])
+                                        : 0);
+        }
+        Point point = minus(cell_corner(mesh, cell, around->turn[slot] + 2), centre);
+        key[length++] = traits;
+        key[length++] = shape_key(*scale * dot(spoke, point));
+        key[length++] = shape_key(*scale * cross(spoke, point));
+    }
+    return length;
+}
+
+typedef struct {
+    Pool *pool;
+    const PlateForm *form;
+    const bool *fresh;
+    Catalogue *stencils;
+    Patches *patches;
+    int used, capacity; // of patches->dofs
+} Builder;
+
+static bool add_patch(Builder *b, int cell, int corner, Fault *fault) {
+    const Space *space = b->form->space;
+    Around around;
+    if (!find_around(space->mesh, cell, corner, &around))
+        return FAIL(fault, FAULT_UNSUPPORTED, "/solver",
+                    "Multigrid takes at most %d cells at a vertex. Use the solver \"direct\".",
+                    MAX_FAN);
+    int64_t key[MAX_KEY];
+    Patch patch = {.first = b->used, .smoothed = !b->fresh};
+    void **known = catalogue_find(b->stencils, key, describe(space, &around, key, &patch.scale));
+    if (!known)
+        return out_of_memory(fault);
+    if (!*known)
+        *known = stencil_create(b->stencils->pool, b->form, &around, patch.scale, fault);
+    const Stencil *stencil = patch.stencil = *known;
+    if (!stencil || stencil->size == 0)
+        return stencil != NULL;
+    int *dofs = b->patches->dofs = pool_reserve(b->pool, b->patches->dofs, &b->capacity,
+                                                (size_t)b->used + stencil->columns, sizeof(int));
+    if (!dofs)
+        return out_of_memory(fault);
+    const int *of_cell[MAX_AROUND];
+    for (int slot = 0; slot < around.count; slot++)
+        of_cell[slot] = cell_dofs(space, around.cell[slot]);
+    for (int j = 0; j < stencil->columns; j++)
+        dofs[b->used++] = of_cell[stencil->sources[j].cell][stencil->sources[j].index];
+    for (int slot = 0; slot < around.fan && !patch.smoothed; slot++)
+        patch.smoothed = b->fresh[around.cell[slot]];
+    b->patches->items[b->patches->count++] = patch;
+    return true;
+}
+
+// In the order of the cells, which is that of the unknowns.
+Patches *patches_create(Pool *pool, const PlateForm *form, const bool *fresh, Catalogue *stencils,
+                        Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Mesh *mesh = form->space->mesh;
+    Builder b = {pool, form, fresh, stencils, .patches = NEW(pool, Patches, 1)};
+    Patch *items = NEW(pool, Patch, mesh->vertex_count);
+    bool *met = NEW(&scratch, bool, mesh->vertex_count);
+    // Room that is never touched costs nothing, and this much is seldom outgrown.
+    int *dofs = pool_reserve(pool, NULL, &b.capacity, 3 * (size_t)broken_size(form->space->broken),
+                             sizeof *dofs);
+    if (pool_exhausted(pool, fault) || pool_exhausted(&scratch, fault))
+        return NULL;
+    *b.patches = (Patches){form->space, items, .dofs = dofs};
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        for (int corner = 0; corner < (int)mesh->shape; corner++) {
+            int vertex = cell_vertex(mesh, cell, corner);
+            if (!met[vertex] && !add_patch(&b, cell, corner, fault))
+                return NULL;
+            met[vertex] = true;
+        }
+    return b.patches;
+}

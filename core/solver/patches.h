@@ -1,0 +1,54 @@
+// The plate's matrix, held by vertex patches. A patch has the unknowns whose basis functions vanish
+// outside the cells at one vertex, and their rows. Similar patches share those rows, so on a
+// refined mesh the matrix takes little more room than its indices. For c0ip of one degree. Vectors
+// have all degrees of freedom, with zeros at the held ones.
+#pragma once
+
+#include "core/base/catalogue.h"
+#include "core/base/lanes.h"
+#include "core/form/plate.h"
+
+enum {
+    MAX_FAN = 24,                           // cells at a vertex
+    MAX_AROUND = MAX_FAN + MAX_FAN,         // those and their neighbours
+    MAX_COLUMNS = MAX_AROUND * MAX_NET / 2, // that a patch's rows reach
+    COLUMNS_AT_ONCE = 2,
+};
+
+// A coefficient of one of the cells around a vertex.
+typedef struct {
+    uint8_t cell, index;
+} Coefficient;
+
+// What similar patches share. The first columns are the patch's own unknowns. Both matrices are
+// held by columns, and padded with zeros to multiples of LANES rows and COLUMNS_AT_ONCE columns.
+typedef struct {
+    int size, columns;
+    Coefficient *sources;   // of the columns
+    double *rows, *inverse; // size × columns, and the inverse of its leading square
+} Stencil;
+
+typedef struct {
+    const Stencil *stencil;
+    double scale; // of the stencil's rows: 1/h²
+    int first;    // of its columns in Patches.dofs
+    bool smoothed;
+} Patch;
+
+typedef struct {
+    const Space *space;
+    Patch *items;
+    int count;
+    int *dofs;
+} Patches;
+
+// Only the patches with a `fresh` cell are smoothed; NULL stands for all. The stencils are kept in
+// the catalogue's pool, and serve all meshes of one form.
+Patches *patches_create(Pool *pool, const PlateForm *form, const bool *fresh, Catalogue *stencils,
+                        Fault *fault);
+
+// y = A x, or b − A x if there is a b. Round-off leaves about ε/h³ of the solution.
+void patches_multiply(const Patches *patches, const double *b, const double *x, double *y);
+
+// Solves A x = b on one patch after the other.
+void patches_sweep(const Patches *patches, const double *b, double *x, bool backward);
