@@ -1,5 +1,6 @@
 #include "core/form/plate.h"
 
+#include "core/base/parallel.h"
 #include "core/base/vector.h"
 
 // σ_E for a = 1. Each cell brings the constant of its trace inequality for M_nn.
@@ -141,11 +142,41 @@ static void apply_edge(const PlateForm *form, int e, const double *nets, double 
         dual_nets[rows.index[i]] += i > 0 ? dual[i] : -vector_sum(n - 1, dual + 1);
 }
 
+// A part has a range of cells and the edges between them. The edges between two parts come last.
+typedef struct {
+    const PlateForm *form;
+    const double *nets;
+    double *dual_nets;
+    int size; // of a part
+} Product;
+
+static void apply_part(const void *context, int part) {
+    const Product *p = context;
+    const BrokenSpace *broken = p->form->space->broken;
+    const Mesh *mesh = broken->mesh;
+    int first = part * p->size, end = min_int(mesh->cell_count, first + p->size);
+    for (int cell = first; cell < end; cell++) {
+        apply_cell(p->form, cell, p->nets + broken->start[cell],
+                   p->dual_nets + broken->start[cell]);
+        for (int side = 0; side < (int)mesh->shape; side++) {
+            int e = cell_edge(mesh, cell, side);
+            const Edge *edge = &mesh->edges[e];
+            int other = edge->cell[edge->cell[0] == cell];
+            if (p->form->sigma[e] > 0 && (other == NO_CELL || (other >= first && other < cell)))
+                apply_edge(p->form, e, p->nets, p->dual_nets);
+        }
+    }
+}
+
 void plate_apply(const PlateForm *form, const double *nets, double *dual_nets) {
-    const BrokenSpace *broken = form->space->broken;
-    for (int cell = 0; cell < broken->mesh->cell_count; cell++)
-        apply_cell(form, cell, nets + broken->start[cell], dual_nets + broken->start[cell]);
-    for (int e = 0; e < broken->mesh->edge_count; e++)
-        if (form->sigma[e] > 0)
+    const Mesh *mesh = form->space->mesh;
+    int parts = parts_for(100.0 * broken_size(form->space->broken));
+    int size = mesh->cell_count / parts + 1;
+    run_parts(parts, apply_part, &(Product){form, nets, dual_nets, size});
+    for (int e = 0; e < mesh->edge_count && parts > 1; e++) {
+        const Edge *edge = &mesh->edges[e];
+        if (form->sigma[e] > 0 && !on_boundary(edge) &&
+            edge->cell[0] / size != edge->cell[1] / size)
             apply_edge(form, e, nets, dual_nets);
+    }
 }

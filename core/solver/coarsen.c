@@ -2,6 +2,7 @@
 
 #include "core/base/catalogue.h"
 #include "core/base/lanes.h"
+#include "core/base/parallel.h"
 #include "core/base/vector.h"
 #include "core/mesh/coarsen.h"
 
@@ -117,20 +118,35 @@ Coarsening *coarsen(Pool *pool, const PlateForm *form, int levels, Fault *fault)
     return made.form && !pool_exhausted(pool, fault) && find_weights(pool, c, fault) ? c : NULL;
 }
 
-VECTORIZED void prolong(const Coarsening *c, const double *coarse, double *fine) {
+typedef struct {
+    const Coarsening *coarsening;
+    const double *coarse;
+    double *fine;
+    int parts;
+} Prolongation;
+
+VECTORIZED static void prolong_part(const void *context, int part) {
+    const Prolongation *p = context;
+    const Coarsening *c = p->coarsening;
     const Space *space = c->form->space;
-    int n = cell_dof_count(space, 0);
-    double net[MAX_NET];
-    for (int cell = 0; cell < space->mesh->cell_count; cell++) {
+    int n = cell_dof_count(space, 0), cells = space->mesh->cell_count;
+    double net[MAX_NET + LANES] = {0};
+    for (int cell = part_start(cells, part, p->parts), end = part_start(cells, part + 1, p->parts);
+         cell < end; cell++) {
         for (int i = 0; i < n; i++)
-            net[i] = coarse[space->cell_dofs[cell * n + i]];
+            net[i] = p->coarse[space->cell_dofs[cell * n + i]];
         for (int dof = c->first[cell]; dof < c->first[cell + 1]; dof++) {
-            double sum = 0;
-            for (int i = 0; i < n; i++)
-                sum += c->weights[dof][i] * net[i];
-            fine[dof] += sum;
+            Lanes s = {0};
+            for (int i = 0; i < n; i += LANES)
+                s += *(const Lanes *)(c->weights[dof] + i) * *(const Lanes *)(net + i);
+            p->fine[dof] += ((s[0] + s[1]) + (s[2] + s[3])) + ((s[4] + s[5]) + (s[6] + s[7]));
         }
     }
+}
+
+void prolong(const Coarsening *c, const double *coarse, double *fine) {
+    int parts = parts_for(4.0 * c->fine->free_count * cell_dof_count(c->fine, 0));
+    run_parts(parts, prolong_part, &(Prolongation){c, coarse, fine, parts});
 }
 
 VECTORIZED void restrict_to_coarse(const Coarsening *c, const double *fine, double *coarse) {

@@ -53,7 +53,8 @@ static bool prepare_smoother(Pool *pool, Tier *tier, Catalogue *stencils, Fault 
     for (int cell = 1; cell < cells; cell++)
         if (ancestor[cell] == ancestor[cell - 1])
             fresh[cell] = fresh[cell - 1] = true;
-    tier->patches = patches_create(pool, tier->form, fresh, stencils, fault);
+    PatchOptions options = {fresh, stencils, tier->options->has_fallback && stencils->count == 0};
+    tier->patches = patches_create(pool, tier->form, options, fault);
     return tier->patches &&
            (tier->options->smoother == SMOOTHER_PATCH || prepare_relaxation(pool, tier, fault));
 }

@@ -1,6 +1,8 @@
 // Finds each vertex's patch, and the patches that are similar to it.
 #include "core/solver/stencil.h"
 
+#include <string.h>
+
 enum { MAX_KEY = 5 * MAX_AROUND };
 
 // Steps to the cell across a side, and to that cell's number for the side.
@@ -91,11 +93,16 @@ static int describe(const Space *space, const Around *around, int64_t *key, doub
 typedef struct {
     Pool *pool;
     const PlateForm *form;
-    const bool *fresh;
-    Catalogue *stencils;
+    PatchOptions options;
     Patches *patches;
     int used, capacity; // of patches->dofs
 } Builder;
+
+// Multigrid and a factorization break even at about this share of new stencils, which is less on
+// adapted meshes. The first patches get an allowance, since they have none to be similar to.
+static double affordable_stencils(const Mesh *mesh, int patches) {
+    return 60 + 0.05 * mesh->vertex_count + (mesh->unbisected ? 0.22 : 0.42) * patches;
+}
 
 static bool add_patch(Builder *b, int cell, int corner, Fault *fault) {
     const Space *space = b->form->space;
@@ -105,12 +112,16 @@ static bool add_patch(Builder *b, int cell, int corner, Fault *fault) {
                     "Multigrid takes at most %d cells at a vertex. Use the solver \"direct\".",
                     MAX_FAN);
     int64_t key[MAX_KEY];
-    Patch patch = {.first = b->used, .smoothed = !b->fresh};
-    void **known = catalogue_find(b->stencils, key, describe(space, &around, key, &patch.scale));
+    Patch patch = {.first = b->used};
+    void **known =
+        catalogue_find(b->options.stencils, key, describe(space, &around, key, &patch.scale));
     if (!known)
         return out_of_memory(fault);
+    if (b->options.thrifty &&
+        b->options.stencils->count > affordable_stencils(space->mesh, b->patches->count))
+        return FAIL(fault, FAULT_LIMIT, "/solver", "Too few patches are similar.");
     if (!*known)
-        *known = stencil_create(b->stencils->pool, b->form, &around, patch.scale, fault);
+        *known = stencil_create(b->options.stencils->pool, b->form, &around, patch.scale, fault);
     const Stencil *stencil = patch.stencil = *known;
     if (!stencil || stencil->size == 0)
         return stencil != NULL;
@@ -124,17 +135,44 @@ static bool add_patch(Builder *b, int cell, int corner, Fault *fault) {
     for (int j = 0; j < stencil->columns; j++)
         dofs[b->used++] = of_cell[stencil->sources[j].cell][stencil->sources[j].index];
     for (int slot = 0; slot < around.fan && !patch.smoothed; slot++)
-        patch.smoothed = b->fresh[around.cell[slot]];
+        patch.smoothed = b->options.fresh[around.cell[slot]];
     b->patches->items[b->patches->count++] = patch;
     return true;
 }
 
+// A patch goes to the seam if it reads an unknown that a patch of another part writes.
+static bool find_parts(Patches *p, double work, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    p->parts = parts_for(work);
+    p->start[1] = p->start[2] = p->count;
+    if (p->parts == 1)
+        return true;
+    uint8_t *writers = NEW(&scratch, uint8_t, p->space->dof_count); // a bit for each part
+    Patch *seam = NEW(&scratch, Patch, p->count);
+    if (pool_exhausted(&scratch, fault))
+        return false;
+    for (int part = 0, i = 0; part < p->parts; part++)
+        for (; i < part_start(p->count, part + 1, p->parts); i++)
+            for (int j = 0; j < p->items[i].stencil->size; j++)
+                writers[p->dofs[p->items[i].first + j]] |= 1 << part;
+    int kept = 0, on_seam = 0;
+    for (int part = 0, i = 0; part < p->parts; p->start[++part] = kept)
+        for (; i < part_start(p->count, part + 1, p->parts); i++) {
+            int seen = 0;
+            for (int j = 0; j < p->items[i].stencil->columns; j++)
+                seen |= writers[p->dofs[p->items[i].first + j]];
+            *(seen == 1 << part ? &p->items[kept++] : &seam[on_seam++]) = p->items[i];
+        }
+    memcpy(p->items + kept, seam, (size_t)on_seam * sizeof *seam);
+    p->start[p->parts + 1] = p->count;
+    return true;
+}
+
 // In the order of the cells, which is that of the unknowns.
-Patches *patches_create(Pool *pool, const PlateForm *form, const bool *fresh, Catalogue *stencils,
-                        Fault *fault) {
+Patches *patches_create(Pool *pool, const PlateForm *form, PatchOptions options, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = form->space->mesh;
-    Builder b = {pool, form, fresh, stencils, .patches = NEW(pool, Patches, 1)};
+    Builder b = {pool, form, options, .patches = NEW(pool, Patches, 1)};
     Patch *items = NEW(pool, Patch, mesh->vertex_count);
     bool *met = NEW(&scratch, bool, mesh->vertex_count);
     // Room that is never touched costs nothing, and this much is seldom outgrown.
@@ -150,5 +188,6 @@ Patches *patches_create(Pool *pool, const PlateForm *form, const bool *fresh, Ca
                 return NULL;
             met[vertex] = true;
         }
-    return b.patches;
+    double work = (double)b.used * form->space->free_count / mesh->vertex_count;
+    return find_parts(b.patches, 2 * work, fault) ? b.patches : NULL;
 }

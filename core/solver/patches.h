@@ -6,6 +6,7 @@
 
 #include "core/base/catalogue.h"
 #include "core/base/lanes.h"
+#include "core/base/parallel.h"
 #include "core/form/plate.h"
 
 enum {
@@ -35,17 +36,23 @@ typedef struct {
     bool smoothed;
 } Patch;
 
+// The items come in parts that do not see each other's unknowns, and then the seam between those.
 typedef struct {
     const Space *space;
     Patch *items;
     int count;
+    int parts, start[MAX_PARTS + 2];
     int *dofs;
 } Patches;
 
-// Only the patches with a `fresh` cell are smoothed; NULL stands for all. The stencils are kept in
-// the catalogue's pool, and serve all meshes of one form.
-Patches *patches_create(Pool *pool, const PlateForm *form, const bool *fresh, Catalogue *stencils,
-                        Fault *fault);
+// What patches_create needs besides the form.
+typedef struct {
+    const bool *fresh;   // only the patches with such a cell are smoothed
+    Catalogue *stencils; // which serve all meshes of one form, and are kept in its pool
+    bool thrifty;        // fail if so few patches are similar that a factorization would be faster
+} PatchOptions;
+
+Patches *patches_create(Pool *pool, const PlateForm *form, PatchOptions options, Fault *fault);
 
 // y = A x, or b − A x if there is a b. Round-off leaves about ε/h³ of the solution.
 void patches_multiply(const Patches *patches, const double *b, const double *x, double *y);

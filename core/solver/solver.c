@@ -1,7 +1,7 @@
 #include "core/solver/solver.h"
 
-// Below this many unknowns a factorization is faster, and after this many steps it would have been.
-enum { LEAST_FOR_MULTIGRID = 5000, PATIENCE = 80 };
+// Below these sizes a factorization is faster, and after this many steps it would have been.
+enum { LEAST_UNKNOWNS = 2000, LEAST_ADAPTED_VERTICES = 1000, PATIENCE = 60 };
 
 // An unproved penalty is left to the factorization, which finds out whether it is enough.
 static bool suits_multigrid(const PlateForm *form) {
@@ -10,7 +10,8 @@ static bool suits_multigrid(const PlateForm *form) {
     while (coarse->coarser)
         coarse = coarse->coarser;
     return space->element == &C0IP && space->broken->min_degree == space->broken->max_degree &&
-           form->least_a > 1 && space->free_count >= LEAST_FOR_MULTIGRID &&
+           form->least_a > 1 && space->free_count >= LEAST_UNKNOWNS &&
+           (!space->mesh->unbisected || space->mesh->vertex_count >= LEAST_ADAPTED_VERTICES) &&
            3 * coarse->cell_count < space->mesh->cell_count;
 }
 
@@ -18,6 +19,7 @@ static bool solve_by_fastest(const PlateForm *form, const SolverOptions *options
                              double *u, SolverReport *report, Fault *fault) {
     SolverOptions impatient = *options;
     impatient.max_steps = PATIENCE;
+    impatient.has_fallback = true;
     Fault unheard = {0};
     return (suits_multigrid(form) &&
             MULTIGRID_SOLVER.solve(form, &impatient, b, u, report, &unheard)) ||

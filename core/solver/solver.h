@@ -17,6 +17,7 @@ typedef struct {
     Smoother smoother;
     int steps; // of smoothing, before and after
     bool measures_contraction;
+    bool has_fallback; // so multigrid may give up where it would be slow
 } SolverOptions;
 
 #define DEFAULT_SOLVER_TOLERANCE 1e-12

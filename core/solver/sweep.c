@@ -2,7 +2,7 @@
 #include "core/base/vector.h"
 #include "core/solver/patches.h"
 
-enum { TILE = 4 };
+enum { TILE = 4, LOOKAHEAD = 12 };
 
 // A vector to multiply by: x[index[j]] − shift, or without an index x[j].
 typedef struct {
@@ -39,39 +39,85 @@ INLINED void multiply(const double *matrix, int rows, int columns, Factor f, dou
     }
 }
 
-// The stencil's rows times x. They are blind to constants but for round-off, so one is taken off.
-INLINED void multiply_rows(const Stencil *stencil, const int *dofs, const double *x, double *y) {
-    multiply(stencil->rows, stencil->size, stencil->columns, (Factor){x, dofs, x[dofs[0]]}, y);
+typedef struct {
+    const Patches *patches;
+    const double *b, *x;
+    double *y;
+    bool backward;
+} Pass;
+
+// The processor's own prefetching loses track among the many rows of cells that a patch touches.
+INLINED void prefetch(const Pass *pass, int at) {
+    const Patches *patches = pass->patches;
+    int ahead = at + (pass->backward ? -LOOKAHEAD : LOOKAHEAD), beyond = 2 * ahead - at;
+    if (beyond < 0 || beyond >= patches->count)
+        return;
+    for (int j = 0; j < patches->items[beyond].stencil->columns; j += 16)
+        __builtin_prefetch(patches->dofs + patches->items[beyond].first + j);
+    const int *dofs = patches->dofs + patches->items[ahead].first;
+    for (int j = 0; j < patches->items[ahead].stencil->size; j += 3) {
+        __builtin_prefetch(pass->y + dofs[j]);
+        __builtin_prefetch(pass->x + dofs[j]);
+        __builtin_prefetch((pass->b ? pass->b : pass->x) + dofs[j]);
+    }
 }
 
-VECTORIZED void patches_multiply(const Patches *patches, const double *b, const double *x,
-                                 double *y) {
-    const Space *space = patches->space;
+// The rows are blind to constants but for round-off, so one is taken off.
+VECTORIZED static void multiply_part(const void *context, int part) {
+    const Pass *pass = context;
+    const Patches *patches = pass->patches;
+    const double *b = pass->b, *x = pass->x;
     _Alignas(sizeof(Lanes)) double product[MAX_COLUMNS];
-    for (const Patch *patch = patches->items; patch < patches->items + patches->count; patch++) {
-        const int *dofs = patches->dofs + patch->first;
-        multiply_rows(patch->stencil, dofs, x, product);
-        for (int i = 0; i < patch->stencil->size; i++)
-            y[dofs[i]] = b ? b[dofs[i]] - patch->scale * product[i] : patch->scale * product[i];
+    for (int at = patches->start[part]; at < patches->start[part + 1]; at++) {
+        Patch patch = patches->items[at];
+        const Stencil *stencil = patch.stencil;
+        const int *dofs = patches->dofs + patch.first;
+        prefetch(pass, at);
+        multiply(stencil->rows, stencil->size, stencil->columns, (Factor){x, dofs, x[dofs[0]]},
+                 product);
+        for (int i = 0; i < stencil->size; i++)
+            pass->y[dofs[i]] = b ? b[dofs[i]] - patch.scale * product[i] : patch.scale * product[i];
     }
+}
+
+void patches_multiply(const Patches *patches, const double *b, const double *x, double *y) {
+    const Space *space = patches->space;
+    Pass pass = {patches, b, x, .y = y};
+    run_parts(patches->parts, multiply_part, &pass);
+    multiply_part(&pass, patches->parts);
     vector_zero(space->dof_count - space->free_count, y + space->free_count);
 }
 
-VECTORIZED void patches_sweep(const Patches *patches, const double *b, double *x, bool backward) {
+VECTORIZED static void sweep_part(const void *context, int part) {
+    const Pass *pass = context;
+    const Patches *patches = pass->patches;
     _Alignas(sizeof(Lanes)) double residual[MAX_COLUMNS], step[MAX_COLUMNS];
-    for (int p = 0; p < patches->count; p++) {
-        const Patch *patch = &patches->items[backward ? patches->count - 1 - p : p];
-        if (!patch->smoothed)
+    int first = patches->start[part], count = patches->start[part + 1] - first;
+    for (int p = 0; p < count; p++) {
+        int at = first + (pass->backward ? count - 1 - p : p);
+        Patch patch = patches->items[at];
+        if (!patch.smoothed)
             continue;
-        const Stencil *stencil = patch->stencil;
-        const int *dofs = patches->dofs + patch->first;
-        double area = 1 / patch->scale;
-        multiply_rows(stencil, dofs, x, residual);
+        const Stencil *stencil = patch.stencil;
+        const int *dofs = patches->dofs + patch.first;
+        double area = 1 / patch.scale;
+        prefetch(pass, at);
+        multiply(stencil->rows, stencil->size, stencil->columns, (Factor){pass->x, dofs, 0},
+                 residual);
         for (int i = 0; i < stencil->size; i++)
-            residual[i] = area * b[dofs[i]] - residual[i];
+            residual[i] = area * pass->b[dofs[i]] - residual[i];
         multiply(stencil->inverse, stencil->size, round_up(stencil->size, COLUMNS_AT_ONCE),
                  (Factor){.x = residual}, step);
         for (int i = 0; i < stencil->size; i++)
-            x[dofs[i]] += step[i];
+            pass->y[dofs[i]] += step[i];
     }
+}
+
+void patches_sweep(const Patches *patches, const double *b, double *x, bool backward) {
+    Pass pass = {patches, b, x, x, backward};
+    if (backward)
+        sweep_part(&pass, patches->parts);
+    run_parts(patches->parts, sweep_part, &pass);
+    if (!backward)
+        sweep_part(&pass, patches->parts);
 }

@@ -1,10 +1,11 @@
 """Multigrid and Schwarz, against the direct solver and known values."""
 
+import os
 import random
 
 import pytest
 from dense_cycle import error_propagator, radius
-from harness import SQUARE, codes
+from harness import SQUARE, Daemon, codes
 from pytest import approx
 from random_plates import random_plate, uneven_grid
 
@@ -72,6 +73,27 @@ def test_auto_falls_back_on_thin_cells(server):
     spec = {**SQUARE, "degree": 2, "report": []}
     assert server.solve(spec, mesh={"cells": 64}).solver.type == "multigrid"
     assert server.solve(spec, mesh={"cells": [512, 8]}).solver.type == "direct"
+
+
+def test_auto_factors_where_no_patches_are_alike(server):
+    spec = {**SQUARE, "domain": uneven_grid(random.Random(1), 24, 24, lambda *p: p), "report": []}
+    assert server.solve(spec, mesh={"refine": 1}).solver.type == "direct"
+
+
+@pytest.mark.heavy
+def test_the_result_does_not_depend_on_idle_cores(tmp_path):
+    spec = {**SQUARE, "degree": 3, "mesh": {"cells": 128}, "report": []}
+    cores, found = os.sched_getaffinity(0), []
+    for name, allowed in (("one", {min(cores)}), ("all", cores)):
+        (tmp_path / name).mkdir()
+        os.sched_setaffinity(0, allowed)
+        daemon = Daemon(tmp_path / name)
+        os.sched_setaffinity(0, cores)
+        try:
+            found.append(daemon.solve(spec).compliance)
+        finally:
+            daemon.stop()
+    assert found[0] == found[1] == approx(0.000389120077507, rel=1e-6, abs=0)
 
 
 def test_a_single_mesh_is_solved_directly(server):

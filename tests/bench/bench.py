@@ -133,6 +133,7 @@ def million() -> None:
         }
         compare(product({**spec, "report": []}, CORES[:1]), peers)
         print(f"  with the default report: {product(spec, CORES[:1])['seconds']:.2f} s")
+        print(f"  on {len(CORES)} cores: {product({**spec, 'report': []}, CORES)['seconds']:.2f} s")
 
 
 def scaling() -> None:
