@@ -55,6 +55,9 @@ $(BUILD)/unit-tests: $(UNIT_SOURCES:%.c=$(BUILD)/%.o) $(LIBRARY)
 	@echo "  LD $@"
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ -lcmocka $(LDLIBS) -o $@
 
+$(BUILD)/kernels: $(BUILD)/tests/bench/kernels.o $(LIBRARY)
+	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LDLIBS) -o $@
+
 run: $(BUILD)/biharmd
 	$(BUILD)/biharmd serve $(ARGS)
 
@@ -83,7 +86,7 @@ tidy/%: | packages-lint packages-test
 lint: node_modules/.package-lock.json | packages-test
 	@clang-format --dry-run --Werror $(C_FILES)
 	node .ci/ruff.mjs
-	@$(MAKE) $(addprefix tidy/,$(SOURCES) $(UNIT_SOURCES))
+	@$(MAKE) $(addprefix tidy/,$(filter %.c,$(C_FILES)))
 	npx eslint .
 	REDOCLY_TELEMETRY=off REDOCLY_SUPPRESS_UPDATE_NOTICE=true npx redocly lint schema/openapi.json
 	@$(MAKE) BUILD=$(BUILD)/strict CFLAGS="-O2 -Werror" $(BUILD)/strict/biharmd
@@ -92,7 +95,7 @@ format: node_modules/.package-lock.json
 	@clang-format -i $(C_FILES)
 	node .ci/ruff.mjs --write
 
-bench: $(BUILD)/biharmd | packages-bench
+bench: $(BUILD)/biharmd $(BUILD)/kernels | packages-bench
 	BIHARMD=$(BUILD)/biharmd $(PYTHON) tests/bench/bench.py $(ARGS)
 
 install: $(BUILD)/biharmd
@@ -107,4 +110,4 @@ uninstall:
 clean:
 	rm -rf $(BUILD)
 
--include $(SOURCES:%.c=$(BUILD)/%.d) $(UNIT_SOURCES:%.c=$(BUILD)/%.d)
+-include $(SOURCES:%.c=$(BUILD)/%.d) $(UNIT_SOURCES:%.c=$(BUILD)/%.d) $(BUILD)/tests/bench/kernels.d

@@ -4,11 +4,18 @@
 #include "core/mesh/mesher.h"
 #include "core/mesh/refine.h"
 
-// A finer mesh of a disk or polygon is made by refining one of at most this many cells.
-static const double MAX_UNSTRUCTURED_CELLS = 20000;
+// A finer mesh of a disk or polygon is made by refining one of at most this many cells. Where the
+// outline allows, that has fewer still, since multigrid gains from patches that are alike.
+static const double MAX_UNSTRUCTURED_CELLS = 20000, FEW_UNSTRUCTURED_CELLS = 2500;
 
 static double parts_of(double length, double size) {
     return greater(1, ceil(length / size - 1e-9));
+}
+
+// A large count is rounded up, by 6% at most, to one that multigrid can halve.
+static double halvable(double count) {
+    double step = count > 128 ? exp2(floor(log2(count)) - 4) : 1;
+    return step * ceil(count / step);
 }
 
 static void lattice_cells(const Domain *domain, const MeshOptions *options, double cells[2]) {
@@ -21,7 +28,7 @@ static void lattice_cells(const Domain *domain, const MeshOptions *options, doub
         if (options->cells[axis] > 0)
             cells[axis] = options->cells[axis];
         else if (options->size > 0)
-            cells[axis] = unit * parts_of(length / unit, options->size);
+            cells[axis] = unit * halvable(parts_of(length / unit, options->size));
         else
             cells[axis] =
                 domain_is_rectangle(domain) ? greater(2, round(length / coarse)) : greater(4, unit);
@@ -106,12 +113,40 @@ bool check_extent(Box box, const char *place, Fault *fault) {
                 "its shape. Move it nearer to the origin.");
 }
 
+// Cells up to this size follow from the size alone, not from short sides, holes or a narrow shape.
+static double plain_size(const Domain *domain) {
+    const Polygon *polygon = &domain->polygon;
+    if (domain->kind == DOMAIN_DISK)
+        return INFINITY;
+    double shortest = INFINITY, perimeter = 0;
+    for (int p = -1; p < polygon->hole_count + polygon->slit_count; p++) {
+        const Path *path = p < 0                     ? &polygon->outer
+                           : p < polygon->hole_count ? &polygon->holes[p]
+                                                     : &polygon->slits[p - polygon->hole_count];
+        for (int i = 0; i < path->count; i++) {
+            double length = distance(path->points[i], path->points[(i + 1) % path->count]);
+            shortest = length > 0 ? lesser(shortest, length) : shortest;
+            perimeter += length;
+        }
+    }
+    return lesser(shortest, polygon_area(polygon) / perimeter);
+}
+
+static int unstructured_halvings(const Domain *domain, const MeshOptions *options) {
+    if (domain->kind != DOMAIN_DISK && domain->kind != DOMAIN_POLYGON)
+        return 0;
+    double cells = unrefined_cells(domain, options);
+    int halvings = 0;
+    while (ldexp(cells, -2 * halvings) > MAX_UNSTRUCTURED_CELLS ||
+           (halvings > 0 && ldexp(cells, -2 * halvings) > FEW_UNSTRUCTURED_CELLS &&
+            ldexp(options->size, halvings + 1) <= plain_size(domain)))
+        halvings++;
+    return halvings;
+}
+
 Mesh *domain_mesh(Pool *pool, const Domain *domain, const MeshOptions *options, double max_cells,
                   const char *const *names, int name_count, Warnings *warnings, Fault *fault) {
-    int halvings = 0;
-    if (domain->kind == DOMAIN_DISK || domain->kind == DOMAIN_POLYGON)
-        while (ldexp(unrefined_cells(domain, options), -2 * halvings) > MAX_UNSTRUCTURED_CELLS)
-            halvings++;
+    int halvings = unstructured_halvings(domain, options);
     Mesh *mesh = NULL;
     double cells[2];
     switch (domain->kind) {

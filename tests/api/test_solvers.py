@@ -96,6 +96,21 @@ def test_the_result_does_not_depend_on_idle_cores(tmp_path):
     assert found[0] == found[1] == approx(0.000389120077507, rel=1e-6, abs=0)
 
 
+@pytest.mark.heavy
+@pytest.mark.parametrize(
+    "domain, size",
+    [
+        ("unit-square", 1 / 131),
+        ("unit-disk", 0.012),
+        ({"polygon": [[0, 0], [3, 0.2], [2.5, 2], [0.1, 1.8]]}, 0.016),
+    ],
+)
+def test_a_small_size_gives_a_hierarchy(server, domain, size):
+    result = server.solve(domain=domain, degree=2, mesh={"size": size}, report=[])
+    assert result.solver.type == "multigrid"
+    assert 0.3 < result.area / result.cells / size**2 <= 0.55
+
+
 def test_a_single_mesh_is_solved_directly(server):
     result = server.solve(mesh={"cells": 5}, solver="multigrid")
     assert result.solver.type == "direct" and "no_coarser_mesh" in codes(result)

@@ -27,6 +27,7 @@ Json = dict[str, Any]
 CORES = sorted(os.sched_getaffinity(0))
 SQUARE = {"domain": "unit-square", "f": 1}
 ROUNDS = 3
+ONE_THREAD = {**os.environ, "OMP_THREAD_LIMIT": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 @contextmanager
@@ -81,9 +82,8 @@ def peer(*arguments: object, rounds: int = ROUNDS) -> Json:
         str(HERE / "fenicsx_c0ip.py"),
         *map(str, arguments),
     ]
-    environment = {**os.environ, "OMP_THREAD_LIMIT": "1", "OPENBLAS_NUM_THREADS": "1"}
     outputs = (
-        subprocess.run(command, env=environment, capture_output=True, check=True)
+        subprocess.run(command, env=ONE_THREAD, capture_output=True, check=True)
         for _ in range(rounds)
     )
     return min(
@@ -144,6 +144,12 @@ def scaling() -> None:
             f"  {run['dofs']:7} unknowns, {run['solver']['iterations']} steps:"
             f" {1e6 * run['seconds'] / run['dofs']:.2f} µs and {2**20 * run['peak_mb'] / run['dofs']:.0f} bytes an unknown"
         )
+
+
+def kernels() -> None:
+    print("Multigrid's kernels on a million unknowns, one core", flush=True)
+    program = Path(os.environ["BIHARMD"]).with_name("kernels")
+    subprocess.run(["taskset", "-c", str(CORES[0]), program], env=ONE_THREAD, check=True)
 
 
 def brenner() -> None:
@@ -317,6 +323,7 @@ SECTIONS: list[Callable[[], None]] = [
     direct,
     million,
     scaling,
+    kernels,
     brenner,
     latency,
     adaptive,
