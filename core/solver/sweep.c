@@ -67,7 +67,7 @@ VECTORIZED static void multiply_part(const void *context, int part) {
     const Pass *pass = context;
     const Patches *patches = pass->patches;
     const double *b = pass->b, *x = pass->x;
-    _Alignas(sizeof(Lanes)) double product[MAX_COLUMNS];
+    _Alignas(sizeof(Lanes)) double product[MAX_COLUMNS] = {0};
     for (int at = patches->start[part]; at < patches->start[part + 1]; at++) {
         Patch patch = patches->items[at];
         const Stencil *stencil = patch.stencil;
@@ -91,7 +91,7 @@ void patches_multiply(const Patches *patches, const double *b, const double *x, 
 VECTORIZED static void sweep_part(const void *context, int part) {
     const Pass *pass = context;
     const Patches *patches = pass->patches;
-    _Alignas(sizeof(Lanes)) double residual[MAX_COLUMNS], step[MAX_COLUMNS];
+    _Alignas(sizeof(Lanes)) double residual[MAX_COLUMNS] = {0}, step[MAX_COLUMNS] = {0};
     int first = patches->start[part], count = patches->start[part + 1] - first;
     for (int p = 0; p < count; p++) {
         int at = first + (pass->backward ? count - 1 - p : p);

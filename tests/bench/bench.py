@@ -112,28 +112,39 @@ def direct() -> None:
     )
 
 
+def beside_peer(title: str, peer_mesh: object, degree: int, **keys: Json) -> None:
+    print(f"Default solver, {title}, degree {degree}, one core")
+    spec = {**SQUARE, "degree": degree, **keys}
+    peers = {
+        f"FEniCSx, {name}": peer(peer_mesh, degree, name, rounds=1) for name in ("cholmod", "mumps")
+    }
+    compare(product({**spec, "report": []}, CORES[:1]), peers)
+    print(f"  with the default report: {product(spec, CORES[:1])['seconds']:.2f} s")
+    print(f"  on {len(CORES)} cores: {product({**spec, 'report': []}, CORES)['seconds']:.2f} s")
+
+
+def refined_beside_peer(title: str, coarse: Json) -> None:
+    file = HERE.parents[1] / "build/mesh.json"
+    file.write_text(json.dumps({**coarse, "refine": 4}))
+    title = f"{len(coarse['triangles'])} {title} triangles, refined four times"
+    beside_peer(title, file, 2, domain=coarse, mesh={"refine": 4})
+
+
 def million() -> None:
-    coarse = uneven_grid(random.Random(1), 32, 32, lambda *point: point)
-    uneven = HERE.parents[1] / "build/uneven.json"
-    uneven.write_text(json.dumps({**coarse, "refine": 4}))
-    for title, cells, degree, keys in (
-        ("512 × 512 cells", 512, 2, {"mesh": {"cells": 512}}),
-        ("340 × 340 cells", 340, 3, {"mesh": {"cells": 340}}),
-        (
-            "2,048 uneven triangles, refined four times",
-            uneven,
-            2,
-            {"domain": coarse, "mesh": {"refine": 4}},
-        ),
-    ):
-        print(f"Default solver, {title}, degree {degree}, one core")
-        spec = {**SQUARE, "degree": degree, **keys}
-        peers = {
-            f"FEniCSx, {name}": peer(cells, degree, name, rounds=1) for name in ("cholmod", "mumps")
-        }
-        compare(product({**spec, "report": []}, CORES[:1]), peers)
-        print(f"  with the default report: {product(spec, CORES[:1])['seconds']:.2f} s")
-        print(f"  on {len(CORES)} cores: {product({**spec, 'report': []}, CORES)['seconds']:.2f} s")
+    for cells, degree in ((512, 2), (340, 3)):
+        beside_peer(f"{cells} × {cells} cells", cells, degree, mesh={"cells": cells})
+
+
+def unstructured() -> None:
+    with daemon(CORES) as server:
+        polygon = {"polygon": [[0, 0], [1, 0.1], [1.1, 0.8], [0.5, 1.2], [-0.1, 0.9]]}
+        job = server.job({"domain": polygon, "f": 1, "mesh": {"size": 0.036}})
+        field = server.call("GET", f"/v1/jobs/{job.id}/field?subdivide=1").json
+    refined_beside_peer("well-shaped", {"vertices": field.points, "triangles": field.cells})
+
+
+def distorted() -> None:
+    refined_beside_peer("distorted", uneven_grid(random.Random(1), 32, 32, lambda *point: point))
 
 
 def scaling() -> None:
@@ -322,6 +333,8 @@ def sharpness() -> None:
 SECTIONS: list[Callable[[], None]] = [
     direct,
     million,
+    unstructured,
+    distorted,
     scaling,
     kernels,
     brenner,
