@@ -7,8 +7,6 @@
 
 enum { LANES = 8 };
 
-typedef double Lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(8), may_alias));
-
 // The function is compiled for each instruction set, and the loader picks one.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
 #define VECTORIZED __attribute__((target_clones("avx512f", "fma", "default")))
@@ -18,6 +16,15 @@ typedef double Lanes __attribute__((vector_size(LANES * sizeof(double)), aligned
 
 // For the helpers of such a function, which would else keep to the oldest set.
 #define INLINED static inline __attribute__((always_inline))
+
+// The doubles in a register of the set that the loader picks.
+INLINED int register_width(void) {
+#ifdef __x86_64__
+    return __builtin_cpu_supports("avx512f") ? 8 : __builtin_cpu_supports("fma") ? 4 : 2;
+#else
+    return 2;
+#endif
+}
 
 static inline int round_up(int count, int multiple) {
     return (count + multiple - 1) / multiple * multiple;

@@ -130,16 +130,16 @@ VECTORIZED static void prolong_part(const void *context, int part) {
     const Coarsening *c = p->coarsening;
     const Space *space = c->form->space;
     int n = cell_dof_count(space, 0), cells = space->mesh->cell_count;
-    double net[MAX_NET + LANES] = {0};
+    double net[MAX_NET] = {0};
     for (int cell = part_start(cells, part, p->parts), end = part_start(cells, part + 1, p->parts);
          cell < end; cell++) {
         for (int i = 0; i < n; i++)
             net[i] = p->coarse[space->cell_dofs[cell * n + i]];
         for (int dof = c->first[cell]; dof < c->first[cell + 1]; dof++) {
-            Lanes s = {0};
-            for (int i = 0; i < n; i += LANES)
-                s += *(const Lanes *)(c->weights[dof] + i) * *(const Lanes *)(net + i);
-            p->fine[dof] += ((s[0] + s[1]) + (s[2] + s[3])) + ((s[4] + s[5]) + (s[6] + s[7]));
+            double sum = 0;
+            for (int i = 0; i < n; i++)
+                sum += c->weights[dof][i] * net[i];
+            p->fine[dof] += sum;
         }
     }
 }
@@ -155,9 +155,11 @@ VECTORIZED void restrict_to_coarse(const Coarsening *c, const double *fine, doub
     vector_zero(space->dof_count, coarse);
     for (int cell = 0; cell < space->mesh->cell_count; cell++)
         for (int block = 0; block < n; block += LANES) {
-            Lanes sum = {0};
+            double sum[LANES] = {0};
             for (int dof = c->first[cell]; dof < c->first[cell + 1]; dof++)
-                sum += fine[dof] * *(const Lanes *)(c->weights[dof] + block);
+#pragma omp simd
+                for (int i = 0; i < LANES; i++)
+                    sum[i] += fine[dof] * c->weights[dof][block + i];
             for (int i = block; i < min_int(n, block + LANES); i++)
                 coarse[space->cell_dofs[cell * n + i]] += sum[i - block];
         }

@@ -2,7 +2,7 @@
 #include "core/base/vector.h"
 #include "core/solver/patches.h"
 
-enum { TILE = 4, LOOKAHEAD = 12 };
+enum { TILE = 3, LOOKAHEAD = 12 };
 
 // A vector to multiply by: x[index[j]] − shift, or without an index x[j].
 typedef struct {
@@ -11,32 +11,45 @@ typedef struct {
     double shift;
 } Factor;
 
-// `height` vectors of rows at once, in registers. Two sums for each hide the latency of the
-// additions.
-INLINED void multiply_tile(const Lanes *matrix, int height, int stride, int columns, Factor f,
-                           Lanes *y) {
-    Lanes sum[COLUMNS_AT_ONCE][TILE] = {0};
-    for (int j = 0; j < columns; j += COLUMNS_AT_ONCE)
-        for (int c = 0; c < COLUMNS_AT_ONCE; c++, matrix += stride) {
-            double x = f.index ? f.x[f.index[j + c]] - f.shift : f.x[j + c];
-            for (int i = 0; i < height; i++)
-                sum[c][i] += matrix[i] * x;
-        }
-    for (int i = 0; i < height; i++)
-        y[i] = sum[0][i] + sum[1][i];
+// `height` times LANES rows at once, in registers of `width` doubles. Two sums for each hide the
+// latency of the additions. A vector wider than the registers would be kept in memory.
+#define DEFINE_TILE(width)                                                                         \
+    INLINED void tile_in_##width(const double *matrix, int height, int stride, int columns,        \
+                                 Factor f, double *y) {                                            \
+        typedef double Vector                                                                      \
+            __attribute__((vector_size((width) * sizeof(double)), aligned(8), may_alias));         \
+        Vector sum[COLUMNS_AT_ONCE][TILE * LANES / (width)] = {0};                                 \
+        for (int j = 0; j < columns; j += COLUMNS_AT_ONCE)                                         \
+            for (int c = 0; c < COLUMNS_AT_ONCE; c++, matrix += stride) {                          \
+                double x = f.index ? f.x[f.index[j + c]] - f.shift : f.x[j + c];                   \
+                for (int i = 0; i < height * LANES / (width); i++)                                 \
+                    sum[c][i] += ((const Vector *)matrix)[i] * x;                                  \
+            }                                                                                      \
+        for (int i = 0; i < height * LANES / (width); i++)                                         \
+            ((Vector *)y)[i] = sum[0][i] + sum[1][i];                                              \
+    }
+
+DEFINE_TILE(8)
+DEFINE_TILE(4)
+DEFINE_TILE(2)
+
+INLINED void multiply_tile(const double *matrix, int height, int stride, int columns, Factor f,
+                           double *y) {
+    switch (register_width()) {
+    case 8: tile_in_8(matrix, height, stride, columns, f, y); break;
+    case 4: tile_in_4(matrix, height, stride, columns, f, y); break;
+    default: tile_in_2(matrix, height, stride, columns, f, y);
+    }
 }
 
 INLINED void multiply(const double *matrix, int rows, int columns, Factor f, double *y) {
-    int stride = round_up(rows, LANES) / LANES;
-    for (int i = 0; i < stride; i += TILE) {
-        const Lanes *tile = (const Lanes *)matrix + i;
-        switch (stride - i) {
-        case 1: multiply_tile(tile, 1, stride, columns, f, (Lanes *)y + i); break;
-        case 2: multiply_tile(tile, 2, stride, columns, f, (Lanes *)y + i); break;
-        case 3: multiply_tile(tile, 3, stride, columns, f, (Lanes *)y + i); break;
-        default: multiply_tile(tile, TILE, stride, columns, f, (Lanes *)y + i);
+    int stride = round_up(rows, LANES);
+    for (int i = 0; i < stride; i += TILE * LANES)
+        switch ((stride - i) / LANES) {
+        case 1: multiply_tile(matrix + i, 1, stride, columns, f, y + i); break;
+        case 2: multiply_tile(matrix + i, 2, stride, columns, f, y + i); break;
+        default: multiply_tile(matrix + i, TILE, stride, columns, f, y + i);
         }
-    }
 }
 
 typedef struct {
@@ -67,7 +80,7 @@ VECTORIZED static void multiply_part(const void *context, int part) {
     const Pass *pass = context;
     const Patches *patches = pass->patches;
     const double *b = pass->b, *x = pass->x;
-    _Alignas(sizeof(Lanes)) double product[MAX_COLUMNS] = {0};
+    _Alignas(LANES * sizeof(double)) double product[MAX_COLUMNS] = {0};
     for (int at = patches->start[part]; at < patches->start[part + 1]; at++) {
         Patch patch = patches->items[at];
         const Stencil *stencil = patch.stencil;
@@ -91,7 +104,7 @@ void patches_multiply(const Patches *patches, const double *b, const double *x, 
 VECTORIZED static void sweep_part(const void *context, int part) {
     const Pass *pass = context;
     const Patches *patches = pass->patches;
-    _Alignas(sizeof(Lanes)) double residual[MAX_COLUMNS] = {0}, step[MAX_COLUMNS] = {0};
+    _Alignas(LANES * sizeof(double)) double residual[MAX_COLUMNS] = {0}, step[MAX_COLUMNS] = {0};
     int first = patches->start[part], count = patches->start[part + 1] - first;
     for (int p = 0; p < count; p++) {
         int at = first + (pass->backward ? count - 1 - p : p);
