@@ -74,8 +74,11 @@ static bool solve_unknowns(Level *level, const Problem *problem, double *u, Faul
         !check_magnitude(vector_peak(space->free_count, b), level->load->f->place, fault))
         return false;
     level->solver = (SolverReport){.type = DIRECT_SOLVER.name};
+    const Solver *solver = problem->solver.solver;
+    if (solver->needs_hierarchy && !space->mesh->coarser)
+        solver = &DIRECT_SOLVER;
     if (space->free_count == 0 ||
-        problem->solver.solver->solve(level->form, &problem->solver, b, u, &level->solver, fault))
+        solver->solve(level->form, &problem->solver, b, u, &level->solver, fault))
         return true;
     return fault->kind == FAULT_NOT_POSITIVE_DEFINITE && explain_indefinite(level, problem, fault);
 }

@@ -69,8 +69,6 @@ static bool correct(Tier *tier, double *u, int *iterations, Fault *fault) {
 static bool solve(const PlateForm *form, const SolverOptions *options, const double *b, double *u,
                   SolverReport *report, Fault *fault) {
     SCOPED Pool scratch = {0};
-    if (!form->space->mesh->coarser)
-        return DIRECT_SOLVER.solve(form, options, b, u, report, fault);
     double started = clock_seconds();
     Tier *tier = tiers_create(&scratch, form, options, fault);
     if (!tier)

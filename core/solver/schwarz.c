@@ -142,8 +142,6 @@ static bool precondition(void *context, const double *r, double *z, Fault *fault
 static bool solve(const PlateForm *form, const SolverOptions *options, const double *b, double *u,
                   SolverReport *report, Fault *fault) {
     SCOPED Pool scratch = {0};
-    if (!form->space->mesh->coarser)
-        return DIRECT_SOLVER.solve(form, options, b, u, report, fault);
     double started = clock_seconds();
     Schwarz s = {coarsen(&scratch, form, LEVELS_BETWEEN, fault),
                  .work = NEW(&scratch, double, form->space->dof_count)};
