@@ -4,7 +4,7 @@ FROM ${BASE} AS build
 WORKDIR /src
 COPY deploy/install-packages deploy/
 RUN deploy/install-packages build
-COPY Makefile ./
+COPY Makefile package.json package-lock.json .npmrc tsconfig.json ./
 COPY core core
 COPY server server
 COPY schema schema
@@ -14,7 +14,7 @@ FROM ${BASE}
 RUN apt-get update \
     && apt-get install -y --no-install-recommends libopenblas0-pthread liblapacke libcholmod3 \
         libumfpack5 libarpack2 libcjson1 libmicrohttpd12 libsqlite3-0 libnettle8 libpng16-16 \
-        libgmsh4.8 \
+        zlib1g libgmsh4.8 \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --system --uid 10001 --create-home --home-dir /var/lib/biharmd biharmd
 COPY --from=build /src/build/biharmd /usr/local/bin/

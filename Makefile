@@ -5,6 +5,7 @@
 # Each installs the Debian or Ubuntu packages that it lacks.
 
 BUILD ?= build
+PAGE := $(BUILD)/web
 PREFIX ?= /usr/local
 CFLAGS ?= -O3 -g
 PYTHON := /usr/bin/python3
@@ -18,14 +19,16 @@ WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla -Wno-unused-paramet
 HARDENING := -fstack-protector-strong -fPIE
 SANITIZED := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 LDLIBS := -lcholmod -lumfpack -larpack -llapacke -lopenblas -lcjson -lmicrohttpd -lsqlite3 -lnettle -lpng \
-	-ldl -lm -pthread
+	-lz -ldl -lm -pthread
 
 SOURCES := $(shell find core server -name '*.c' | sort)
 LIBRARY := $(filter-out $(BUILD)/server/main.o,$(SOURCES:%.c=$(BUILD)/%.o))
 UNIT_SOURCES := $(shell find tests/unit -name '*.c' 2>/dev/null | sort)
 C_FILES := $(shell find core server tests -name '*.[ch]' 2>/dev/null | sort)
+WEB_FILES := server/web tests/browser .ci/*.mjs *.mjs
 
-.PHONY: all run test api-tests-product api-tests-sanitized sanitized lint format bench install uninstall clean
+.PHONY: all run test api-tests-product api-tests-sanitized browser-tests sanitized lint format \
+	bench bench-page install uninstall clean
 
 all: $(BUILD)/biharmd
 
@@ -45,7 +48,16 @@ $(BUILD)/%.o: %.c Makefile | packages-build
 
 $(BUILD)/server/http/about.o: $(wildcard schema/*.json)
 $(BUILD)/server/store/database.o: $(wildcard schema/migrations/*.sql)
+$(BUILD)/server/http/page.o: $(PAGE)/page.archive
+$(BUILD)/server/http/page.o: LANGUAGE += -Wa,-I$(PAGE)
 $(UNIT_SOURCES:%.c=$(BUILD)/%.o): | packages-test
+
+node_modules/.package-lock.json: package-lock.json | packages-build
+	npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
+
+$(PAGE)/page.archive: $(shell find server/web -type f) node_modules/.package-lock.json
+	@echo "  WEB $@"
+	@node server/web/build.mjs $@
 
 $(BUILD)/biharmd: $(BUILD)/server/main.o $(LIBRARY)
 	@echo "  LD $@"
@@ -61,15 +73,15 @@ $(BUILD)/kernels: $(BUILD)/tests/bench/kernels.o $(LIBRARY)
 run: $(BUILD)/biharmd
 	$(BUILD)/biharmd serve $(ARGS)
 
-sanitized: | packages-test
-	@$(MAKE) BUILD=$(BUILD)/sanitized CFLAGS="$(SANITIZED)" $(BUILD)/sanitized/biharmd \
+sanitized: $(PAGE)/page.archive | packages-test
+	@$(MAKE) BUILD=$(BUILD)/sanitized PAGE=$(PAGE) CFLAGS="$(SANITIZED)" $(BUILD)/sanitized/biharmd \
 		$(BUILD)/sanitized/unit-tests
 
 # The unit and API tests run twice: on the product, and under ASan and UBSan.
 test: $(BUILD)/biharmd $(BUILD)/unit-tests sanitized
 	OMP_THREAD_LIMIT=1 OPENBLAS_NUM_THREADS=1 $(BUILD)/unit-tests
 	OMP_THREAD_LIMIT=1 OPENBLAS_NUM_THREADS=1 $(BUILD)/sanitized/unit-tests
-	@$(MAKE) --output-sync api-tests-product api-tests-sanitized
+	@$(MAKE) --output-sync api-tests-product api-tests-sanitized browser-tests
 
 api-tests-product:
 	BIHARMD=$(BUILD)/biharmd $(PYTHON) -m pytest -q tests/api
@@ -77,26 +89,32 @@ api-tests-product:
 api-tests-sanitized:
 	BIHARMD=$(BUILD)/sanitized/biharmd $(PYTHON) -m pytest -q tests/api -m 'not heavy'
 
-node_modules/.package-lock.json: package-lock.json | packages-lint
-	npm ci --ignore-scripts --no-audit --no-fund
+browser-tests: $(BUILD)/biharmd | packages-test
+	BIHARMD=$(BUILD)/biharmd node --test tests/browser/page.test.mjs
 
 tidy/%: | packages-lint packages-test
 	@clang-tidy --quiet $* -- $(LANGUAGE) 2>&1 | { ! grep -v 'warnings\? generated'; }
 
-lint: node_modules/.package-lock.json | packages-test
+lint: $(PAGE)/page.archive | packages-lint packages-test
 	@clang-format --dry-run --Werror $(C_FILES)
+	npx prettier --check --log-level=warn $(WEB_FILES)
 	node .ci/ruff.mjs
 	@$(MAKE) $(addprefix tidy/,$(filter %.c,$(C_FILES)))
 	npx eslint .
 	REDOCLY_TELEMETRY=off REDOCLY_SUPPRESS_UPDATE_NOTICE=true npx redocly lint schema/openapi.json
-	@$(MAKE) BUILD=$(BUILD)/strict CFLAGS="-O2 -Werror" $(BUILD)/strict/biharmd
+	npx tsc
+	@$(MAKE) BUILD=$(BUILD)/strict PAGE=$(PAGE) CFLAGS="-O2 -Werror" $(BUILD)/strict/biharmd
 
-format: node_modules/.package-lock.json
+format: node_modules/.package-lock.json | packages-lint
 	@clang-format -i $(C_FILES)
+	npx prettier --write --log-level=warn $(WEB_FILES)
 	node .ci/ruff.mjs --write
 
 bench: $(BUILD)/biharmd $(BUILD)/kernels | packages-bench
 	BIHARMD=$(BUILD)/biharmd $(PYTHON) tests/bench/bench.py $(ARGS)
+
+bench-page: $(BUILD)/biharmd | packages-test
+	BIHARMD=$(BUILD)/biharmd node tests/browser/bench.mjs
 
 install: $(BUILD)/biharmd
 	install -D -m 755 $(BUILD)/biharmd $(DESTDIR)$(PREFIX)/bin/biharmd

@@ -11,12 +11,9 @@
 
 static const Mesh *first_mesh(Run *run) {
     const Problem *problem = &run->problem;
-    const char *names[MAX_RULES];
-    for (int r = 0; r < problem->rules.count; r++)
-        names[r] = problem->rules.items[r].name;
-    const Mesh *mesh =
-        domain_mesh(run->pool, &problem->domain, &problem->mesh, MAX_DOFS / dofs_per_cell(problem),
-                    names, problem->rules.count, &run->result->warnings, run->fault);
+    const Mesh *mesh = mesh_for_rules(run->pool, &problem->domain, &problem->mesh,
+                                      MAX_DOFS / dofs_per_cell(problem), &problem->rules,
+                                      &run->result->warnings, run->fault);
     if (!mesh)
         return NULL;
     problem->graph->reach = box_reach(mesh->box);
@@ -77,6 +74,9 @@ static bool solve_level(Run *run, Level *level) {
                          run->fault))
             return false;
     }
+    if (problem->adapt.enabled)
+        run_show(run, &(Field){level->space->broken, .nets = level->nets, .function_count = 1,
+                               .indicators = level->indicators});
     return run_record(run, figures, level->solver, &level->modes);
 }
 

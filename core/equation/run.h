@@ -18,6 +18,9 @@ typedef struct {
 
 void run_enter(Run *run, Phase phase);
 
+// Offers the observer a plane solution on the way to the result.
+void run_show(const Run *run, const Field *field);
+
 static inline bool adapts_locally(const Problem *problem) {
     return problem->adapt.enabled && problem->adapt.theta < 1;
 }

@@ -12,6 +12,11 @@ void run_enter(Run *run, Phase phase) {
         run->observer.notify(run->observer.context, phase, run->result);
 }
 
+void run_show(const Run *run, const Field *field) {
+    if (run->observer.show)
+        run->observer.show(run->observer.context, field);
+}
+
 bool run_check_first_mesh(const Run *run, int dofs) {
     const Problem *problem = &run->problem;
     if (dofs > dof_limit(problem))

@@ -4,9 +4,11 @@
 #include "core/equation/problem.h"
 #include "core/equation/result.h"
 
-// `notify` is called as each phase begins; the result holds the history so far.
+// `notify` is called as each phase begins, with the history so far, and `show` with each solution
+// on the way. Either may be NULL.
 typedef struct {
-    void (*notify)(void *context, Phase phase, const Result *result); // may be NULL
+    void (*notify)(void *context, Phase phase, const Result *result);
+    void (*show)(void *context, const Field *field);
     void *context;
     ConstantsCache constants;
 } Observer;

@@ -2,14 +2,10 @@
 
 #include <string.h>
 
-// Points on boundary edges, and the rule that governs each.
-typedef struct {
-    int count;
-    int *edge;
-    Point *point;
-    uint8_t *rule;
-    bool meets[MAX_RULES]; // does the rule take any point, even if a later one overrides it?
-} Survey;
+int survey_parts(const Mesh *mesh, const Edge *edge, int parts, double spacing) {
+    return on_boundary(edge) ? max_int(parts, (int)ceil(edge_frame(mesh, edge).length / spacing))
+                             : 0;
+}
 
 static bool apply_rule(Survey *survey, const Mesh *mesh, const Rule *rule, int index,
                        Fault *fault) {
@@ -32,26 +28,35 @@ static bool apply_rule(Survey *survey, const Mesh *mesh, const Rule *rule, int i
     return true;
 }
 
-// Takes the middles of `parts` equal parts of each boundary edge.
-static bool survey_boundary(Pool *pool, const Mesh *mesh, const Rules *rules, int parts,
-                            Survey *survey, Fault *fault) {
-    int room = parts * (2 * mesh->edge_count - (int)mesh->shape * mesh->cell_count);
+bool survey_boundary(Pool *pool, const Mesh *mesh, const Rules *rules, int parts, double spacing,
+                     Survey *survey, Fault *fault) {
+    size_t room = 0;
+    for (int e = 0; e < mesh->edge_count; e++)
+        room += (size_t)survey_parts(mesh, &mesh->edges[e], parts, spacing);
     *survey = (Survey){.edge = NEW(pool, int, room),
                        .point = NEW(pool, Point, room),
                        .rule = NEW(pool, uint8_t, room)};
     if (pool_exhausted(pool, fault))
         return false;
     for (int e = 0; e < mesh->edge_count; e++)
-        for (int part = 0; on_boundary(&mesh->edges[e]) && part < parts; part++) {
+        for (int part = 0, n = survey_parts(mesh, &mesh->edges[e], parts, spacing); part < n;
+             part++) {
             survey->edge[survey->count] = e;
-            survey->point[survey->count++] =
-                edge_point(mesh, &mesh->edges[e], (part + 0.5) / parts);
+            survey->point[survey->count++] = edge_point(mesh, &mesh->edges[e], (part + 0.5) / n);
         }
-    memset(survey->rule, rules->count, (size_t)room);
+    memset(survey->rule, rules->count, room);
     for (int i = 0; i < rules->count; i++)
         if (!apply_rule(survey, mesh, &rules->items[i], i, fault))
             return false;
     return true;
+}
+
+Mesh *mesh_for_rules(Pool *pool, const Domain *domain, const MeshOptions *options, double max_cells,
+                     const Rules *rules, Warnings *warnings, Fault *fault) {
+    const char *names[MAX_RULES];
+    for (int r = 0; r < rules->count; r++)
+        names[r] = rules->items[r].name;
+    return domain_mesh(pool, domain, options, max_cells, names, rules->count, warnings, fault);
 }
 
 Boundary *boundary_create(Pool *pool, const Mesh *mesh, const Rules *rules, Fault *fault) {
@@ -60,12 +65,13 @@ Boundary *boundary_create(Pool *pool, const Mesh *mesh, const Rules *rules, Faul
     Boundary *boundary = NEW(pool, Boundary, 1);
     uint8_t *support = NEW(pool, uint8_t, mesh->edge_count);
     uint8_t *rule = NEW(pool, uint8_t, mesh->edge_count);
-    if (pool_exhausted(pool, fault) || !survey_boundary(&scratch, mesh, rules, 1, &survey, fault))
+    if (pool_exhausted(pool, fault) ||
+        !survey_boundary(&scratch, mesh, rules, 1, INFINITY, &survey, fault))
         return NULL;
     *boundary = (Boundary){.mesh = mesh, .rules = rules, .support = support, .rule = rule};
     for (int i = 0; i < survey.count; i++) {
         int r = rule[survey.edge[i]] = survey.rule[i];
-        support[survey.edge[i]] = (uint8_t)(r < rules->count ? rules->items[r].support : CLAMPED);
+        support[survey.edge[i]] = (uint8_t)rule_support(rules, r);
         if (support[survey.edge[i]] == GUIDED &&
             edge_curvature(mesh, &mesh->edges[survey.edge[i]]) != 0) {
             fault_set(fault, FAULT_UNSUPPORTED, place_of("/boundary", r).text,
@@ -104,7 +110,7 @@ bool boundary_find_mixed(const Mesh *mesh, const Rules *rules, double length, bo
     SCOPED Pool scratch = {0};
     Survey survey;
     int parts = mesh->edge_count < 1000 ? 255 : 15; // odd, to take in the midpoint
-    if (!survey_boundary(&scratch, mesh, rules, parts, &survey, fault))
+    if (!survey_boundary(&scratch, mesh, rules, parts, INFINITY, &survey, fault))
         return false;
     for (int i = 0; i < survey.count; i++) {
         int e = survey.edge[i];

@@ -3,6 +3,7 @@
 
 #include "core/element/element.h"
 #include "core/form/material.h"
+#include "core/mesh/domain.h"
 
 enum { MAX_RULES = 64 };
 
@@ -17,6 +18,31 @@ typedef struct {
     Rule items[MAX_RULES];
     int count;
 } Rules;
+
+// The index rules->count stands for no rule.
+static inline Support rule_support(const Rules *rules, int index) {
+    return index < rules->count ? rules->items[index].support : CLAMPED;
+}
+
+// As domain_mesh, with the rules' names on its segments.
+Mesh *mesh_for_rules(Pool *pool, const Domain *domain, const MeshOptions *options, double max_cells,
+                     const Rules *rules, Warnings *warnings, Fault *fault);
+
+// Points on boundary edges, and the rule that governs each.
+typedef struct {
+    int count;
+    int *edge;
+    Point *point;
+    uint8_t *rule;
+    bool meets[MAX_RULES]; // does the rule take any point, even if a later one overrides it?
+} Survey;
+
+// A boundary edge has at least `parts` equal parts, no longer than `spacing`; other edges none.
+int survey_parts(const Mesh *mesh, const Edge *edge, int parts, double spacing);
+
+// Takes the middles of those parts.
+bool survey_boundary(Pool *pool, const Mesh *mesh, const Rules *rules, int parts, double spacing,
+                     Survey *survey, Fault *fault);
 
 typedef struct {
     const Mesh *mesh;

@@ -159,8 +159,8 @@ bool solve_command(const Options *options, Fault *fault) {
         Executor executor = {.limits = {options->time_limit, options->memory_limit}};
         job.spec = spec->canonical;
         solved = executor_run(&executor, job.spec,
-                              &(Listener){show_progress, keep_chunk, &console, -1, NULL}, &pool,
-                              &job.outcome, fault) == SOLVED;
+                              &(Listener){show_progress, keep_chunk, &console, .interrupt = -1},
+                              &pool, &job.outcome, fault) == SOLVED;
         executor_stop(&executor);
     }
     if (solved && !options->quiet)

@@ -92,6 +92,7 @@ const Format FORMATS[] = {
     {"csv", "text/csv", write_csv},
     {"vtu", "application/xml", write_vtu},
     {"png", "image/png", NULL},
+    {"bin", "application/octet-stream", write_binary},
     {0},
 };
 
@@ -99,8 +100,8 @@ const Format *find_format(const char *name, Fault *fault) {
     for (const Format *format = FORMATS; format->name; format++)
         if (strcasecmp(name, format->name) == 0)
             return format;
-    fault_set(fault, FAULT_BAD_REQUEST, "", "\"%.40s\" is no format. Use json, csv, vtu or png.",
-              name);
+    fault_set(fault, FAULT_BAD_REQUEST, "",
+              "\"%.40s\" is no format. Use json, csv, vtu, png or bin.", name);
     return NULL;
 }
 

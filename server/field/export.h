@@ -29,5 +29,6 @@ bool field_export(FILE *stream, const Field *field, const Format *format,
 extern const Format FORMATS[];
 
 void write_vtu(FILE *stream, const Surface *surface);
+void write_binary(FILE *stream, const Surface *surface);
 bool write_png(FILE *stream, const Field *field, int quantity, const ExportOptions *options,
                Fault *fault);

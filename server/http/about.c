@@ -18,13 +18,6 @@ static bool reply_static(Request *request, const char *media_type, const char *t
     return reply_text(request, MHD_HTTP_OK, media_type, (Text){text, strlen(text)});
 }
 
-bool get_index(Request *request) {
-    return reply_static(request, "text/plain; charset=utf-8",
-                        "biharmd " BIHARMD_VERSION " solves plate problems.\n\n"
-                        "POST /v1/solve with {\"domain\": \"unit-square\", \"f\": 1}\n"
-                        "GET  /v1/examples, /v1/capabilities, /v1/openapi.json\n");
-}
-
 bool get_health(Request *request) {
     return reply_static(request, "application/json", "{\"status\":\"ok\"}\n");
 }

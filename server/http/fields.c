@@ -1,5 +1,6 @@
 #include "server/field/codec.h"
 #include "server/field/export.h"
+#include "server/http/gzip.h"
 #include "server/http/handlers.h"
 #include "server/spec/result.h"
 #include "server/spec/value.h"
@@ -47,17 +48,23 @@ static bool reply_export(Request *request, const Field *field, const void *conte
     if (!file)
         return FAIL(&request->fault, FAULT_UNAVAILABLE, "",
                     "The server cannot make a temporary file: %s.", strerror(errno));
-    bool ok = field_export(file, field, export->format, &export->options, &request->fault) &&
-              reply(request, MHD_HTTP_OK, export->format->media_type,
-                    MHD_create_response_from_fd64((uint64_t)ftello(file),
-                                                  fcntl(fileno(file), F_DUPFD_CLOEXEC, 0)));
+    bool packed = export->format->write && accepts_gzip(header_text(request, "Accept-Encoding"));
+    FILE *stream = packed ? gzip_open(file) : file;
+    bool ok = stream
+                  ? field_export(stream, field, export->format, &export->options, &request->fault)
+                  : out_of_memory(&request->fault);
+    if (stream && packed && (fclose(stream) != 0 || fflush(file) != 0) && ok)
+        ok = FAIL(&request->fault, FAULT_UNAVAILABLE, "", "The field could not be written: %s.",
+                  strerror(errno));
+    ok = ok && reply(request, MHD_HTTP_OK, export->format->media_type,
+                     MHD_create_response_from_fd64((uint64_t)ftello(file),
+                                                   fcntl(fileno(file), F_DUPFD_CLOEXEC, 0)));
     fclose(file);
     char disposition[80];
     snprintf(disposition, sizeof disposition, "inline; filename=\"plate-%.8s.%s\"", request->id,
              export->format->name);
-    if (ok)
-        MHD_add_response_header(request->response, "Content-Disposition", disposition);
-    return ok;
+    return ok && add_header(request, "Content-Disposition", disposition) &&
+           (!packed || add_header(request, "Content-Encoding", "gzip"));
 }
 
 static bool query_flag(Request *request, const char *name, bool *flag) {
@@ -101,4 +108,12 @@ static bool reply_probes(Request *request, const Field *field, const void *nothi
 
 bool post_probes(Request *request) {
     return with_field(request, reply_probes, NULL);
+}
+
+bool get_preview(Request *request) {
+    Text preview;
+    return scheduler_preview(request->service->scheduler, request->id, &request->pool, &preview,
+                             &request->fault) &&
+           (preview.size > 0 ? reply_text(request, MHD_HTTP_OK, "application/octet-stream", preview)
+                             : reply_text(request, MHD_HTTP_NO_CONTENT, NULL, preview));
 }

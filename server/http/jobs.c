@@ -1,5 +1,6 @@
 #include "server/http/handlers.h"
 #include "server/http/multipart.h"
+#include "server/spec/result.h"
 
 enum { DEFAULT_WAIT = 30, DEFAULT_PAGE = 50, LARGEST_PAGE = 1000, LARGE_BODY = 1 << 20 };
 
@@ -14,22 +15,31 @@ static bool reply_job(Request *request, int status, const Job *job) {
 static bool add_location(Request *request, const Job *job) {
     char location[64];
     snprintf(location, sizeof location, "/v1/jobs/%s", job->id);
-    MHD_add_response_header(request->response, "Location", location);
-    return true;
+    return add_header(request, "Location", location);
 }
 
-// Keeps only the canonical text and the key: the parsed spec is large, and a wait may be long.
-static bool read_body(Request *request, Spec *kept) {
-    SCOPED Pool scratch = {0};
-    const char *type =
-        MHD_lookup_connection_value(request->connection, MHD_HEADER_KIND, "Content-Type");
+// Has `use` take what it needs from the body's spec, which is large and does not outlast the call.
+static bool with_spec(Request *request, bool (*use)(Request *, const Spec *, void *),
+                      void *context) {
+    bool large = request->body.size > LARGE_BODY;
+    if (large)
+        sem_wait(&request->service->heavy);
+    Pool pool = {0};
+    const char *type = header_text(request, "Content-Type");
     Text json = request->body, mesh = {0};
-    if (is_multipart(type) &&
-        !multipart_read(&scratch, type, request->body, &json, &mesh, &request->fault))
-        return false;
-    const Spec *spec = spec_read(&scratch, json, mesh, &request->fault);
-    if (!spec)
-        return false;
+    const Spec *spec = !is_multipart(type) || multipart_read(&pool, type, request->body, &json,
+                                                             &mesh, &request->fault)
+                           ? spec_read(&pool, json, mesh, &request->fault)
+                           : NULL;
+    bool ok = spec && use(request, spec, context);
+    pool_free(&pool);
+    if (large)
+        sem_post(&request->service->heavy);
+    return ok;
+}
+
+static bool keep_spec(Request *request, const Spec *spec, void *context) {
+    Spec *kept = context;
     *kept = *spec;
     kept->problem = (Problem){0};
     kept->canonical = text_copy(&request->pool, spec->canonical.bytes, spec->canonical.size);
@@ -38,14 +48,27 @@ static bool read_body(Request *request, Spec *kept) {
 
 static bool submit(Request *request, Wait wait, Job *job) {
     Spec spec;
-    bool large = request->body.size > LARGE_BODY;
-    if (large)
-        sem_wait(&request->service->heavy);
-    bool ok = read_body(request, &spec);
-    if (large)
-        sem_post(&request->service->heavy);
-    return ok && scheduler_submit(request->service->scheduler, &spec, wait, &request->pool, job,
-                                  &request->fault);
+    return with_spec(request, keep_spec, &spec) &&
+           scheduler_submit(request->service->scheduler, &spec, wait, &request->pool, job,
+                            &request->fault);
+}
+
+static bool reply_check(Request *request, const Spec *spec, void *nothing) {
+    const Rules *rules = &spec->problem.rules;
+    Rim rim;
+    Draft draft;
+    if (!rim_trace(&request->pool, &spec->problem.domain, rules, &rim, &request->fault) ||
+        !draft_begin(request, &draft))
+        return false;
+    open_object(&draft.writer, NULL);
+    put_json(&draft.writer, "spec", spec->canonical.bytes);
+    put_rim(&draft.writer, "outline", &rim, rules);
+    close_object(&draft.writer);
+    return draft_reply(request, MHD_HTTP_OK, &draft);
+}
+
+bool post_check(Request *request) {
+    return with_spec(request, reply_check, NULL);
 }
 
 bool post_solve(Request *request) {

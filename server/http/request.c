@@ -1,9 +1,10 @@
 #include "server/http/request.h"
 
 #include "core/formula/token.h"
+#include "server/http/gzip.h"
 #include "server/json/problem.h"
 
-enum { LONGEST_WAIT = 600 };
+enum { LONGEST_WAIT = 600, SMALLEST_PACKED = 4096 };
 
 const char *query_text(const Request *request, const char *name) {
     return MHD_lookup_connection_value(request->connection, MHD_GET_ARGUMENT_KIND, name);
@@ -45,11 +46,27 @@ bool reply(Request *request, int status, const char *media_type, struct MHD_Resp
     return true;
 }
 
-// The text must last as long as the request's pool, which is freed once the reply is sent.
-bool reply_text(Request *request, int status, const char *media_type, Text text) {
+const char *header_text(const Request *request, const char *name) {
+    return MHD_lookup_connection_value(request->connection, MHD_HEADER_KIND, name);
+}
+
+bool add_header(Request *request, const char *name, const char *value) {
+    MHD_add_response_header(request->response, name, value);
+    return true;
+}
+
+bool reply_bytes(Request *request, int status, const char *media_type, Text bytes) {
     return reply(
         request, status, media_type,
-        MHD_create_response_from_buffer(text.size, (void *)text.bytes, MHD_RESPMEM_PERSISTENT));
+        MHD_create_response_from_buffer(bytes.size, (void *)bytes.bytes, MHD_RESPMEM_PERSISTENT));
+}
+
+bool reply_text(Request *request, int status, const char *media_type, Text text) {
+    bool packed =
+        text.size >= SMALLEST_PACKED && accepts_gzip(header_text(request, "Accept-Encoding"));
+    return (!packed || gzip_text(&request->pool, &text, &request->fault)) &&
+           reply_bytes(request, status, media_type, text) &&
+           (!packed || add_header(request, "Content-Encoding", "gzip"));
 }
 
 bool draft_begin(Request *request, Draft *draft) {

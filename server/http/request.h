@@ -29,7 +29,8 @@ typedef struct {
 
 typedef bool Handler(Request *request);
 
-// A query's value, or NULL.
+// A header's or a query's value, or NULL.
+const char *header_text(const Request *request, const char *name);
 const char *query_text(const Request *request, const char *name);
 
 // Keeps the default if it is absent.
@@ -42,7 +43,12 @@ bool query_wait(Request *request, double default_seconds, Wait *wait);
 // Takes the response, which is NULL if memory was short.
 bool reply(Request *request, int status, const char *media_type, struct MHD_Response *response);
 
+// These must last as long as the request's pool. A text is compressed if the client takes that.
+bool reply_bytes(Request *request, int status, const char *media_type, Text bytes);
 bool reply_text(Request *request, int status, const char *media_type, Text text);
+
+// To the reply. True.
+bool add_header(Request *request, const char *name, const char *value);
 
 // A JSON reply is written between these two.
 typedef struct {

@@ -11,11 +11,13 @@ static const struct {
 } ROUTES[] = {
     {"POST", "/v1/solve", post_solve},
     {"POST", "/v1/jobs", post_job},
+    {"POST", "/v1/check", post_check},
     {"GET", "/v1/jobs", list_jobs},
     {"GET", "/v1/jobs/*", get_job},
     {"DELETE", "/v1/jobs/*", delete_job},
     {"POST", "/v1/jobs/*/cancel", cancel_job},
     {"GET", "/v1/jobs/*/events", get_events},
+    {"GET", "/v1/jobs/*/preview", get_preview},
     {"GET", "/v1/jobs/*/field", get_field},
     {"POST", "/v1/jobs/*/probes", post_probes},
     {"GET", "/v1/examples", get_examples},
@@ -25,6 +27,7 @@ static const struct {
     {"GET", "/v1/biharmd.schema.json", get_schema},
     {"GET", "/healthz", get_health},
     {"GET", "/readyz", get_readiness},
+    {"GET", "/assets/*", get_asset},
     {"GET", "/", get_index},
 };
 

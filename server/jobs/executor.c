@@ -122,6 +122,8 @@ static Ending converse(Executor *executor, Text spec, const Listener *listener, 
         *heard = true;
         if (kind == FRAME_PROGRESS) {
             listener->progress(listener->context, payload.bytes);
+        } else if (kind == FRAME_PREVIEW && listener->preview) {
+            listener->preview(listener->context, payload);
         } else if (kind == FRAME_RECALL) {
             Text memo =
                 listener->memos ? store_recall(listener->memos, payload.bytes, &frame) : (Text){0};

@@ -22,6 +22,7 @@ typedef struct {
     void *context;
     int interrupt;   // a descriptor that turns readable to stop the job; or −1
     Database *memos; // or NULL
+    void (*preview)(void *context, Text field); // in the format bin; or NULL
 } Listener;
 
 typedef enum { SOLVED, FAILED, STOPPED } Ending;

@@ -1,5 +1,5 @@
 // What the daemon and a worker say to each other. The daemon sends a SPEC. The worker sends any
-// number of PROGRESS, and then either FIELD chunks and a RESULT, or a FAULT.
+// number of PROGRESS and PREVIEW, and then either FIELD chunks and a RESULT, or a FAULT.
 //
 // Constants that are costly and serve many specs are kept as memos. RECALL has a key, and is
 // answered by a MEMO, which may be empty. REMEMBER has a key, a NUL and the memo.
@@ -12,6 +12,7 @@
 typedef enum {
     FRAME_SPEC,
     FRAME_PROGRESS,
+    FRAME_PREVIEW,
     FRAME_FIELD,
     FRAME_RECALL,
     FRAME_MEMO,

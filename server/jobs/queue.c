@@ -17,6 +17,7 @@ Work *work_create(void) {
 void work_free(Work *work) {
     Pool pool = work->pool;
     pthread_cond_destroy(&work->changed);
+    pool_free(&work->preview_pool);
     pool_free(&pool);
 }
 

@@ -19,6 +19,8 @@ typedef struct Work {
     pthread_cond_t changed;
     char (*progress)[PROGRESS_SIZE];
     int progress_count, progress_capacity;
+    Text preview; // the latest
+    Pool preview_pool;
     Pool pool; // owns the Work too
 } Work;
 

@@ -21,6 +21,15 @@ static void record_progress(void *context, const char *json) {
     pthread_mutex_unlock(&runner->scheduler->mutex);
 }
 
+static void record_preview(void *context, Text field) {
+    Runner *runner = context;
+    Work *work = runner->work;
+    pthread_mutex_lock(&runner->scheduler->mutex);
+    pool_free(&work->preview_pool);
+    work->preview = text_copy(&work->preview_pool, field.bytes, field.size);
+    pthread_mutex_unlock(&runner->scheduler->mutex);
+}
+
 static bool record_chunk(void *context, Text bytes, Fault *fault) {
     Runner *runner = context;
     return store_add_chunk(runner->scheduler->db, runner->work->computation, runner->chunk_count++,
@@ -54,8 +63,8 @@ static bool record_failure(Runner *runner, const Fault *failure, Fault *fault) {
 
 static void run_work(Runner *runner, Executor *executor) {
     SCOPED Pool pool = {0};
-    const Listener listener = {record_progress, record_chunk, runner, runner->interrupt,
-                               runner->scheduler->db};
+    const Listener listener = {record_progress,   record_chunk,          runner,
+                               runner->interrupt, runner->scheduler->db, record_preview};
     int64_t computation = runner->work->computation;
     Text spec, result;
     Fault failure, fault;

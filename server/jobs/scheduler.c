@@ -166,6 +166,18 @@ bool scheduler_follow(Scheduler *s, const char *id, int *seen, Wait wait, Job *j
     return ok;
 }
 
+bool scheduler_preview(Scheduler *s, const char *id, Pool *pool, Text *preview, Fault *fault) {
+    Job job;
+    pthread_mutex_lock(&s->mutex);
+    bool ok = store_find_job(s->db, id, NULL, &job, fault);
+    const Work *work = ok && job_is_pending(&job) ? work_find(s, job.computation) : NULL;
+    *preview = work && work->preview.bytes
+                   ? text_copy(pool, work->preview.bytes, work->preview.size)
+                   : (Text){"", 0};
+    pthread_mutex_unlock(&s->mutex);
+    return ok && !pool_exhausted(pool, fault);
+}
+
 bool scheduler_withdraw(Scheduler *s, const char *id, bool remove, Fault *fault) {
     Job job;
     bool abandoned = false;

@@ -37,6 +37,10 @@ bool scheduler_get(Scheduler *scheduler, const char *id, Wait wait, Pool *pool, 
 bool scheduler_follow(Scheduler *scheduler, const char *id, int *seen, Wait wait, Job *job,
                       Fault *fault);
 
+// The latest solution on the way to the job's result; empty if there is none.
+bool scheduler_preview(Scheduler *scheduler, const char *id, Pool *pool, Text *preview,
+                       Fault *fault);
+
 // Cancels the job, and with `remove` deletes it.
 bool scheduler_withdraw(Scheduler *scheduler, const char *id, bool remove, Fault *fault);
 

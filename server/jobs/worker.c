@@ -1,7 +1,9 @@
 #include "server/jobs/worker.h"
 
+#include "core/base/clock.h"
 #include "core/equation/solve.h"
 #include "server/field/codec.h"
+#include "server/field/export.h"
 #include "server/jobs/frame.h"
 #include "server/spec/result.h"
 #include "server/spec/spec.h"
@@ -16,13 +18,20 @@
 
 static const Patience ENDLESS = {INFINITY, -1};
 
+enum { MAX_PREVIEW_CELLS = 100000, PREVIEWS_A_SECOND = 10 };
+
+typedef struct {
+    int channel;
+    double previewed_at;
+} Line;
+
 // With the daemon gone there is nobody to work for.
-static void send_or_quit(int channel, FrameKind kind, Text payload) {
-    if (frame_send(channel, kind, payload, ENDLESS) != TRANSFERRED)
+static void send_or_quit(const Line *line, FrameKind kind, Text payload) {
+    if (frame_send(line->channel, kind, payload, ENDLESS) != TRANSFERRED)
         _exit(1);
 }
 
-static void send_progress(void *channel, Phase phase, const Result *result) {
+static void send_progress(void *line, Phase phase, const Result *result) {
     SCOPED Pool scratch = {0};
     Fault fault;
     Text text;
@@ -30,23 +39,40 @@ static void send_progress(void *channel, Phase phase, const Result *result) {
     if (printer)
         put_progress(&(Writer){printer->stream, false}, NULL, phase, result);
     if (printer && printer_text(printer, &text, &fault))
-        send_or_quit(*(int *)channel, FRAME_PROGRESS, text);
+        send_or_quit(line, FRAME_PROGRESS, text);
 }
 
-static ssize_t send_chunks(void *channel, const char *bytes, size_t size) {
+static void send_preview(void *context, const Field *field) {
+    Line *line = context;
+    if (clock_seconds() < line->previewed_at + 1.0 / PREVIEWS_A_SECOND ||
+        field_cell_count(field) > MAX_PREVIEW_CELLS)
+        return;
+    SCOPED Pool scratch = {0};
+    Fault fault;
+    Text bytes;
+    const ExportOptions options = {"u", .subdivision = field_cell_count(field) < 2000 ? 3 : 1};
+    Printer *printer = printer_create(&scratch, &fault);
+    if (printer &&
+        field_export(printer->stream, field, find_format("bin", &fault), &options, &fault) &&
+        printer_text(printer, &bytes, &fault))
+        send_or_quit(line, FRAME_PREVIEW, bytes);
+    line->previewed_at = clock_seconds();
+}
+
+static ssize_t send_chunks(void *line, const char *bytes, size_t size) {
     for (size_t at = 0; at < size; at += FIELD_CHUNK_BYTES)
         send_or_quit(
-            *(int *)channel, FRAME_FIELD,
+            line, FRAME_FIELD,
             (Text){bytes + at, size - at < FIELD_CHUNK_BYTES ? size - at : FIELD_CHUNK_BYTES});
     return (ssize_t)size;
 }
 
-static bool recall(void *channel, const char *key, NakaoConstants *constants) {
+static bool recall(void *line, const char *key, NakaoConstants *constants) {
     SCOPED Pool scratch = {0};
     FrameKind kind;
     Text memo;
     int proved = 0;
-    send_or_quit(*(int *)channel, FRAME_RECALL, (Text){key, strlen(key)});
+    send_or_quit(line, FRAME_RECALL, (Text){key, strlen(key)});
     if (frame_receive(STDIN_FILENO, &scratch, &kind, &memo, ENDLESS) != TRANSFERRED)
         _exit(1);
     bool found = sscanf(memo.bytes, "%la %la %la %d", &constants->x, &constants->y, &constants->c0,
@@ -55,20 +81,22 @@ static bool recall(void *channel, const char *key, NakaoConstants *constants) {
     return found;
 }
 
-static void remember(void *channel, const char *key, const NakaoConstants *constants) {
+static void remember(void *line, const char *key, const NakaoConstants *constants) {
     char memo[300];
     int size = snprintf(memo, sizeof memo, "%s%c%a %a %a %d", key, 0, constants->x, constants->y,
                         constants->c0, constants->proved);
-    send_or_quit(*(int *)channel, FRAME_REMEMBER, (Text){memo, (size_t)size});
+    send_or_quit(line, FRAME_REMEMBER, (Text){memo, (size_t)size});
 }
 
-static bool answer(int channel, Pool *pool, Text json, Fault *fault) {
+static bool answer(Line *line, Pool *pool, Text json, Fault *fault) {
+    line->previewed_at = clock_seconds();
     const Spec *spec = spec_read(pool, json, (Text){0}, fault);
     const Result *result =
-        spec ? problem_solve(pool, &spec->problem,
-                             (Observer){send_progress, &channel, {recall, remember, &channel}},
-                             fault)
-             : NULL;
+        spec
+            ? problem_solve(pool, &spec->problem,
+                            (Observer){send_progress, send_preview, line, {recall, remember, line}},
+                            fault)
+            : NULL;
     Printer *printer = result ? printer_create(pool, fault) : NULL;
     if (!printer)
         return false;
@@ -77,13 +105,13 @@ static bool answer(int channel, Pool *pool, Text json, Fault *fault) {
     char *buffer = NEW(pool, char, FIELD_CHUNK_BYTES);
     if (!printer_text(printer, &text, fault) || pool_exhausted(pool, fault))
         return false;
-    FILE *chunks = fopencookie(&channel, "w", (cookie_io_functions_t){.write = send_chunks});
+    FILE *chunks = fopencookie(line, "w", (cookie_io_functions_t){.write = send_chunks});
     if (!chunks)
         return out_of_memory(fault);
     setvbuf(chunks, buffer, _IOFBF, FIELD_CHUNK_BYTES);
     field_write(chunks, &result->field);
     fclose(chunks);
-    send_or_quit(channel, FRAME_RESULT, text);
+    send_or_quit(line, FRAME_RESULT, text);
     return true;
 }
 
@@ -125,7 +153,7 @@ int worker_main(double memory_megabytes) {
     prctl(PR_SET_NAME, "biharmd");
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
-    int channel = dup(STDOUT_FILENO); // a library that prints must not garble the frames
+    Line line = {.channel = dup(STDOUT_FILENO)}; // a library that prints must not garble the frames
     dup2(STDERR_FILENO, STDOUT_FILENO);
     warm_up();
     limit_memory(memory_megabytes);
@@ -136,7 +164,7 @@ int worker_main(double memory_megabytes) {
         Fault fault = {0};
         if (frame_receive(STDIN_FILENO, &pool, &kind, &spec, ENDLESS) != TRANSFERRED)
             return 0;
-        if (!answer(channel, &pool, spec, &fault))
-            send_or_quit(channel, FRAME_FAULT, (Text){(const char *)&fault, sizeof fault});
+        if (!answer(&line, &pool, spec, &fault))
+            send_or_quit(&line, FRAME_FAULT, (Text){(const char *)&fault, sizeof fault});
     }
 }

@@ -139,6 +139,20 @@ static void put_boundary(Writer *w, const Problem *problem, const RuleFigures *f
     close_array(w);
 }
 
+void put_rim(Writer *w, const char *key, const Rim *rim, const Rules *rules) {
+    open_array(w, key);
+    for (int i = 0; i < rim->count; i++) {
+        const Stroke *stroke = &rim->strokes[i];
+        open_object(w, NULL);
+        put_point(w, "from", stroke->from);
+        put_point(w, "to", stroke->to);
+        put_number(w, "rule", stroke->rule < rules->count ? (double)stroke->rule : NAN);
+        put_string(w, "type", SUPPORT_NAMES[rule_support(rules, stroke->rule)]);
+        close_object(w);
+    }
+    close_array(w);
+}
+
 static void put_bound(Writer *w, const Problem *problem, const LevelFigures *level) {
     if (isnan(level->bound)) {
         put_json(w, "bound", NULL);

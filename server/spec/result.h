@@ -3,6 +3,7 @@
 
 #include "core/equation/problem.h"
 #include "core/equation/result.h"
+#include "core/form/rim.h"
 #include "server/json/writer.h"
 
 void put_result(Writer *w, const char *key, const Problem *problem, const Result *result);
@@ -13,3 +14,5 @@ void put_progress(Writer *w, const char *key, Phase phase, const Result *result)
 void put_probes(Writer *w, const char *key, const Field *field, const Probe *probes, int count);
 
 void put_warnings(Writer *w, const char *key, const Warnings *warnings);
+
+void put_rim(Writer *w, const char *key, const Rim *rim, const Rules *rules);

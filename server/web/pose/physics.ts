@@ -1,0 +1,257 @@
+// The form's sections that say which plate it is.
+import type { Json, Rule, Spec } from "../api/types";
+import { button, h, type Child } from "../dom";
+import { domainKind, equationOf } from "../format";
+import { maths } from "../maths";
+import { numberOrText, row, type Controls } from "./controls";
+import { EQUATIONS } from "./equations";
+import { SHAPES, asPolygon, isSolid, shapeTitle } from "./shapes";
+import { SUPPORTS } from "./sketch";
+import { physicalCurves } from "./upload";
+
+const MOST_ROWS = 30;
+
+// In SI units.
+const MATERIALS: Record<string, Spec["plate"]> = {
+  Steel: { E: 210e9, nu: 0.3, density: 7850 },
+  Aluminium: { E: 70e9, nu: 0.33, density: 2700 },
+  Concrete: { E: 30e9, nu: 0.2, density: 2400 },
+  Glass: { E: 70e9, nu: 0.22, density: 2500 },
+};
+
+function rowsOf(
+  c: Controls,
+  pointer: string,
+  rowAt: (pointer: string, number: number) => Child,
+): Child {
+  const { length } = (c.draft.get(pointer) ?? []) as Json[];
+  return [
+    Array.from({ length: Math.min(length, MOST_ROWS) }, (_, i) => rowAt(`${pointer}/${i}`, i + 1)),
+    length > MOST_ROWS &&
+      h("p", { class: "hint", "data-pointer": pointer }, `And ${length - MOST_ROWS} more.`),
+  ];
+}
+
+export function equationSection(c: Controls): Child {
+  const name = equationOf(c.draft.spec);
+  const { tex, keys = {} } = EQUATIONS[name];
+  const change = (type: string): void =>
+    c.draft.set({
+      "/equation": { type },
+      "/f": EQUATIONS[type].loaded ? 1 : undefined,
+      ...Object.fromEntries(
+        ["/exact", "/point_loads", "/report", "/solver", "/adapt"].map((pointer) => [
+          pointer,
+          undefined,
+        ]),
+      ),
+    });
+  return [
+    c.choice(
+      "Equation",
+      "/equation",
+      Object.entries(EQUATIONS).map(([type, { title }]) => [type, title]),
+      name,
+      change,
+    ),
+    h("p", { class: "equation" }, maths(tex)),
+    row(
+      Object.entries(keys).map(([key, [label, placeholder]]) =>
+        c.text(label, `/equation/${key}`, { placeholder }),
+      ),
+    ),
+  ];
+}
+
+export function domainSection(c: Controls, upload: (file: File) => void, draw: () => void): Child {
+  const { draft } = c;
+  const kind = domainKind(draft.spec);
+  const pick = (name: string): void => {
+    const polygon = name === "polygon" ? asPolygon(draft.spec.domain) : undefined;
+    if (isSolid(name))
+      draft.set({
+        "/method": "ciarlet-raviart",
+        "/degree": undefined,
+        "/plate": undefined,
+        "/boundary": "simply-supported",
+      });
+    draft.setDomain(polygon ?? SHAPES[name].start ?? name);
+  };
+  const file: HTMLInputElement = h("input", {
+    type: "file",
+    accept: ".msh",
+    hidden: true,
+    onchange: () => file.files?.[0] && upload(file.files[0]),
+  });
+  const paths = (key: string, title: string): Child =>
+    rowsOf(c, `/domain/${key}`, (at, number) =>
+      c.item(`${title} ${number}`, at, c.points(`${title} ${number}`, at)),
+    );
+  return [
+    c.choice(
+      "Shape",
+      "/domain",
+      [...new Set([...Object.keys(SHAPES), kind])].map((name) => [name, shapeTitle(name)]),
+      kind,
+      pick,
+    ),
+    row(c.entries(`/domain/${kind}`, SHAPES[kind]?.coordinates ?? [])),
+    kind === "polygon" && [
+      c.points("Corners: x, y on each line", "/domain/polygon"),
+      paths("holes", "Hole"),
+      paths("slits", "Slit"),
+    ],
+    row(
+      button("Draw…", draw),
+      button("Open a Gmsh file…", () => file.click()),
+      file,
+    ),
+  ];
+}
+
+export function edgeSection(c: Controls): Child {
+  const { draft } = c;
+  const rules = draft.rules();
+  const curves = physicalCurves(draft.spec.domain);
+  const add = (rule: Rule): void => draft.set({ "/boundary": [...rules, rule] });
+  const ruleRow = (at: string, number: number): Child => {
+    const rule = rules[number - 1];
+    return c.item(
+      `Rule ${number}`,
+      at,
+      c.choice("Support", `${at}/type`, Object.entries(SUPPORTS), rule.type),
+      rule.name !== undefined && c.text("Curve", `${at}/name`, { list: "curves" }),
+      (rule.name === undefined || rule.where !== undefined) &&
+        c.text("Where", `${at}/where`, { placeholder: "all edges" }),
+      rule.data !== undefined && c.text("Data g", `${at}/data`),
+    );
+  };
+  return [
+    Array.isArray(draft.spec.boundary)
+      ? [
+          rowsOf(c, "/boundary", ruleRow),
+          h(
+            "p",
+            { class: "hint", "data-pointer": "/boundary" },
+            "The last rule that takes an edge wins. Other edges are clamped.",
+          ),
+        ]
+      : c.choice("All edges", "/boundary", Object.entries(SUPPORTS), rules[0].type),
+    h(
+      "datalist",
+      { id: "curves" },
+      curves.map((value) => h("option", { value })),
+    ),
+    !isSolid(domainKind(draft.spec)) &&
+      row(
+        button("Add a rule", () => add({ type: "simply-supported" }), { id: "add-rule" }),
+        curves.length > 0 &&
+          button("Add a named curve", () => add({ type: "simply-supported", name: curves[0] }), {
+            id: "add-curve",
+          }),
+      ),
+  ];
+}
+
+export function loadSection(c: Controls): Child {
+  const loadRow = (at: string, number: number): Child =>
+    c.item(
+      `Point load ${number}`,
+      at,
+      c.entries(`${at}/at`, ["Point load x", "y"]),
+      c.text("Force", `${at}/value`),
+    );
+  const placeholder =
+    c.draft.spec.exact === undefined ? "such as sin(pi*x)*y" : "from the exact solution";
+  return (
+    EQUATIONS[equationOf(c.draft.spec)].loaded && [
+      c.text("Load f(x, y)", "/f", { placeholder }),
+      rowsOf(c, "/point_loads", loadRow),
+    ]
+  );
+}
+
+export function materialSection(c: Controls): Child {
+  const { plate } = c.draft.spec;
+  const preset = Object.keys(MATERIALS).find(
+    (name) => MATERIALS[name]!.E === plate?.E && MATERIALS[name]!.nu === plate?.nu,
+  );
+  const chosen = !plate
+    ? "none"
+    : plate.E === undefined && plate.thickness === undefined
+      ? "nu"
+      : (preset ?? "own");
+  const options = [
+    ["none", "None: D = 1, ν = 0"],
+    ["nu", "Poisson's ratio only: D = 1"],
+    ...Object.keys(MATERIALS).map((name) => [name, `${name}, in SI units`] as const),
+    ["own", "Own values, in any units"],
+  ] as const;
+  const change = (name: string): void => {
+    const physical = { E: 1e9, nu: 0.3, ...MATERIALS[name], thickness: plate?.thickness ?? 0.01 };
+    c.draft.set({ "/plate": name === "none" ? undefined : name === "nu" ? { nu: 0.3 } : physical });
+  };
+  const physical = chosen !== "none" && chosen !== "nu";
+  return (
+    !isSolid(domainKind(c.draft.spec)) && [
+      c.choice("Material", "/plate", options, chosen, change),
+      plate &&
+        row(
+          physical && [c.text("E", "/plate/E"), c.text("Thickness", "/plate/thickness")],
+          c.text("ν", "/plate/nu"),
+          physical && c.text("Density", "/plate/density"),
+        ),
+    ]
+  );
+}
+
+export function checkSection(c: Controls): Child {
+  const axes = isSolid(domainKind(c.draft.spec)) ? ["x", "y", "z"] : ["x", "y"];
+  const parse = (text: string): Json =>
+    Object.fromEntries(
+      text
+        .split("\n")
+        .filter((line) => line.trim())
+        .map((line) => {
+          const [name, ...formula] = line.split("=");
+          return [name.trim(), numberOrText(formula.join("=").trim())];
+        }),
+    );
+  const print = (names: Json): string =>
+    Object.entries((names ?? {}) as NonNullable<Spec["let"]>)
+      .map(([name, formula]) => `${name} = ${formula}`)
+      .join("\n");
+  return [
+    EQUATIONS[equationOf(c.draft.spec)].loaded &&
+      c.text("Exact solution, for the true error", "/exact", {
+        placeholder: "such as sin(pi*x)^2*sin(pi*y)^2",
+      }),
+    c.text(
+      "Names for formulas, one on each line",
+      "/let",
+      { parse, print, placeholder: "R = 0.05" },
+      "textarea",
+    ),
+    rowsOf(c, "/probes", (at, number) =>
+      c.item(
+        `Probe ${number}`,
+        at,
+        c.entries(
+          at,
+          axes.map((axis) => `Probe ${axis}`),
+        ),
+      ),
+    ),
+    row(
+      button(
+        "Add a probe",
+        () =>
+          c.draft.append(
+            "/probes",
+            axes.map(() => 0),
+          ),
+        { id: "add-probe" },
+      ),
+    ),
+  ];
+}

@@ -1,0 +1,77 @@
+// A result's warnings and tables.
+import type { Enclosure, Result } from "../api/types";
+import { h, table, type Child } from "../dom";
+import { figure, outward, place } from "../format";
+import { SUPPORTS } from "../pose/sketch";
+
+export function warningList({ warnings }: Result): Child {
+  const items = warnings
+    .filter(({ code }) => code !== "no_bound")
+    .map(({ message }) => h("li", {}, message));
+  return items.length > 0 && h("ul", { class: "warnings", "aria-label": "Warnings" }, items);
+}
+
+/** A table with the columns that some item has a value for. */
+function columns<T>(
+  title: string,
+  items: T[],
+  cells: Record<string, (item: T, index: number) => string | undefined>,
+): Child {
+  const used = Object.entries(cells).filter(([, cell]) =>
+    items.some((item, i) => cell(item, i) !== undefined),
+  );
+  const rows = items.map((item, i) => used.map(([, cell]) => cell(item, i) ?? "–"));
+  return (
+    items.length > 0 && [
+      h("h3", {}, title),
+      table(
+        used.map(([heading]) => heading),
+        rows,
+        "plain",
+      ),
+    ]
+  );
+}
+
+function optional(value: number | undefined, digits = 6): string | undefined {
+  return value === undefined ? undefined : figure(value, digits);
+}
+
+function interval({ lower, upper }: Enclosure): string | undefined {
+  return lower === undefined || upper === undefined
+    ? undefined
+    : `${outward(lower, -1, 8)} to ${outward(upper, 1, 8)}`;
+}
+
+export function details(result: Result): HTMLElement {
+  return h(
+    "section",
+    { class: "card", "aria-label": "Details" },
+    h("h2", {}, "Details"),
+    columns("Modes", result.eigenvalues ?? [], {
+      Mode: (_, i) => String(i + 1),
+      Eigenvalue: ({ value }) => figure(value, 8),
+      Hertz: ({ hz }) => optional(hz),
+      "Guaranteed interval": interval,
+    }),
+    columns("Probes", result.probes.slice(0, 200), {
+      Point: ({ at }) => place(at, 6),
+      u: ({ u }) => figure(u, 8),
+      "Guaranteed interval": interval,
+      "Moments xx, xy, yy": ({ moments }) => moments?.map((m) => figure(m)).join(", "),
+      "Von Mises stress": ({ stress }) => optional(stress?.von_mises, 4),
+    }),
+    columns("Edges", result.boundary, {
+      Support: ({ type }) => SUPPORTS[type],
+      Conditions: ({ conditions }) => conditions.join("; "),
+      Length: ({ length }) => optional(length),
+      Reaction: ({ reaction }) => optional(reaction),
+    }),
+    result.load !== undefined &&
+      h(
+        "p",
+        { class: "hint" },
+        `The total load is ${figure(result.load, 6)}, and the work that it does is ${figure(result.compliance, 8)}.`,
+      ),
+  );
+}
