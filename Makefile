@@ -39,7 +39,8 @@ packages-%:
 	@deploy/install-packages $*
 
 # One after the other: apt takes a lock.
-packages-test packages-lint packages-bench: packages-build
+$(addprefix packages-,test lint bench load slurm deb): packages-build
+packages-fuzz: packages-test
 
 $(BUILD)/%.o: %.c Makefile | packages-build
 	@mkdir -p $(@D)
@@ -127,5 +128,7 @@ uninstall:
 
 clean:
 	rm -rf $(BUILD)
+
+include $(wildcard deploy/*.mk tests/*/*.mk)
 
 -include $(SOURCES:%.c=$(BUILD)/%.d) $(UNIT_SOURCES:%.c=$(BUILD)/%.d) $(BUILD)/tests/bench/kernels.d

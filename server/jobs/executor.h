@@ -10,8 +10,20 @@ typedef struct {
     double seconds, megabytes; // for each job
 } Limits;
 
+// A Slurm cluster, whose nodes run the same program.
+typedef struct {
+    const char *program; // its path on the nodes; NULL for the daemon's own
+    const char *options; // further words for srun, parted by spaces; or NULL
+} Cluster;
+
+// Can this machine start jobs there?
+bool cluster_check(const Cluster *cluster, Fault *fault);
+
+// A local worker serves many jobs. On a cluster executor_run starts one for the job, with these
+// limits, and its time counts from when it gets a node.
 typedef struct {
     Limits limits;
+    const Cluster *cluster; // or NULL
     pid_t pid; // 0 while there is no process
     int channel;
 } Executor;
