@@ -9,6 +9,15 @@
 
 enum { EXIT_USAGE = 2 };
 
+static const struct {
+    const char *name;
+    Command command;
+    bool (*run)(const Options *options, Fault *fault);
+} COMMANDS[] = {{"serve", SERVE, serve_command},
+                {"solve", SOLVE, solve_command},
+                {"token", TOKEN, token_command},
+                {"backup", BACKUP, backup_command}};
+
 static bool is_one_of(const char *word, const char *a, const char *b) {
     return strcmp(word, a) == 0 || strcmp(word, b) == 0;
 }
@@ -24,15 +33,17 @@ int main(int argc, char **argv) {
         return EXIT_SUCCESS;
     }
     Options options = {.help = is_one_of(word, "--help", "-h") || strcmp(word, "help") == 0};
-    if (!options.help && !is_one_of(word, "serve", "solve")) {
+    int index = 0;
+    while (index < COUNT_OF(COMMANDS) && strcmp(word, COMMANDS[index].name) != 0)
+        index++;
+    if (!options.help && index == COUNT_OF(COMMANDS)) {
         if (argc > 1)
             log_line("\"%s\" is no command.", word);
         print_usage(stderr);
         return EXIT_USAGE;
     }
-    Command command = strcmp(word, "serve") == 0 ? SERVE : SOLVE;
     Fault fault = {0};
-    if (!options.help && !options_read(command, argv + 2, &options, &fault)) {
+    if (!options.help && !options_read(COMMANDS[index].command, argv + 2, &options, &fault)) {
         log_line("%s", fault.detail);
         return EXIT_USAGE;
     }
@@ -40,7 +51,7 @@ int main(int argc, char **argv) {
         print_usage(stdout);
         return EXIT_SUCCESS;
     }
-    if (command == SERVE ? serve_command(&options, &fault) : solve_command(&options, &fault))
+    if (COMMANDS[index].run(&options, &fault))
         return EXIT_SUCCESS;
     log_line("%s%s%s", fault.place, *fault.place ? ": " : "", fault.detail);
     return EXIT_FAILURE;

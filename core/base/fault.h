@@ -24,6 +24,9 @@ typedef enum {
     FAULT_BUSY,
     FAULT_UNAVAILABLE,
     FAULT_INTERNAL,
+    FAULT_UNAUTHORIZED,
+    FAULT_FORBIDDEN,
+    FAULT_LOCKED, // unavailable, until another program lets go
 } FaultKind;
 
 enum { PLACE_SIZE = 160, MESSAGE_SIZE = 600 };

@@ -4,12 +4,11 @@
 #include "core/base/pool.h"
 #include "core/base/spelling.h"
 #include "core/formula/token.h"
+#include "server/machine.h"
 
 #include <ctype.h>
-#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 typedef enum { FLAG, WORD, WHOLE, NUMBER } OptionKind;
 
@@ -27,35 +26,65 @@ typedef struct {
 static const Option OPTIONS[] = {
     {"host", "ADDRESS", SERVE, WORD, AT(host), 0, 0, "to listen on (127.0.0.1)"},
     {"port", "N", SERVE, WHOLE, AT(port), 0, 65535, "to listen on; 0 takes a free one (8080)"},
-    {"db", "FILE", SERVE, WORD, AT(db), 0, 0, "of jobs and results (biharmd.db)"},
-    {"workers", "N", SERVE, WHOLE, AT(workers), 1, 256, "jobs at once (the cores, 2 to 8)"},
-    {"queue", "N", SERVE, WHOLE, AT(queue), 0, 100000, "jobs that may wait (1000)"},
+    {"allow-anonymous", "", SERVE, FLAG, AT(allow_anonymous), 0, 0,
+     "listen beyond loopback with no token"},
+    {"allow-host", "NAMES", SERVE, WORD, AT(allow_host), 0, 0,
+     "further names of this server, with commas"},
+    {"allow-origin", "URLS", SERVE, WORD, AT(allow_origin), 0, 0,
+     "other sites whose pages may use it, with commas"},
+    {"tls-cert", "FILE", SERVE, WORD, AT(tls_cert), 0, 0,
+     "the certificate chain for HTTPS, in PEM"},
+    {"tls-key", "FILE", SERVE, WORD, AT(tls_key), 0, 0, "its private key"},
+    {"connections", "N", SERVE, WHOLE, AT(connections), 4, 100000, "open at once (1000)"},
+    {"workers", "N", SERVE, WHOLE, AT(workers), 1, 256,
+     "jobs of any size at once (the cores, 2 to 8)"},
+    {"express", "N", SERVE, WHOLE, AT(express), 0, 256, "further workers, for small jobs only (1)"},
+    {"queue", "N", SERVE, WHOLE, AT(queue), 0, 100000, "jobs that may wait (5000)"},
+    {"user-queue", "N", SERVE, WHOLE, AT(user_queue), 1, 100000,
+     "jobs that a token may have under way (200)"},
+    {"total-memory", "MB", SERVE, WHOLE, AT(total_memory), 1, 1e9,
+     "for all jobs (80% of the machine's or container's)"},
     {"max-db-size", "MB", SERVE, NUMBER, AT(max_db_size), 0.1, 1e9,
      "beyond which old results are evicted (2048)"},
+    {"drain", "SECONDS", SERVE, NUMBER, AT(drain), 0, 1e9,
+     "that running jobs have after SIGTERM (5)"},
+    {"executor", "NAME", SERVE, WORD, AT(executor), 0, 0, "for large jobs: local or slurm (local)"},
+    {"cluster-jobs", "N", SERVE, WHOLE, AT(cluster_jobs), 1, 256, "on the cluster at once (8)"},
+    {"slurm-options", "WORDS", SERVE, WORD, AT(slurm_options), 0, 0,
+     "for srun, such as --partition=short"},
+    {"slurm-program", "PATH", SERVE, WORD, AT(slurm_program), 0, 0,
+     "of biharmd on the nodes (the same as here)"},
     {"output", "FILE", SOLVE, WORD, AT(output), 0, 0, "for the field: .vtu, .csv, .json or .png"},
     {"name", "NAME", SOLVE, WORD, AT(name), 0, 0, "the one quantity to write, such as mxx"},
     {"mode", "N", SOLVE, WHOLE, AT(mode), 0, 99, "the mode to write, counted from 0"},
     {"show-mesh", "", SOLVE, FLAG, AT(show_mesh), 0, 0, "draw the mesh in a .png"},
     {"mesh", "FILE", SOLVE, WORD, AT(mesh), 0, 0, "a Gmsh file to take as the domain"},
-    {"quiet", "", SOLVE, FLAG, AT(quiet), 0, 0, "print no progress"},
+    {"quiet", "", SERVE | SOLVE, FLAG, AT(quiet), 0, 0, "log no requests; print no progress"},
     {"time-limit", "SECONDS", SERVE | SOLVE, NUMBER, AT(time_limit), 0.001, 1e9,
      "for each job (600)"},
     {"memory-limit", "MB", SERVE | SOLVE, WHOLE, AT(memory_limit), 1, 1e9,
-     "for each job (80% of the machine's)"},
+     "for each job (80% of the machine's or container's)"},
+    {"db", "FILE", SERVE | TOKEN | BACKUP, WORD, AT(db), 0, 0,
+     "of jobs, results and tokens (biharmd.db)"},
 };
 
 static Options defaults(void) {
-    cpu_set_t cores;
-    int core_count = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 2;
-    double memory = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE) / (1 << 20);
+    double memory = floor(0.8 * machine_megabytes());
     return (Options){.host = "127.0.0.1",
                      .db = "biharmd.db",
+                     .executor = "local",
                      .port = 8080,
-                     .workers = max_int(2, min_int(core_count, 8)),
-                     .queue = 1000,
+                     .connections = 1000,
+                     .workers = max_int(2, min_int(machine_cores(), 8)),
+                     .express = 1,
+                     .cluster_jobs = 8,
+                     .queue = 5000,
+                     .user_queue = 200,
+                     .drain = 5,
                      .max_db_size = 2048,
                      .time_limit = 600,
-                     .memory_limit = floor(0.8 * memory)};
+                     .memory_limit = memory,
+                     .total_memory = memory};
 }
 
 // `source` is how the user gave it.
@@ -112,19 +141,31 @@ static const Option *find_option(Command command, const char *word, Fault *fault
     return NULL;
 }
 
+static bool check_words(Command command, const char *const *words, Fault *fault) {
+    if (command == TOKEN)
+        return (words[0] && (words[1] ? !strcmp(words[0], "add") || !strcmp(words[0], "revoke")
+                                      : !strcmp(words[0], "list"))) ||
+               FAIL(fault, FAULT_BAD_REQUEST, "",
+                    "Use biharmd token add NAME, token list, or token revoke NAME.");
+    return command == SERVE || words[0] ||
+           FAIL(fault, FAULT_BAD_REQUEST, "", "%s",
+                command == SOLVE ? "solve needs a spec: a JSON file, or - for standard input."
+                                 : "backup needs the name of the copy to make.");
+}
+
 bool options_read(Command command, char **arguments, Options *options, Fault *fault) {
     *options = defaults();
     if (!read_variables(command, options, fault))
         return false;
-    for (; *arguments; arguments++) {
+    for (int count = 0; *arguments; arguments++) {
         const char *word = *arguments, *equals = strchr(word, '=');
         if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0)
             return options->help = true;
         if (word[0] != '-' || word[1] == '\0') {
-            if (command != SOLVE || options->spec)
+            if (count == (command == TOKEN ? 2 : command != SERVE))
                 return FAIL(fault, FAULT_BAD_REQUEST, "",
                             "\"%s\" is one argument too many. See biharmd --help.", word);
-            options->spec = word;
+            options->words[count++] = word;
             continue;
         }
         const Option *option = find_option(command, word, fault);
@@ -136,18 +177,22 @@ bool options_read(Command command, char **arguments, Options *options, Fault *fa
         if (!set_option(option, word, text, options, fault))
             return false;
     }
-    return command != SOLVE || options->spec ||
-           FAIL(fault, FAULT_BAD_REQUEST, "",
-                "solve needs a spec: a JSON file, or - for standard input.");
+    return check_words(command, options->words, fault);
 }
 
 void print_usage(FILE *stream) {
     fputs("biharmd solves plate problems.\n\n"
           "Usage: biharmd serve [OPTION]...               answer HTTP requests\n"
           "       biharmd solve SPEC.json|- [OPTION]...   solve one spec and print the job\n"
+          "       biharmd token add NAME [--db FILE]      print a new token for a user\n"
+          "       biharmd token list|revoke NAME          list the users, or shut one out\n"
+          "       biharmd backup COPY [--db FILE]         copy the database, also while serving\n"
           "       biharmd --help | --version\n",
           stream);
-    const char *const headings[] = {[SERVE] = "serve", [SOLVE] = "solve", [SERVE | SOLVE] = "both"};
+    const char *const headings[] = {[SERVE] = "serve",
+                                    [SOLVE] = "solve",
+                                    [SERVE | SOLVE] = "serve and solve",
+                                    [SERVE | TOKEN | BACKUP] = "serve, token and backup"};
     for (int i = 0; i < COUNT_OF(OPTIONS); i++) {
         const Option *option = &OPTIONS[i];
         char form[40];

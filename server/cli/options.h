@@ -5,13 +5,15 @@
 
 #include <stdio.h>
 
-typedef enum { SERVE = 1, SOLVE = 2 } Command;
+typedef enum { SERVE = 1, SOLVE = 2, TOKEN = 4, BACKUP = 8 } Command;
 
 typedef struct {
-    const char *host, *db, *output, *mesh, *name;
-    double mode, port, workers, queue, max_db_size, time_limit, memory_limit;
-    bool quiet, show_mesh, help;
-    const char *spec; // the argument of solve
+    const char *host, *db, *allow_host, *allow_origin, *tls_cert, *tls_key;
+    const char *executor, *slurm_options, *slurm_program, *output, *mesh, *name;
+    double port, connections, workers, express, cluster_jobs, queue, user_queue, drain;
+    double max_db_size, time_limit, memory_limit, total_memory, mode;
+    bool allow_anonymous, quiet, show_mesh, help;
+    const char *words[2]; // the arguments that are no options
 } Options;
 
 // `arguments` follow the command's name, and end with NULL.

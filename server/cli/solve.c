@@ -9,7 +9,6 @@
 #include "server/spec/spec.h"
 #include "server/store/job.h"
 
-#include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -18,27 +17,6 @@ typedef struct {
     int levels_shown;
     Printer *field; // its stored form; NULL if it is not wanted
 } Console;
-
-static bool cannot(const char *verb, const char *path, Fault *fault) {
-    return FAIL(fault, FAULT_BAD_REQUEST, "", "Cannot %s %s: %s.", verb, path, strerror(errno));
-}
-
-static bool read_file(Pool *pool, const char *path, Text *text, Fault *fault) {
-    char *bytes = NEW(pool, char, MAX_BODY_BYTES + 2); // untouched pages cost nothing
-    if (pool_exhausted(pool, fault))
-        return false;
-    FILE *file = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
-    if (!file)
-        return cannot("read", path, fault);
-    *text = (Text){bytes, fread(bytes, 1, MAX_BODY_BYTES + 1, file)};
-    bool ok = !ferror(file) || cannot("read", path, fault);
-    if (file != stdin)
-        fclose(file);
-    return ok && (text->size <= MAX_BODY_BYTES ||
-                  FAIL(fault, FAULT_TOO_LARGE, "",
-                       "%s is over %d MB. Bring a coarser mesh, and use mesh.refine.", path,
-                       MAX_BODY_BYTES >> 20));
-}
 
 static double number_in(const cJSON *object, const char *key) {
     return cJSON_GetNumberValue(cJSON_GetObjectItem(object, key));
@@ -148,7 +126,7 @@ bool solve_command(const Options *options, Fault *fault) {
         if (!console.field)
             return false;
     }
-    if (!read_file(&pool, options->spec, &json, fault) ||
+    if (!read_file(&pool, options->words[0], &json, fault) ||
         (options->mesh && !read_file(&pool, options->mesh, &mesh, fault)) ||
         !job_create(&job, fault))
         return false;

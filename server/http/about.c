@@ -3,6 +3,7 @@
 #include "server/embed.h"
 #include "server/field/export.h"
 #include "server/http/handlers.h"
+#include "server/spec/sweep.h"
 #include "server/spec/value.h"
 #include "server/version.h"
 
@@ -27,9 +28,9 @@ bool get_readiness(Request *request) {
     Job newest;
     int count = 1;
     Draft draft;
-    if (activity.stopping)
+    if (activity.draining)
         return FAIL(&request->fault, FAULT_UNAVAILABLE, "", "The server is stopping.");
-    if (!store_list_jobs(request->service->db, INT64_MAX, &newest, &count, &request->fault)) {
+    if (!store_list_jobs(request->service->db, "", INT64_MAX, &newest, &count, &request->fault)) {
         request->fault.kind = FAULT_UNAVAILABLE;
         return false;
     }
@@ -94,6 +95,8 @@ static void put_limits(Writer *w, const SchedulerOptions *options) {
         {"seconds", options->limits.seconds},
         {"memory_megabytes", options->limits.megabytes},
         {"queue", options->queue_length},
+        {"user_queue", options->user_queue},
+        {"batch_jobs", MAX_BATCH_JOBS},
         {"body_bytes", MAX_BODY_BYTES},
         {"json_nesting", MAX_JSON_NESTING},
         {"json_values", MAX_JSON_VALUES},

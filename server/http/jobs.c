@@ -14,6 +14,7 @@ static bool reply_job(Request *request, int status, const Job *job) {
 
 static bool add_location(Request *request, const Job *job) {
     char location[64];
+    snprintf(request->id, sizeof request->id, "%s", job->id);
     snprintf(location, sizeof location, "/v1/jobs/%s", job->id);
     return add_header(request, "Location", location);
 }
@@ -38,19 +39,15 @@ static bool with_spec(Request *request, bool (*use)(Request *, const Spec *, voi
     return ok;
 }
 
-static bool keep_spec(Request *request, const Spec *spec, void *context) {
-    Spec *kept = context;
-    *kept = *spec;
-    kept->problem = (Problem){0};
-    kept->canonical = text_copy(&request->pool, spec->canonical.bytes, spec->canonical.size);
-    return !pool_exhausted(&request->pool, &request->fault);
+static bool keep_spec(Request *request, const Spec *spec, void *kept) {
+    return spec_keep(&request->pool, spec, kept, &request->fault);
 }
 
 static bool submit(Request *request, Wait wait, Job *job) {
     Spec spec;
     return with_spec(request, keep_spec, &spec) &&
-           scheduler_submit(request->service->scheduler, &spec, wait, &request->pool, job,
-                            &request->fault);
+           scheduler_submit(request->service->scheduler, &spec, request->user, wait, &request->pool,
+                            job, &request->fault);
 }
 
 static bool reply_check(Request *request, const Spec *spec, void *nothing) {
@@ -118,7 +115,7 @@ bool list_jobs(Request *request) {
     Job *jobs = NEW(&request->pool, Job, count);
     Draft draft;
     if (pool_exhausted(&request->pool, &request->fault) ||
-        !scheduler_list(request->service->scheduler, (int64_t)before, jobs, &count,
+        !scheduler_list(request->service->scheduler, request->user, (int64_t)before, jobs, &count,
                         &request->fault) ||
         !draft_begin(request, &draft))
         return false;

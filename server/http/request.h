@@ -2,17 +2,29 @@
 // fault.
 #pragma once
 
+#include "server/http/connections.h"
 #include "server/jobs/scheduler.h"
 
 #include <microhttpd.h>
 #include <semaphore.h>
+#include <stdatomic.h>
+
+typedef struct {
+    const char *hosts, *origins;   // allow-lists, parted by commas; or NULL
+    const char *certificate, *key; // in PEM; or NULL
+    int connections;
+    bool on_loopback, quiet;
+} HttpOptions;
 
 // What all requests share.
 typedef struct {
     Scheduler *scheduler;
     Database *db;
     SchedulerOptions options;
+    HttpOptions http;
     Text openapi;
+    Connections connections;
+    struct Tally *tally;
     sem_t heavy; // taken to parse a large body or load a field, which both need much memory
 } Service;
 
@@ -20,7 +32,10 @@ typedef struct {
     Service *service;
     struct MHD_Connection *connection;
     Pool pool;
-    char id[80]; // what stands for * in the route
+    char method[16], path[160]; // cut short, for the log
+    const struct Route *route;  // or NULL
+    char id[80];                // what stands for * in the route; or the job that was made
+    char user[USER_SIZE];
     Text body;
     Fault fault;
     int status;

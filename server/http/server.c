@@ -1,90 +1,93 @@
 #include "server/http/server.h"
 
+#include "core/base/clock.h"
+#include "server/http/access.h"
 #include "server/http/handlers.h"
+#include "server/http/metrics.h"
 #include "server/http/routes.h"
 #include "server/json/document.h"
 
 #include <errno.h>
-#include <netdb.h>
-#include <netinet/in.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-enum { MAX_CONNECTIONS = 1000, IDLE_SECONDS = 60, HEAVY_REQUESTS = 2, DRAIN_MILLISECONDS = 2000 };
+enum {
+    IDLE_SECONDS = 60,
+    HEAVY_REQUESTS = 2,
+    LINGER_MILLISECONDS = 2000,
+    SMALL_BODY_BYTES = 64 << 10,
+    ALL_BODIES_BYTES = 8 * MAX_BODY_BYTES, // of those that are not small
+};
 
 typedef struct {
     Service service;
     struct MHD_Daemon *daemon;
     atomic_int open_requests;
+    atomic_size_t body_bytes;
 } Server;
 
 typedef struct {
     Request request;
+    bool admitted;
+    double began;
     char *upload;
     int capacity;
     size_t received;
 } Exchange;
 
-int listen_on(const char *host, int *port, Fault *fault) {
-    char service[16];
-    snprintf(service, sizeof service, "%d", *port);
-    struct addrinfo hints = {.ai_socktype = SOCK_STREAM, .ai_flags = AI_NUMERICSERV}, *address;
-    int error = getaddrinfo(host, service, &hints, &address);
-    if (error != 0) {
-        fault_set(fault, FAULT_UNAVAILABLE, "",
-                  "Cannot listen on %s: %s. Give --host an address of this machine.", host,
-                  gai_strerror(error));
-        return -1;
-    }
-    int listener = socket(address->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
-    struct sockaddr_in6 bound = {0}; // the port is at the same place in an IPv4 address
-    if (listener < 0 ||
-        setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int)) != 0 ||
-        bind(listener, address->ai_addr, address->ai_addrlen) != 0 ||
-        listen(listener, SOMAXCONN) != 0 ||
-        getsockname(listener, (struct sockaddr *)&bound, &(socklen_t){sizeof bound}) != 0) {
-        fault_set(fault, FAULT_UNAVAILABLE, "",
-                  "Cannot listen on %s port %d: %s. Choose another --port or --host.", host, *port,
-                  strerror(errno));
-        if (listener >= 0)
-            close(listener);
-        listener = -1;
-    }
-    freeaddrinfo(address);
-    *port = ntohs(bound.sin6_port);
-    return listener;
+static enum MHD_Result send_reply(Exchange *exchange) {
+    Request *request = &exchange->request;
+    connection_mark(request->connection, true);
+    bool ok = exchange->admitted ? request->route->handler(request) : request->response != NULL;
+    if (!ok && !reply_fault(request))
+        return MHD_NO;
+    add_cors_headers(request);
+    return MHD_queue_response(request->connection, (unsigned)request->status, request->response);
 }
 
-static enum MHD_Result send_reply(Request *request, bool has_reply) {
-    return has_reply ? MHD_queue_response(request->connection, (unsigned)request->status,
-                                          request->response)
-                     : MHD_NO;
+static bool check_size(Request *request, double size) {
+    return size <= MAX_BODY_BYTES || FAIL(&request->fault, FAULT_TOO_LARGE, "",
+                                          "The body is over %d MB. Send a coarser mesh with "
+                                          "mesh.refine, or a binary Gmsh file as an upload.",
+                                          MAX_BODY_BYTES >> 20);
 }
 
-static enum MHD_Result refuse_body(Request *request) {
-    fault_set(&request->fault, FAULT_TOO_LARGE, "",
-              "The body is over %d MB. Send a coarser mesh with mesh.refine, or a binary Gmsh file "
-              "as an upload.",
-              MAX_BODY_BYTES >> 20);
-    return send_reply(request, reply_fault(request));
-}
-
-// No reply can be queued in mid-upload, so a body without a length that turns out too large is
-// read to its end and dropped, within reason.
-static bool receive(Exchange *exchange, const char *bytes, size_t size) {
-    exchange->received += size;
-    if (exchange->received > MAX_BODY_BYTES)
-        return exchange->received <= 8 * (size_t)MAX_BODY_BYTES;
-    exchange->upload = pool_reserve(&exchange->request.pool, exchange->upload, &exchange->capacity,
+static bool keep(Server *server, Exchange *exchange, const char *bytes, size_t size) {
+    Request *request = &exchange->request;
+    if (!check_size(request, (double)exchange->received))
+        return false;
+    if (exchange->received > SMALL_BODY_BYTES && server->body_bytes > ALL_BODIES_BYTES)
+        return FAIL(&request->fault, FAULT_UNAVAILABLE, "",
+                    "Too many large uploads are under way. Try again.");
+    exchange->upload = pool_reserve(&request->pool, exchange->upload, &exchange->capacity,
                                     exchange->received + 1, 1);
     if (!exchange->upload)
-        return false;
-    memcpy(exchange->upload + exchange->received - size, bytes, size);
+        return out_of_memory(&request->fault);
+    memcpy(exchange->upload + request->body.size, bytes, size);
     exchange->upload[exchange->received] = '\0';
-    exchange->request.body = (Text){exchange->upload, exchange->received};
+    request->body = (Text){exchange->upload, exchange->received};
+    server->body_bytes += size;
     return true;
+}
+
+// A client that did not ask leave to send may not read a reply until it has sent it all, and none
+// can be queued in mid-upload. So a refused body is read to its end and dropped, within reason.
+static bool is_within_reason(double size) {
+    return size <= 8.0 * MAX_BODY_BYTES;
+}
+
+static enum MHD_Result on_headers(Server *server, Exchange *exchange, const char *path) {
+    Request *request = &exchange->request;
+    const char *length = header_text(request, "Content-Length");
+    double size = length ? strtod(length, NULL) : 0;
+    server->open_requests++;
+    exchange->began = clock_seconds();
+    snprintf(request->path, sizeof request->path, "%s", path);
+    exchange->admitted = admit_request(request, path) && check_size(request, size);
+    return !exchange->admitted && (header_text(request, "Expect") || !is_within_reason(size))
+               ? send_reply(exchange)
+               : MHD_YES;
 }
 
 // Called for the headers, for each part of the body, and once more at its end.
@@ -97,64 +100,86 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
         *state = exchange = calloc(1, sizeof *exchange);
         if (!exchange)
             return MHD_NO;
-        server->open_requests++;
         exchange->request = (Request){&server->service, connection, .body = {"", 0}};
-        const char *length =
-            MHD_lookup_connection_value(connection, MHD_HEADER_KIND, "Content-Length");
-        // A client that did not ask leave to send may not read a reply until it has sent it all.
-        bool listens = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, "Expect") != NULL;
-        double size = length ? strtod(length, NULL) : 0;
-        return size > (listens ? 1.0 : 8.0) * MAX_BODY_BYTES ? refuse_body(&exchange->request)
-                                                             : MHD_YES;
+        snprintf(exchange->request.method, sizeof exchange->request.method, "%s", method);
+        return on_headers(server, exchange, path);
     }
-    if (*upload_size > 0) {
-        bool ok = receive(exchange, upload, *upload_size);
-        *upload_size = 0;
-        return ok ? MHD_YES : MHD_NO;
-    }
-    if (exchange->received > MAX_BODY_BYTES)
-        return refuse_body(&exchange->request);
-    return send_reply(&exchange->request, dispatch(&exchange->request, method, path));
+    if (*upload_size == 0)
+        return send_reply(exchange);
+    exchange->received += *upload_size;
+    exchange->admitted = exchange->admitted && keep(server, exchange, upload, *upload_size);
+    *upload_size = 0;
+    return is_within_reason((double)exchange->received) ? MHD_YES : MHD_NO;
 }
 
 static void on_completed(void *context, struct MHD_Connection *connection, void **state,
                          enum MHD_RequestTerminationCode reason) {
+    Server *server = context;
     Exchange *exchange = *state;
     if (!exchange)
         return;
-    if (exchange->request.response)
-        MHD_destroy_response(exchange->request.response);
-    pool_free(&exchange->request.pool);
+    Request *request = &exchange->request;
+    connection_mark(connection, false);
+    record_request(request, clock_seconds() - exchange->began);
+    if (request->response)
+        MHD_destroy_response(request->response);
+    server->body_bytes -= request->body.size;
+    pool_free(&request->pool);
     free(exchange);
     *state = NULL;
-    ((Server *)context)->open_requests--;
+    server->open_requests--;
 }
 
 // Replies that are on their way get a moment to arrive.
 static void release(void *object) {
     Server *server = object;
-    for (int waited = 0; server->open_requests > 0 && waited < DRAIN_MILLISECONDS; waited++)
+    for (int waited = 0; server->open_requests > 0 && waited < LINGER_MILLISECONDS; waited++)
         usleep(1000);
     if (server->daemon)
         MHD_stop_daemon(server->daemon);
     sem_destroy(&server->service.heavy);
 }
 
-bool http_start(Pool *pool, int listener, Scheduler *scheduler, Database *db,
-                SchedulerOptions options, Fault *fault) {
+// The library's own limit leaves room for connections that are closing.
+static struct MHD_Daemon *start_daemon(Server *server, int socket) {
+    const HttpOptions *options = &server->service.http;
+    const struct MHD_OptionItem tls[] = {
+        {MHD_OPTION_HTTPS_MEM_CERT, 0, (void *)options->certificate},
+        {MHD_OPTION_HTTPS_MEM_KEY, 0, (void *)options->key},
+        {MHD_OPTION_HTTPS_PRIORITIES, 0, "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1"},
+        {MHD_OPTION_END, 0, NULL}};
+    return MHD_start_daemon(
+        MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC |
+            (options->key ? MHD_USE_TLS : 0),
+        0, NULL, NULL, on_request, server, MHD_OPTION_LISTEN_SOCKET, socket,
+        MHD_OPTION_NOTIFY_COMPLETED, on_completed, server, MHD_OPTION_NOTIFY_CONNECTION,
+        connections_notify, &server->service.connections, MHD_OPTION_CONNECTION_LIMIT,
+        2 * (unsigned)options->connections + 200, MHD_OPTION_CONNECTION_TIMEOUT,
+        (unsigned)IDLE_SECONDS, MHD_OPTION_THREAD_STACK_SIZE, (size_t)4 << 20, MHD_OPTION_ARRAY,
+        options->key ? tls : tls + COUNT_OF(tls) - 1, MHD_OPTION_END);
+}
+
+bool http_start(Pool *pool, int socket, const Service *service, Fault *fault) {
     Text openapi;
+    Tally *tally = tally_create(pool);
     if (!bundle_openapi(pool, &openapi, fault))
         return false;
     Server *server = pool_object(pool, sizeof *server, release);
     if (pool_exhausted(pool, fault))
         return false;
-    server->service = (Service){scheduler, db, options, .openapi = openapi};
+    server->service = *service;
+    server->service.openapi = openapi;
+    server->service.tally = tally;
+    server->service.connections =
+        (Connections){PTHREAD_MUTEX_INITIALIZER, .limit = service->http.connections};
     sem_init(&server->service.heavy, 0, HEAVY_REQUESTS);
-    server->daemon = MHD_start_daemon(
-        MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC, 0, NULL, NULL,
-        on_request, server, MHD_OPTION_LISTEN_SOCKET, listener, MHD_OPTION_NOTIFY_COMPLETED,
-        on_completed, server, MHD_OPTION_CONNECTION_LIMIT, (unsigned)MAX_CONNECTIONS,
-        MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS, MHD_OPTION_THREAD_STACK_SIZE,
-        (size_t)4 << 20, MHD_OPTION_END);
-    return server->daemon || FAIL(fault, FAULT_UNAVAILABLE, "", "The HTTP server could not start.");
+    if (listen(socket, SOMAXCONN) != 0)
+        return FAIL(fault, FAULT_UNAVAILABLE, "", "Cannot listen: %s. Choose another --port.",
+                    strerror(errno));
+    server->daemon = start_daemon(server, socket);
+    return server->daemon ||
+           FAIL(fault, FAULT_UNAVAILABLE, "", "The HTTP server could not start.%s",
+                service->http.key ? " Check that --tls-cert and --tls-key are a pair, in PEM and "
+                                    "without a passphrase."
+                                  : "");
 }

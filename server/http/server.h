@@ -3,10 +3,6 @@
 
 #include "server/http/request.h"
 
-// A listening socket, or −1. A `*port` of 0 becomes the one that the system chose.
-int listen_on(const char *host, int *port, Fault *fault);
-
-// Takes the socket, and serves until the pool is freed. Stop the scheduler before that: it ends the
-// handlers' waits.
-bool http_start(Pool *pool, int listener, Scheduler *scheduler, Database *db,
-                SchedulerOptions options, Fault *fault);
+// Takes the bound socket, and serves until the pool is freed. `service` has its scheduler, database
+// and options. Stop the scheduler before that: it ends the handlers' waits.
+bool http_start(Pool *pool, int socket, const Service *service, Fault *fault);

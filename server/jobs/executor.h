@@ -24,7 +24,7 @@ bool cluster_check(const Cluster *cluster, Fault *fault);
 typedef struct {
     Limits limits;
     const Cluster *cluster; // or NULL
-    pid_t pid; // 0 while there is no process
+    pid_t pid;              // 0 while there is no process
     int channel;
 } Executor;
 

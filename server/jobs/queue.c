@@ -2,6 +2,7 @@
 
 #include "server/log.h"
 
+#include <string.h>
 #include <sys/eventfd.h>
 
 Work *work_create(void) {
@@ -21,13 +22,16 @@ void work_free(Work *work) {
     pool_free(&pool);
 }
 
-void work_enqueue(Scheduler *s, Work *work, int64_t computation) {
+void work_enqueue(Scheduler *s, Work *work, int64_t computation, Cost cost, User *user) {
     Work **end = &s->works;
     while (*end)
         end = &(*end)->next;
     work->computation = computation;
+    work->cost = cost;
+    work->user = user;
+    user->pending++;
     *end = work;
-    pthread_cond_signal(&s->wake_runner);
+    pthread_cond_broadcast(&s->wake_runner);
 }
 
 Work *work_find(const Scheduler *s, int64_t computation) {
@@ -37,18 +41,35 @@ Work *work_find(const Scheduler *s, int64_t computation) {
     return work;
 }
 
-int work_count(const Scheduler *s, WorkState state) {
-    int count = 0;
-    for (const Work *work = s->works; work; work = work->next)
-        count += work->state == state;
-    return count;
+void work_move(Scheduler *s, Work *work, WorkState state) {
+    work->user->running += (state == WORK_RUNNING) - (work->state == WORK_RUNNING);
+    work->user->pending -= state == WORK_ENDED;
+    work->state = state;
+    pthread_cond_broadcast(&work->changed);
+    pthread_cond_broadcast(&s->wake_runner);
 }
 
-void work_end(Work *work) {
+void work_end(Scheduler *s, Work *work, JobStatus status) {
+    if (work->state == WORK_ENDED)
+        return;
     if (work->state == WORK_RUNNING)
-        eventfd_write(work->interrupt, 1);
-    work->state = WORK_ENDED;
-    pthread_cond_broadcast(&work->changed);
+        eventfd_write(work->runner->interrupt, 1);
+    s->endings[status]++;
+    work_move(s, work, WORK_ENDED);
+}
+
+User *find_user(Scheduler *s, const char *name, Fault *fault) {
+    for (User *user = s->users; user; user = user->next)
+        if (strcmp(user->name, name) == 0)
+            return user;
+    User *user = NEW(&s->user_pool, User, 1);
+    if (!user) {
+        out_of_memory(fault);
+        return NULL;
+    }
+    user->next = s->users;
+    snprintf(user->name, sizeof user->name, "%s", name);
+    return s->users = user;
 }
 
 void work_release(Scheduler *s, Work *work) {
@@ -63,6 +84,8 @@ void work_release(Scheduler *s, Work *work) {
 
 void make_room(Scheduler *s, int64_t since) {
     Fault fault;
+    if (database_bytes(s->db) <= s->options.store_bytes)
+        return;
     for (const Work *work = s->works; work; work = work->next)
         if (work->ended_at > 0 && work->ended_at < since)
             since = work->ended_at;

@@ -1,5 +1,5 @@
-// The thread beside each worker: it takes the oldest queued computation, runs it, and stores the
-// end.
+// The thread beside each worker: it takes a queued computation, runs it, and stores the end.
+#include "core/base/clock.h"
 #include "server/jobs/queue.h"
 #include "server/json/problem.h"
 #include "server/log.h"
@@ -30,10 +30,20 @@ static void record_preview(void *context, Text field) {
     pthread_mutex_unlock(&runner->scheduler->mutex);
 }
 
+// False at once if the computation is called off.
+static bool pause_to_retry(const Runner *runner) {
+    return poll(&(struct pollfd){runner->interrupt, POLLIN, 0}, 1, 500) == 0;
+}
+
+// A locked database is waited for, so that the result is not lost.
 static bool record_chunk(void *context, Text bytes, Fault *fault) {
     Runner *runner = context;
-    return store_add_chunk(runner->scheduler->db, runner->work->computation, runner->chunk_count++,
-                           bytes, fault);
+    while (!store_add_chunk(runner->scheduler->db, runner->work->computation, runner->chunk_count,
+                            bytes, fault))
+        if (fault->kind != FAULT_LOCKED || !pause_to_retry(runner))
+            return false;
+    runner->chunk_count++;
+    return true;
 }
 
 // Stores the outcome and ends the work in one step, so that no client sees one without the other.
@@ -45,7 +55,7 @@ static bool record_end(Runner *runner, int http_status, Text outcome, Fault *fau
     if (stored) {
         runner->work->ended_at = now;
         make_room(s, now);
-        work_end(runner->work);
+        work_end(s, runner->work, http_status == 200 ? JOB_DONE : JOB_FAILED);
     }
     pthread_mutex_unlock(&s->mutex);
     return stored;
@@ -71,50 +81,67 @@ static void run_work(Runner *runner, Executor *executor) {
     Ending ending = store_read_spec(runner->scheduler->db, computation, &pool, &spec, &failure)
                         ? executor_run(executor, spec, &listener, &pool, &result, &failure)
                         : FAILED;
-    if (ending == STOPPED || (ending == SOLVED && record_end(runner, 200, result, &failure)))
+    while (ending == SOLVED && !record_end(runner, 200, result, &failure))
+        ending = failure.kind == FAULT_LOCKED && pause_to_retry(runner) ? SOLVED : FAILED;
+    if (ending != FAILED || failure.kind == FAULT_LOCKED) // called off while it waited for the lock
         return;
     if (problem_status(failure.kind) >= 500)
         log_line("computation %lld failed: %s", (long long)computation, failure.detail);
-    // If not even that can be stored, it is tried again each second until the job is called off.
-    while (!record_failure(runner, &failure, &fault) &&
-           poll(&(struct pollfd){runner->interrupt, POLLIN, 0}, 1, 1000) == 0)
+    while (!record_failure(runner, &failure, &fault) && pause_to_retry(runner))
         ;
 }
 
-// Waits for work; NULL once the scheduler stops.
-static Work *take_work(Runner *runner) {
-    Scheduler *s = runner->scheduler;
-    pthread_mutex_lock(&s->mutex);
-    if (runner->work)
-        work_release(s, runner->work);
-    runner->work = NULL;
-    while (!s->stopping && !runner->work) {
-        Work *work = s->works;
-        while (work && work->state != WORK_QUEUED)
-            work = work->next;
-        if (!work) {
-            pthread_cond_wait(&s->wake_runner, &s->mutex);
-            continue;
-        }
-        eventfd_t stale;
-        eventfd_read(runner->interrupt, &stale);
-        work->state = WORK_RUNNING;
-        work->interrupt = runner->interrupt;
-        work->holders++;
-        runner->work = work;
-        runner->chunk_count = 0;
-    }
-    pthread_mutex_unlock(&s->mutex);
-    return runner->work;
+// One that has not ended was displaced or stopped, and waits again.
+static void give_back(Scheduler *s, Work *work) {
+    if (work->state == WORK_RUNNING)
+        work_move(s, work, WORK_QUEUED);
+    work->displaced = work->overdue = false;
+    work_release(s, work);
 }
 
+// Waits for work; NULL once the scheduler stops.
+static Work *take_work(Runner *runner, Executor *executor) {
+    Scheduler *s = runner->scheduler;
+    Work *work = NULL;
+    pthread_mutex_lock(&s->mutex);
+    if (runner->work)
+        give_back(s, runner->work);
+    while (!s->stopping && (s->draining || !(work = choose_work(s, runner))))
+        pthread_cond_wait(&s->wake_runner, &s->mutex);
+    runner->work = work;
+    if (work) {
+        eventfd_t stale;
+        eventfd_read(runner->interrupt, &stale);
+        work_move(s, work, WORK_RUNNING);
+        work->runner = runner;
+        work->started = work->user->last_start = clock_seconds();
+        work->holders++;
+        runner->chunk_count = 0;
+    }
+    if (work && runner->remote) // enough for multigrid to fall back on the direct solver
+        executor->limits.megabytes =
+            lesser(s->options.limits.megabytes, greater(500, 3 * work->cost.megabytes));
+    pthread_mutex_unlock(&s->mutex);
+    return work;
+}
+
+// A local worker is started ahead of time, and again at once after a cancel, so that no job waits
+// for it.
 void *runner_main(void *context) {
     Runner *runner = context;
-    Executor executor = {.limits = runner->scheduler->options.limits};
-    Fault fault;
-    // Started ahead of time, and again at once after a cancel, so that no job waits for it.
-    while (executor_start(&executor, &fault), take_work(runner))
+    const SchedulerOptions *options = &runner->scheduler->options;
+    Executor executor = {.limits = options->limits,
+                         .cluster = runner->remote ? &options->cluster : NULL};
+    for (;;) {
+        Fault fault;
+        if (runner->remote)
+            executor_stop(&executor);
+        else
+            executor_start(&executor, &fault);
+        if (!take_work(runner, &executor))
+            break;
         run_work(runner, &executor);
+    }
     executor_stop(&executor);
     return NULL;
 }

@@ -7,17 +7,25 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+enum { REVIEW_MICROSECONDS = 50000 };
+
+void scheduler_drain(Scheduler *s) {
+    s->draining = true;
+}
+
 void scheduler_stop(Scheduler *s) {
     pthread_mutex_lock(&s->mutex);
-    s->stopping = true;
+    s->draining = s->stopping = true;
     for (int i = 0; i < s->runner_count; i++)
         eventfd_write(s->runners[i].interrupt, 1);
-    for (Work *work = s->works; work; work = work->next) {
-        work->state = work->state == WORK_RUNNING ? WORK_QUEUED : work->state;
-        pthread_cond_broadcast(&work->changed);
-    }
+    for (Work *work = s->works; work; work = work->next)
+        if (work->state != WORK_ENDED)
+            work_move(s, work, WORK_QUEUED);
     pthread_cond_broadcast(&s->wake_runner);
     pthread_mutex_unlock(&s->mutex);
+    if (s->has_steward)
+        pthread_join(s->steward, NULL);
+    s->has_steward = false;
     for (; s->runner_count > 0; s->runner_count--) {
         pthread_join(s->runners[s->runner_count - 1].thread, NULL);
         close(s->runners[s->runner_count - 1].interrupt);
@@ -31,13 +39,26 @@ static void release(void *object) {
         next = work->next;
         work_free(work);
     }
+    pool_free(&s->user_pool);
     pthread_cond_destroy(&s->wake_runner);
     pthread_mutex_destroy(&s->mutex);
 }
 
-static bool add_runner(Scheduler *s, Fault *fault) {
+static void *steward_main(void *scheduler) {
+    Scheduler *s = scheduler;
+    for (bool stopping = false; !stopping;) {
+        usleep(REVIEW_MICROSECONDS);
+        pthread_mutex_lock(&s->mutex);
+        review_running(s);
+        stopping = s->stopping;
+        pthread_mutex_unlock(&s->mutex);
+    }
+    return NULL;
+}
+
+static bool add_runner(Scheduler *s, bool remote, Fault *fault) {
     Runner *runner = &s->runners[s->runner_count];
-    *runner = (Runner){.scheduler = s, .interrupt = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)};
+    *runner = (Runner){s, remote, .interrupt = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)};
     int error =
         runner->interrupt < 0 ? errno : pthread_create(&runner->thread, NULL, runner_main, runner);
     s->runner_count += error == 0;
@@ -47,9 +68,9 @@ static bool add_runner(Scheduler *s, Fault *fault) {
 
 Scheduler *scheduler_start(Pool *pool, Database *db, SchedulerOptions options, Fault *fault) {
     SCOPED Pool scratch = {0};
-    int64_t *pending;
-    int count;
-    Runner *runners = NEW(pool, Runner, options.workers);
+    Pending *pending;
+    int count, local = options.workers + options.express;
+    Runner *runners = NEW(pool, Runner, local + options.cluster_jobs);
     if (pool_exhausted(pool, fault) || !store_recover(db, &scratch, &pending, &count, fault))
         return NULL;
     Scheduler *s = pool_object(pool, sizeof *s, release);
@@ -59,21 +80,24 @@ Scheduler *scheduler_start(Pool *pool, Database *db, SchedulerOptions options, F
                      .runners = runners};
     bool ok = true;
     for (int i = 0; ok && i < count; i++) {
-        Work *work = work_create();
+        User *user = find_user(s, pending[i].owner, fault);
+        Work *work = user ? work_create() : NULL;
         ok = work || out_of_memory(fault);
         if (work)
-            work_enqueue(s, work, pending[i]);
+            work_enqueue(s, work, pending[i].computation, pending[i].cost, user);
     }
     make_room(s, wall_clock());
-    while (ok && s->runner_count < options.workers)
-        ok = add_runner(s, fault);
-    return ok ? s : NULL;
+    while (ok && s->runner_count < local + options.cluster_jobs)
+        ok = add_runner(s, s->runner_count >= local, fault);
+    s->has_steward =
+        ok && (pthread_create(&s->steward, NULL, steward_main, s) == 0 || out_of_memory(fault));
+    return s->has_steward ? s : NULL;
 }
 
-// Adds what the database does not know.
+// Adds what the database does not know. On a cluster, one that has said nothing waits for a node.
 static void note_running(const Scheduler *s, Job *job) {
     const Work *work = job_is_pending(job) ? work_find(s, job->computation) : NULL;
-    if (!work || work->state != WORK_RUNNING)
+    if (!work || work->state != WORK_RUNNING || (work->runner->remote && work->progress_count == 0))
         return;
     job->status = JOB_RUNNING;
     if (work->progress_count > 0)
@@ -94,8 +118,7 @@ static bool sleep_on(Scheduler *s, Work *work, double deadline, int client) {
            !has_hung_up(client);
 }
 
-// Waits until the job ends or, if `seen` is given, has further progress; then reads it again.
-static bool watch(Scheduler *s, Wait wait, int *seen, Pool *pool, Job *job, Fault *fault) {
+bool watch_job(Scheduler *s, Wait wait, int *seen, Pool *pool, Job *job, Fault *fault) {
     char id[JOB_ID_SIZE];
     memcpy(id, job->id, sizeof id);
     double deadline = clock_seconds() + wait.seconds;
@@ -120,39 +143,10 @@ static bool watch(Scheduler *s, Wait wait, int *seen, Pool *pool, Job *job, Faul
     return ok;
 }
 
-static bool admit(Scheduler *s, const Spec *spec, Job *job, Fault *fault) {
-    if (s->stopping)
-        return FAIL(fault, FAULT_UNAVAILABLE, "",
-                    "The server is stopping. Post the spec again shortly.");
-    int idle = s->runner_count - work_count(s, WORK_RUNNING);
-    Work *work = work_count(s, WORK_QUEUED) < s->options.queue_length + idle ? work_create() : NULL;
-    Admission admission = NOT_ADMITTED;
-    bool ok = job_create(job, fault) &&
-              store_admit(s->db, (Text){(const char *)spec->key, sizeof spec->key}, spec->canonical,
-                          work != NULL, job, &admission, fault);
-    if (ok && work && admission == ADMITTED_NEW)
-        work_enqueue(s, work, job->computation);
-    else if (work)
-        work_free(work);
-    if (ok && job->cached)
-        make_room(s, job->created_at);
-    return ok && (admission != NOT_ADMITTED ||
-                  FAIL(fault, FAULT_BUSY, "",
-                       "The queue is full, with %d jobs waiting. Post the spec again in a moment.",
-                       s->options.queue_length));
-}
-
-bool scheduler_submit(Scheduler *s, const Spec *spec, Wait wait, Pool *pool, Job *job,
-                      Fault *fault) {
-    pthread_mutex_lock(&s->mutex);
-    bool ok = admit(s, spec, job, fault) && watch(s, wait, NULL, pool, job, fault);
-    pthread_mutex_unlock(&s->mutex);
-    return ok;
-}
-
 bool scheduler_get(Scheduler *s, const char *id, Wait wait, Pool *pool, Job *job, Fault *fault) {
     pthread_mutex_lock(&s->mutex);
-    bool ok = store_find_job(s->db, id, NULL, job, fault) && watch(s, wait, NULL, pool, job, fault);
+    bool ok =
+        store_find_job(s->db, id, NULL, job, fault) && watch_job(s, wait, NULL, pool, job, fault);
     if (ok && !job_is_pending(job))
         store_touch(s->db, job);
     pthread_mutex_unlock(&s->mutex);
@@ -161,7 +155,8 @@ bool scheduler_get(Scheduler *s, const char *id, Wait wait, Pool *pool, Job *job
 
 bool scheduler_follow(Scheduler *s, const char *id, int *seen, Wait wait, Job *job, Fault *fault) {
     pthread_mutex_lock(&s->mutex);
-    bool ok = store_find_job(s->db, id, NULL, job, fault) && watch(s, wait, seen, NULL, job, fault);
+    bool ok =
+        store_find_job(s->db, id, NULL, job, fault) && watch_job(s, wait, seen, NULL, job, fault);
     pthread_mutex_unlock(&s->mutex);
     return ok;
 }
@@ -190,16 +185,17 @@ bool scheduler_withdraw(Scheduler *s, const char *id, bool remove, Fault *fault)
         work->withdrawals++;
         pthread_cond_broadcast(&work->changed);
         if (abandoned)
-            work_end(work);
+            work_end(s, work, JOB_CANCELLED);
         work_release(s, work);
     }
     pthread_mutex_unlock(&s->mutex);
     return ok;
 }
 
-bool scheduler_list(Scheduler *s, int64_t before, Job *jobs, int *count, Fault *fault) {
+bool scheduler_list(Scheduler *s, const char *owner, int64_t before, Job *jobs, int *count,
+                    Fault *fault) {
     pthread_mutex_lock(&s->mutex);
-    bool ok = store_list_jobs(s->db, before, jobs, count, fault);
+    bool ok = store_list_jobs(s->db, owner, before, jobs, count, fault);
     for (int i = 0; ok && i < *count; i++)
         note_running(s, &jobs[i]);
     pthread_mutex_unlock(&s->mutex);
@@ -208,7 +204,12 @@ bool scheduler_list(Scheduler *s, int64_t before, Job *jobs, int *count, Fault *
 
 Activity scheduler_activity(Scheduler *s) {
     pthread_mutex_lock(&s->mutex);
-    Activity activity = {work_count(s, WORK_QUEUED), work_count(s, WORK_RUNNING), s->stopping};
+    Census census = take_census(s);
+    Activity activity = {census.queued, census.small + census.large + census.remote,
+                         census.megabytes, .draining = s->draining, .stopping = s->stopping};
+    for (int source = 0; source < SOURCE_COUNT; source++)
+        activity.jobs[source] = s->jobs[source];
+    memcpy(activity.endings, s->endings, sizeof s->endings);
     pthread_mutex_unlock(&s->mutex);
     return activity;
 }

@@ -7,8 +7,12 @@
 #include "server/store/store.h"
 
 typedef struct {
-    int workers, queue_length;
+    int workers, express; // for any job; and further ones for small jobs
+    int cluster_jobs;     // if there are any, large jobs go to the cluster
+    Cluster cluster;
+    int queue_length, user_queue;
     Limits limits;
+    double total_megabytes;
     int64_t store_bytes;
 } SchedulerOptions;
 
@@ -16,6 +20,9 @@ typedef struct Scheduler Scheduler;
 
 // Takes up what the database has pending. The scheduler stops, if it has not, with the pool.
 Scheduler *scheduler_start(Pool *pool, Database *db, SchedulerOptions options, Fault *fault);
+
+// From now on no job is taken or started.
+void scheduler_drain(Scheduler *scheduler);
 
 // Ends the workers and every wait. What is pending stays so in the database.
 void scheduler_stop(Scheduler *scheduler);
@@ -27,10 +34,22 @@ typedef struct {
 } Wait;
 
 // Both leave the job, with its texts in the pool.
-bool scheduler_submit(Scheduler *scheduler, const Spec *spec, Wait wait, Pool *pool, Job *job,
-                      Fault *fault);
+bool scheduler_submit(Scheduler *scheduler, const Spec *spec, const char *owner, Wait wait,
+                      Pool *pool, Job *job, Fault *fault);
 bool scheduler_get(Scheduler *scheduler, const char *id, Wait wait, Pool *pool, Job *job,
                    Fault *fault);
+
+typedef struct {
+    char id[JOB_ID_SIZE];
+    const char *owner;
+    Text plan;
+    const Spec *specs;
+    Job *jobs; // from job_create
+    int count;
+} Batch;
+
+// Takes all of its jobs, or none if there is no room for all.
+bool scheduler_submit_batch(Scheduler *scheduler, const Batch *batch, Fault *fault);
 
 // Waits for progress beyond the first `*seen` reports, and leaves the next one in job->progress.
 // That is empty if the job ended or the wait did. The job has no texts.
@@ -45,11 +64,16 @@ bool scheduler_preview(Scheduler *scheduler, const char *id, Pool *pool, Text *p
 bool scheduler_withdraw(Scheduler *scheduler, const char *id, bool remove, Fault *fault);
 
 // As store_list_jobs.
-bool scheduler_list(Scheduler *scheduler, int64_t before, Job *jobs, int *count, Fault *fault);
+bool scheduler_list(Scheduler *scheduler, const char *owner, int64_t before, Job *jobs, int *count,
+                    Fault *fault);
+
+enum { FROM_CACHE, FROM_SHARED, FROM_NEW, SOURCE_COUNT };
 
 typedef struct {
     int queued, running;
-    bool stopping;
+    double megabytes; // that those running here are estimated to take
+    long long jobs[SOURCE_COUNT], endings[JOB_CANCELLED + 1]; // since the start
+    bool draining, stopping;
 } Activity;
 
 Activity scheduler_activity(Scheduler *scheduler);

@@ -150,7 +150,15 @@ Spec *spec_read(Pool *pool, Text json, Text mesh, Fault *fault) {
     sha256_update(&hash, sizeof NUMERICS_REVISION, (const uint8_t *)NUMERICS_REVISION);
     sha256_update(&hash, spec->canonical.size, (const uint8_t *)spec->canonical.bytes);
     sha256_digest(&hash, sizeof spec->key, spec->key);
+    spec->cost = estimate_cost(&spec->problem);
     return spec;
+}
+
+bool spec_keep(Pool *pool, const Spec *spec, Spec *kept, Fault *fault) {
+    *kept = *spec;
+    kept->problem = (Problem){0};
+    kept->canonical = text_copy(pool, spec->canonical.bytes, spec->canonical.size);
+    return !pool_exhausted(pool, fault);
 }
 
 bool probes_read(Pool *pool, Text json, bool in_space, Probe **probes, int *count, Fault *fault) {

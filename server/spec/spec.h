@@ -3,6 +3,7 @@
 
 #include "core/equation/problem.h"
 #include "server/json/text.h"
+#include "server/spec/cost.h"
 
 enum {
     MAX_PROBES = 10000,
@@ -17,10 +18,14 @@ typedef struct {
     Problem problem;
     Text canonical;        // with every default filled in; it reads back as the same spec
     uint8_t key[KEY_SIZE]; // equal for specs with equal results
+    Cost cost;
 } Spec;
 
 // `mesh` is a Gmsh file that came beside the JSON, if it has bytes.
 Spec *spec_read(Pool *pool, Text json, Text mesh, Fault *fault);
+
+// All but its problem, in another pool.
+bool spec_keep(Pool *pool, const Spec *spec, Spec *kept, Fault *fault);
 
 // The body of a request for further values: {"probes": [[x, y], …]}, or that list alone.
 bool probes_read(Pool *pool, Text json, bool in_space, Probe **probes, int *count, Fault *fault);

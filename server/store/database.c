@@ -6,23 +6,28 @@
 #include <fcntl.h>
 #include <pthread.h>
 #include <stdarg.h>
+#include <stdatomic.h>
 #include <string.h>
 #include <sys/file.h>
 #include <unistd.h>
 
 EMBED(MIGRATION_1, "schema/migrations/001-jobs.sql");
 EMBED(MIGRATION_2, "schema/migrations/002-memos.sql");
+EMBED(MIGRATION_3, "schema/migrations/003-users.sql");
 
 // The file's user_version is the number of these that it has had. Released ones never change.
-static const char *const MIGRATIONS[] = {MIGRATION_1, MIGRATION_2};
+static const char *const MIGRATIONS[] = {MIGRATION_1, MIGRATION_2, MIGRATION_3};
 
 enum { APPLICATION_ID = 0x42484d44, MAX_STATEMENTS = 64, LOCK_TRIES = 40 }; // "BHMD"
+enum { CHECKPOINT_PAGES = 2000, PATIENT_MILLISECONDS = 3000, HASTY_MILLISECONDS = 10 };
 
 struct Database {
     sqlite3 *connection;
     int lock_file;
     pthread_mutex_t mutex;
-    bool durable;
+    bool durable, writing;
+    int64_t page_bytes;
+    atomic_llong bytes;
     int error; // the first of this transaction
     char message[200];
     struct {
@@ -108,22 +113,58 @@ void transaction_begin(Database *db, Transaction kind) {
                    kind == DURABLE ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL");
         db->durable = db->error ? db->durable : kind == DURABLE;
     }
-    SQL(db, kind == READING ? "BEGIN" : "BEGIN IMMEDIATE", "");
+    db->writing = kind != READING;
+    SQL(db, db->writing ? "BEGIN IMMEDIATE" : "BEGIN", "");
+}
+
+static void explain(const Database *db, Fault *fault) {
+    switch (db->error) {
+    case SQLITE_BUSY:
+        fault_set(fault, FAULT_LOCKED, "",
+                  "The server's database is locked by another program. Nothing is lost; try again "
+                  "once that has let go.");
+        break;
+    case SQLITE_FULL:
+    case SQLITE_IOERR:
+        fault_set(fault, FAULT_UNAVAILABLE, "",
+                  "The server's disk is full or failing (%s). Finished results are kept; whoever "
+                  "runs the "
+                  "server should free space, or lower --max-db-size.",
+                  db->message);
+        break;
+    case SQLITE_CORRUPT:
+    case SQLITE_NOTADB:
+        fault_set(fault, FAULT_UNAVAILABLE, "",
+                  "The server's database is damaged (%s). Whoever runs the server should restore a "
+                  "backup, or "
+                  "save what is whole with the sqlite3 command .recover.",
+                  db->message);
+        break;
+    default:
+        fault_set(fault, FAULT_INTERNAL, "",
+                  "The server's database failed: %s. Tell whoever runs the server.", db->message);
+    }
+}
+
+int64_t database_bytes(const Database *db) {
+    return db->bytes;
 }
 
 bool transaction_end(Database *db, Fault *fault) {
     for (int i = 0; i < db->prepared_count; i++)
         if (sqlite3_stmt_busy(db->prepared[i].statement))
             sqlite3_reset(db->prepared[i].statement);
+    int64_t pages = db->writing ? SQL(db, "PRAGMA page_count", "") : 0;
     SQL(db, "COMMIT", "");
     bool ok = !db->error;
+    if (ok && db->writing)
+        db->bytes = pages * db->page_bytes;
+    // Every thread waits while one does, so a lock that outlasted one wait is not waited for again.
+    if (db->writing)
+        sqlite3_busy_timeout(db->connection,
+                             db->error == SQLITE_BUSY ? HASTY_MILLISECONDS : PATIENT_MILLISECONDS);
     if (!ok) {
-        bool passing =
-            db->error == SQLITE_FULL || db->error == SQLITE_BUSY || db->error == SQLITE_IOERR;
-        fault_set(fault, passing ? FAULT_UNAVAILABLE : FAULT_INTERNAL, "",
-                  "The server's database failed: %s. Finished results are kept; tell whoever runs "
-                  "the server if this goes on.",
-                  db->message);
+        explain(db, fault);
         sqlite3_exec(db->connection, "ROLLBACK", NULL, NULL, NULL);
         db->error = 0;
     }
@@ -141,14 +182,29 @@ static void release(void *object) {
     pthread_mutex_destroy(&db->mutex);
 }
 
+// SQLite 3.40 can lose pages if one process checkpoints while another writes. So a guest holds the
+// file's first byte for its visit, and the daemon for each checkpoint.
+static bool lock_first_byte(const Database *db, int command, short type) {
+    return fcntl(db->lock_file, command, &(struct flock){.l_type = type, .l_len = 1}) == 0;
+}
+
+static int on_commit(void *context, sqlite3 *connection, const char *name, int pages) {
+    if (pages >= CHECKPOINT_PAGES && lock_first_byte(context, F_OFD_SETLK, F_WRLCK)) {
+        sqlite3_wal_checkpoint(connection, name);
+        lock_first_byte(context, F_OFD_SETLK, F_UNLCK);
+    }
+    return SQLITE_OK;
+}
+
 // A daemon that was just killed may hold the lock for a moment longer.
-static bool claim_file(Database *db, const char *path, Fault *fault) {
+static bool claim_file(Database *db, const char *path, Role role, Fault *fault) {
     db->lock_file = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-    if (db->lock_file < 0)
+    if (db->lock_file < 0 || (role == AS_GUEST && !lock_first_byte(db, F_OFD_SETLKW, F_WRLCK)))
         return FAIL(fault, FAULT_UNAVAILABLE, "",
                     "Cannot open the database %s: %s. Choose a writable file with --db.", path,
                     strerror(errno));
-    for (int tries = 0; flock(db->lock_file, LOCK_EX | LOCK_NB) != 0; tries++) {
+    for (int tries = 0; role == AS_DAEMON && flock(db->lock_file, LOCK_EX | LOCK_NB) != 0;
+         tries++) {
         if (tries == LOCK_TRIES)
             return FAIL(fault, FAULT_UNAVAILABLE, "",
                         "Another biharmd is using the database %s. Stop it, or choose another "
@@ -163,6 +219,11 @@ static bool migrate(Database *db, const char *path, Fault *fault) {
     int64_t version = SQL(db, "PRAGMA user_version", "");
     bool ours = SQL(db, "PRAGMA application_id", "") == APPLICATION_ID ||
                 (version == 0 && SQL(db, "SELECT count(*) FROM sqlite_schema", "") == 0);
+    if (db->error == SQLITE_CORRUPT || db->error == SQLITE_NOTADB)
+        return FAIL(fault, FAULT_UNAVAILABLE, "",
+                    "%s is damaged, or not a database. It is left as it is; restore a backup, or "
+                    "choose another file with --db.",
+                    path);
     if (db->error || !ours || version < 0)
         return FAIL(fault, FAULT_UNAVAILABLE, "",
                     "Cannot use %s: %s. It is left as it is; choose another file with --db.", path,
@@ -176,8 +237,9 @@ static bool migrate(Database *db, const char *path, Fault *fault) {
     run_script(db, "PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL;"
                    "PRAGMA journal_size_limit = 8388608; PRAGMA foreign_keys = ON;"
                    "PRAGMA secure_delete = OFF; PRAGMA synchronous = NORMAL");
+    db->page_bytes = SQL(db, "PRAGMA page_size", "");
     transaction_begin(db, DURABLE);
-    for (; version < COUNT_OF(MIGRATIONS); version++) {
+    for (version = SQL(db, "PRAGMA user_version", ""); version < COUNT_OF(MIGRATIONS); version++) {
         char stamp[100];
         snprintf(stamp, sizeof stamp, "PRAGMA application_id = %d; PRAGMA user_version = %d",
                  APPLICATION_ID, (int)version + 1);
@@ -187,16 +249,17 @@ static bool migrate(Database *db, const char *path, Fault *fault) {
     return transaction_end(db, fault);
 }
 
-Database *database_open(Pool *pool, const char *path, Fault *fault) {
+Database *database_open(Pool *pool, const char *path, Role role, Fault *fault) {
     Database *db = pool_object(pool, sizeof *db, release);
     if (pool_exhausted(pool, fault))
         return NULL;
     db->lock_file = -1;
     pthread_mutex_init(&db->mutex, NULL);
-    if (strcmp(path, ":memory:") != 0 && !claim_file(db, path, fault))
+    if (strcmp(path, ":memory:") != 0 && !claim_file(db, path, role, fault))
         return NULL;
     note(db,
          sqlite3_open_v2(path, &db->connection, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL));
-    sqlite3_busy_timeout(db->connection, 3000);
+    sqlite3_busy_timeout(db->connection, PATIENT_MILLISECONDS);
+    sqlite3_wal_hook(db->connection, role == AS_DAEMON ? on_commit : NULL, db);
     return migrate(db, path, fault) ? db : NULL;
 }

@@ -11,8 +11,19 @@
 
 typedef struct Database Database;
 
-// Creates or migrates the file, and holds it against a second daemon. It closes with the pool.
-Database *database_open(Pool *pool, const char *path, Fault *fault);
+typedef enum {
+    AS_DAEMON, // holds the file against a second daemon
+    AS_GUEST,  // for a moment, beside a daemon or not
+} Role;
+
+// Creates or migrates the file. It closes with the pool.
+Database *database_open(Pool *pool, const char *path, Role role, Fault *fault);
+
+// Its size after the last writing transaction.
+int64_t database_bytes(const Database *db);
+
+// Makes a checked copy, whatever the file's format, and while a daemon may be using it.
+bool database_backup(const char *path, const char *destination, Fault *fault);
 
 // Either kind survives the death of the process.
 typedef enum {

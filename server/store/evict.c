@@ -1,11 +1,8 @@
 #include "server/store/store.h"
 
-static int64_t file_bytes(Database *db) {
-    return SQL(db, "PRAGMA page_count", "") * SQL(db, "PRAGMA page_size", "");
-}
-
 static int64_t used_bytes(Database *db) {
-    return file_bytes(db) - SQL(db, "PRAGMA freelist_count", "") * SQL(db, "PRAGMA page_size", "");
+    return (SQL(db, "PRAGMA page_count", "") - SQL(db, "PRAGMA freelist_count", "")) *
+           SQL(db, "PRAGMA page_size", "");
 }
 
 // A popular result gathers jobs without end, so jobs age out on their own: those that are older
@@ -31,11 +28,7 @@ static bool remove_oldest(Database *db, int64_t spared_from) {
 }
 
 bool store_evict(Database *db, int64_t cap, int64_t spared_from, Fault *fault) {
-    transaction_begin(db, READING);
-    bool over = file_bytes(db) > cap;
-    if (!transaction_end(db, fault))
-        return false;
-    if (!over)
+    if (database_bytes(db) <= cap)
         return true;
     transaction_begin(db, BUFFERED);
     while (used_bytes(db) > cap && remove_oldest(db, spared_from))

@@ -9,14 +9,27 @@ int64_t wall_clock(void) {
     return (int64_t)now.tv_sec * 1000000 + now.tv_nsec / 1000;
 }
 
-bool job_create(Job *job, Fault *fault) {
-    uint8_t random[JOB_ID_SIZE / 2];
+Timestamp timestamp(int64_t microseconds) {
+    Timestamp stamp;
+    struct tm parts;
+    strftime(stamp.text, sizeof stamp.text, "%Y-%m-%dT%H:%M:%SZ",
+             gmtime_r(&(time_t){microseconds / 1000000}, &parts));
+    return stamp;
+}
+
+bool random_hex(char *text, size_t size, Fault *fault) {
+    uint8_t random[32];
     if (getrandom(random, sizeof random, 0) != sizeof random)
-        return FAIL(fault, FAULT_INTERNAL, "", "The system gave no random numbers for a job's id.");
-    *job = (Job){.created_at = wall_clock()};
-    for (size_t i = 0; i < sizeof random; i++)
-        snprintf(job->id + 2 * i, 3, "%02x", random[i]);
+        return FAIL(fault, FAULT_INTERNAL, "", "The system gave no random numbers.");
+    for (size_t i = 0; i + 1 < size; i++)
+        text[i] = "0123456789abcdef"[random[i / 2] >> 4 * (i % 2) & 15];
+    text[size - 1] = '\0';
     return true;
+}
+
+bool job_create(Job *job, Fault *fault) {
+    *job = (Job){.created_at = wall_clock()};
+    return random_hex(job->id, sizeof job->id, fault);
 }
 
 const char *job_status_name(JobStatus status) {
@@ -25,15 +38,11 @@ const char *job_status_name(JobStatus status) {
 }
 
 void put_job(Writer *w, const char *key, const Job *job) {
-    char created[32];
-    struct tm parts;
-    time_t seconds = (time_t)(job->created_at / 1000000);
-    strftime(created, sizeof created, "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&seconds, &parts));
     open_object(w, key);
     put_string(w, "id", job->id);
     put_string(w, "status", job_status_name(job->status));
     put_bool(w, "cached", job->cached);
-    put_string(w, "created", created);
+    put_string(w, "created", timestamp(job->created_at).text);
     if (job->spec.bytes)
         put_json(w, "spec", job->spec.bytes);
     put_json(w, "progress", job->status == JOB_RUNNING && *job->progress ? job->progress : NULL);

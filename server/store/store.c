@@ -25,18 +25,26 @@ static Job job_in(sqlite3_stmt *row) {
     return job;
 }
 
-bool store_recover(Database *db, Pool *pool, int64_t **pending, int *count, Fault *fault) {
+bool store_recover(Database *db, Pool *pool, Pending **pending, int *count, Fault *fault) {
     transaction_begin(db, DURABLE);
     SQL(db,
         "DELETE FROM field_chunks"
         " WHERE computation IN (SELECT id FROM computations WHERE status = 'pending')",
         "");
     int room = (int)SQL(db, "SELECT count(*) FROM computations WHERE status = 'pending'", "");
-    *pending = NEW(pool, int64_t, room);
-    sqlite3_stmt *rows =
-        query(db, "SELECT id FROM computations WHERE status = 'pending' ORDER BY id", "");
-    for (*count = 0; *pending && *count < room && next_row(db, rows);)
-        (*pending)[(*count)++] = sqlite3_column_int64(rows, 0);
+    *pending = NEW(pool, Pending, room);
+    sqlite3_stmt *rows = query(
+        db,
+        "SELECT id, small, megabytes,"
+        "       ifnull((SELECT owner FROM jobs WHERE computation = computations.id LIMIT 1), '')"
+        "  FROM computations WHERE status = 'pending' ORDER BY id",
+        "");
+    for (*count = 0; *pending && *count < room && next_row(db, rows); ++*count) {
+        Pending *next = &(*pending)[*count];
+        *next = (Pending){sqlite3_column_int64(rows, 0),
+                          .cost = {sqlite3_column_int(rows, 1), sqlite3_column_double(rows, 2)}};
+        snprintf(next->owner, sizeof next->owner, "%s", sqlite3_column_text(rows, 3));
+    }
     return transaction_end(db, fault) && !pool_exhausted(pool, fault);
 }
 
@@ -53,33 +61,89 @@ static bool find_computation(Database *db, Text key, Job *job) {
     return found;
 }
 
-// A hit promises no further work, so it need not wait for the disk.
-bool store_admit(Database *db, Text key, Text spec, bool may_start, Job *job, Admission *admission,
-                 Fault *fault) {
-    transaction_begin(db, READING);
-    find_computation(db, key, job);
-    if (!transaction_end(db, fault))
-        return false;
+static void insert_job(Database *db, Submission submission, const Job *job) {
+    SQL(db,
+        "INSERT INTO jobs (id, computation, cached, created_at, used_at, owner, batch)"
+        " VALUES (?1, ?2, ?3, ?4, ?4, ?5, ?6)",
+        "siiiss", job->id, job->computation, (int64_t)job->cached, job->created_at,
+        submission.owner, submission.batch);
+    touch_computation(db, job->computation, job->created_at);
+}
 
-    transaction_begin(db, job->cached ? BUFFERED : DURABLE);
-    *admission = find_computation(db, key, job) ? ADMITTED_SHARED
-                 : may_start                    ? ADMITTED_NEW
-                                                : NOT_ADMITTED;
-    if (*admission == ADMITTED_NEW) {
-        job->computation = SQL(
-            db,
-            "INSERT INTO computations (key, status, used_at) VALUES (?, 'pending', 0) RETURNING id",
-            "b", key);
-        SQL(db, "INSERT INTO specs VALUES (?, ?)", "it", job->computation, spec);
+static void find_outcome(Database *db, Pool *pool, Job *job) {
+    sqlite3_stmt *row = query(db, "SELECT http_status, json FROM outcomes WHERE computation = ?",
+                              "i", job->computation);
+    if (next_row(db, row)) {
+        job->http_status = sqlite3_column_int(row, 0);
+        job->outcome = column_text(pool, row, 1);
     }
-    if (*admission != NOT_ADMITTED) {
-        SQL(db,
-            "INSERT INTO jobs (id, computation, cached, created_at, used_at) VALUES (?1, ?2, ?3, "
-            "?4, ?4)",
-            "siii", job->id, job->computation, (int64_t)job->cached, job->created_at);
-        touch_computation(db, job->computation, job->created_at);
+}
+
+// A hit promises no further work, so it need not wait for the disk.
+bool store_hit(Database *db, Submission submission, Pool *pool, Job *job, Fault *fault) {
+    transaction_begin(db, BUFFERED);
+    if (find_computation(db, submission.key, job) && job->cached) {
+        insert_job(db, submission, job);
+        find_outcome(db, pool, job);
+        job->spec = submission.spec;
     }
+    return transaction_end(db, fault) && !pool_exhausted(pool, fault);
+}
+
+bool store_knows(Database *db, Text key, bool *known, Fault *fault) {
+    Job job;
+    transaction_begin(db, READING);
+    *known = find_computation(db, key, &job);
     return transaction_end(db, fault);
+}
+
+bool store_admit(Database *db, Submission submission, bool may_start, Job *job,
+                 Admission *admission, Fault *fault) {
+    transaction_begin(db, submission.batch ? BUFFERED : DURABLE);
+    *admission = find_computation(db, submission.key, job) ? ADMITTED_SHARED
+                 : may_start                               ? ADMITTED_NEW
+                                                           : NOT_ADMITTED;
+    if (*admission == ADMITTED_NEW) {
+        job->computation = SQL(db,
+                               "INSERT INTO computations (key, status, used_at, small, megabytes)"
+                               " VALUES (?, 'pending', 0, ?, ?) RETURNING id",
+                               "bii", submission.key, (int64_t)submission.cost.small,
+                               (int64_t)submission.cost.megabytes);
+        SQL(db, "INSERT INTO specs VALUES (?, ?)", "it", job->computation, submission.spec);
+    }
+    if (*admission != NOT_ADMITTED)
+        insert_job(db, submission, job);
+    return transaction_end(db, fault);
+}
+
+bool store_add_batch(Database *db, const char *id, const char *owner, Text plan, Fault *fault) {
+    transaction_begin(db, DURABLE);
+    SQL(db, "INSERT INTO batches VALUES (?, ?, ?)", "sst", id, owner, plan);
+    return transaction_end(db, fault);
+}
+
+bool store_find_batch(Database *db, const char *id, const char *owner, Pool *pool, Text *plan,
+                      Fault *fault) {
+    transaction_begin(db, READING);
+    sqlite3_stmt *row =
+        query(db, "SELECT plan FROM batches WHERE id = ? AND owner = ?", "ss", id, owner);
+    *plan = next_row(db, row) ? column_text(pool, row, 0) : (Text){0};
+    return transaction_end(db, fault) && !pool_exhausted(pool, fault) &&
+           (plan->bytes || FAIL(fault, FAULT_NOT_FOUND, "",
+                                "There is no such batch. It may have been deleted, or evicted to "
+                                "make room: post it again."));
+}
+
+static bool no_such_job(Fault *fault) {
+    return FAIL(fault, FAULT_NOT_FOUND, "",
+                "There is no such job. It may have been deleted, or evicted to make room: post its "
+                "spec again.");
+}
+
+bool store_check_owner(Database *db, const char *id, const char *owner, Fault *fault) {
+    transaction_begin(db, READING);
+    bool owns = SQL(db, "SELECT 1 FROM jobs WHERE id = ? AND owner = ?", "ss", id, owner);
+    return transaction_end(db, fault) && (owns || no_such_job(fault));
 }
 
 static Text find_spec(Database *db, int64_t computation, Pool *pool) {
@@ -95,18 +159,11 @@ bool store_find_job(Database *db, const char *id, Pool *pool, Job *job, Fault *f
         *job = job_in(row);
     if (found && pool) {
         job->spec = find_spec(db, job->computation, pool);
-        row = query(db, "SELECT http_status, json FROM outcomes WHERE computation = ?", "i",
-                    job->computation);
-        if (next_row(db, row)) {
-            job->http_status = sqlite3_column_int(row, 0);
-            job->outcome = column_text(pool, row, 1);
-        }
+        find_outcome(db, pool, job);
     }
     if (!transaction_end(db, fault) || (pool && pool_exhausted(pool, fault)))
         return false;
-    return found || FAIL(fault, FAULT_NOT_FOUND, "",
-                         "There is no such job. It may have been deleted, or evicted to make room: "
-                         "post its spec again.");
+    return found || no_such_job(fault);
 }
 
 void store_touch(Database *db, const Job *job) {
@@ -118,10 +175,12 @@ void store_touch(Database *db, const Job *job) {
     transaction_end(db, &ignored);
 }
 
-bool store_list_jobs(Database *db, int64_t before, Job *jobs, int *count, Fault *fault) {
+bool store_list_jobs(Database *db, const char *owner, int64_t before, Job *jobs, int *count,
+                     Fault *fault) {
     transaction_begin(db, READING);
-    sqlite3_stmt *rows = query(db, JOB_COLUMNS "WHERE number < ? ORDER BY number DESC LIMIT ?",
-                               "ii", before, (int64_t)*count);
+    sqlite3_stmt *rows =
+        query(db, JOB_COLUMNS "WHERE owner = ? AND number < ? ORDER BY number DESC LIMIT ?", "sii",
+              owner, before, (int64_t)*count);
     for (*count = 0; next_row(db, rows);)
         jobs[(*count)++] = job_in(rows);
     return transaction_end(db, fault);
@@ -171,6 +230,8 @@ bool store_read_spec(Database *db, int64_t computation, Pool *pool, Text *spec, 
 
 bool store_add_chunk(Database *db, int64_t computation, int position, Text bytes, Fault *fault) {
     transaction_begin(db, BUFFERED);
+    if (position == 0 && is_pending(db, computation)) // a run that was displaced may have left some
+        SQL(db, "DELETE FROM field_chunks WHERE computation = ?1", "i", computation);
     if (is_pending(db, computation))
         SQL(db, "INSERT INTO field_chunks VALUES (?, ?, ?)", "iib", computation, (int64_t)position,
             bytes);

@@ -1,6 +1,7 @@
 // The URL's fragment chooses the page, or what the workbench opens.
 import { post, read } from "./api/client";
 import type { Capabilities, Example, Job, Spec } from "./api/types";
+import { offerSignOut } from "./api/token";
 import { complaint, fill, h } from "./dom";
 import { gallery } from "./pages/gallery";
 import { jobList, jobTitle } from "./pages/jobs";
@@ -82,4 +83,5 @@ async function start(main: HTMLElement): Promise<void> {
 
 const main = document.querySelector("main")!;
 document.getElementById("theme")!.onclick = switchTheme;
+offerSignOut();
 start(main).catch((error) => fill(main, h("div", { class: "page" }, complaint(error))));

@@ -54,7 +54,17 @@ class Daemon:
         self.log = folder / "daemon.log"
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                [BINARY, "serve", "--port", "0", "--db", self.db, *map(str, options)],
+                [
+                    BINARY,
+                    "serve",
+                    "--port",
+                    "0",
+                    "--db",
+                    self.db,
+                    "--drain",
+                    "0",
+                    *map(str, options),
+                ],
                 stderr=log,
                 env=ENVIRONMENT,
             )

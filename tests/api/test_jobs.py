@@ -120,7 +120,7 @@ def test_time_and_memory_limits_fail_one_job(start):
 
 
 def test_a_workers_crash_fails_its_own_job_and_nothing_else(start):
-    server = start("--workers", 1)
+    server = start("--workers", 1, "--express", 0)
     job, behind = server.running(slow()), server.submit(SQUARE)
     os.kill(server.workers()[0], signal.SIGKILL)
     assert server.get(job, 60).problem.status == 500
@@ -131,7 +131,7 @@ def test_a_workers_crash_fails_its_own_job_and_nothing_else(start):
 
 @pytest.mark.parametrize("ending", ["kill", "stop"])
 def test_every_accepted_job_finishes_after_a_restart(start, ending):
-    server = start("--workers", 1)
+    server = start("--workers", 1, "--express", 0)
     blocker = server.running(slow())
     jobs = [server.submit({**SQUARE, "f": f}) for f in (1, 2, 2, 3)]
     workers = server.workers()

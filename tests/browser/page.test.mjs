@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { execSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { after, before, test } from "node:test";
-import { settled, solve, startBrowser, startDaemon, visit } from "./harness.mjs";
+import { BINARY, settled, solve, startBrowser, startDaemon, visit } from "./harness.mjs";
 
 // Timoshenko and Woinowsky-Krieger, for f = 1 and D = 1.
 const CLAMPED_SQUARE = 0.00126532;
@@ -309,3 +309,23 @@ scenario(
     await page.locator(".example canvas:not(.painted)").last().waitFor({ state: "detached" });
   },
 );
+
+test("a server with tokens asks for one, and the page keeps it", async () => {
+  const locked = await startDaemon();
+  const token = execSync(`${BINARY} token add student --db ${locked.db}`).toString();
+  const { page, leave } = await visit(browser, locked.url, { prepare: withoutWebGL });
+  try {
+    await page.getByLabel("Token", { exact: true }).fill("wrong");
+    await press(page, "Sign in");
+    await page.getByText("not known").waitFor();
+    await page.getByLabel("Token", { exact: true }).fill(token);
+    await press(page, "Sign in");
+    await settled(page);
+    await page.reload();
+    await settled(page);
+    await press(page, "Sign out");
+    await page.getByLabel("Token", { exact: true }).waitFor();
+  } finally {
+    await leave().finally(locked.stop);
+  }
+});

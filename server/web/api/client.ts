@@ -1,4 +1,5 @@
 // The public API. Paths are relative, so that the page also works under a proxy's prefix.
+import { askForToken, currentToken } from "./token";
 import type { Job, Problem, Progress, Solved, Spec } from "./types";
 
 export class Refusal extends Error {
@@ -17,9 +18,11 @@ export async function call(
   path: string,
   { method, body, signal }: Options = {},
 ): Promise<Response> {
+  const token = currentToken();
+  const headers: HeadersInit = token ? { Authorization: `Bearer ${token}` } : {};
   let reply: Response;
   try {
-    reply = await fetch(`v1/${path}`, { method, body: JSON.stringify(body), signal });
+    reply = await fetch(`v1/${path}`, { method, headers, body: JSON.stringify(body), signal });
   } catch (error) {
     signal?.throwIfAborted();
     throw new Error("The server does not answer. Check that it runs, and try again.", {
@@ -27,6 +30,10 @@ export async function call(
     });
   }
   if (reply.ok) return reply;
+  if (reply.status === 401) {
+    if (token === currentToken()) await askForToken();
+    return call(path, { method, body, signal });
+  }
   if (reply.headers.get("Content-Type") === "application/problem+json")
     throw new Refusal((await reply.json()) as Problem);
   throw new Error(`The server answered ${reply.status} ${reply.statusText}. Try again.`);
