@@ -1,6 +1,7 @@
 #include "server/jobs/executor.h"
 
 #include "core/base/clock.h"
+#include "server/jobs/cluster.h"
 #include "server/jobs/frame.h"
 
 #include <errno.h>
@@ -13,21 +14,35 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+// Without a heartbeat for so long, a worker counts as hung.
+enum { SILENT_SECONDS = 20 };
+
 // A worker is one core. Libraries read these as they load, which is why workers are not just
 // forked. Huge pages save most of the time that a large factor spends in page faults.
 static const char *const WORKER_SETTINGS[] = {"OMP_THREAD_LIMIT=1", "OMP_NUM_THREADS=1",
                                               "OPENBLAS_NUM_THREADS=1",
                                               "GLIBC_TUNABLES=glibc.malloc.hugetlb=1"};
 
+// Of two settings, getenv takes the first and srun the last. The daemon's options, which may be
+// secret, have no business on a node.
+static bool is_passed_on(const char *setting) {
+    for (int i = 0; i < COUNT_OF(WORKER_SETTINGS); i++)
+        if (strncmp(setting, WORKER_SETTINGS[i], strcspn(WORKER_SETTINGS[i], "=") + 1) == 0)
+            return false;
+    return strncmp(setting, "BIHARMD_", 8) != 0;
+}
+
 static char **worker_environment(Pool *pool) {
     int count = 0, settings = COUNT_OF(WORKER_SETTINGS);
     while (environ[count])
         count++;
     char **merged = NEW(pool, char *, settings + count + 1);
-    if (merged) { // the first of two settings counts
-        memcpy(merged, WORKER_SETTINGS, sizeof WORKER_SETTINGS);
-        memcpy(merged + settings, environ, (size_t)count * sizeof *merged);
-    }
+    if (!merged)
+        return NULL;
+    memcpy(merged, WORKER_SETTINGS, sizeof WORKER_SETTINGS);
+    for (int i = 0; i < count; i++)
+        if (is_passed_on(environ[i]))
+            merged[settings++] = environ[i];
     return merged;
 }
 
@@ -61,7 +76,10 @@ bool executor_start(Executor *executor, Fault *fault) {
     if (environment && socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0) {
         error = errno;
     } else if (environment) {
-        error = spawn_worker(&executor->pid, ends[1], executor->limits.megabytes, environment);
+        error = executor->cluster ? cluster_spawn(executor, ends[1], environment)
+                                  : spawn_worker(&executor->pid, ends[1],
+                                                 executor->limits.megabytes, environment);
+        executor->greeted = false;
         executor->channel = ends[0];
         fcntl(ends[0], F_SETFL, O_NONBLOCK);
         close(ends[1]);
@@ -74,43 +92,75 @@ bool executor_start(Executor *executor, Fault *fault) {
                 strerror(error));
 }
 
-// Returns how the process ended, as waitpid tells it.
-static int end_process(Executor *executor) {
-    int status = 0;
-    if (executor->pid != 0) {
+// Leaves in `death` what to say if the process had ended by itself.
+static void end_process(Executor *executor, bool gently, Fault *death) {
+    if (executor->cluster) {
+        cluster_end(executor, gently);
+        cluster_explain(executor, death);
+        close(executor->complaints);
+    } else {
+        int status = 0;
         kill(executor->pid, SIGKILL);
         waitpid(executor->pid, &status, 0);
-        close(executor->channel);
-        executor->pid = 0;
+        fault_set(death, FAULT_INTERNAL, "",
+                  "The worker process died during this job (%s). If the machine ran out of memory, "
+                  "take fewer unknowns; otherwise post it again, and report it if it recurs.",
+                  WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "it exited");
     }
-    return status;
+    close(executor->channel);
+    executor->pid = 0;
 }
 
 void executor_stop(Executor *executor) {
-    end_process(executor);
+    if (executor->pid != 0)
+        end_process(executor, true, &(Fault){0});
 }
 
 static Ending break_off(Executor *executor, Transfer transfer, Fault *fault) {
-    int status = end_process(executor);
-    if (transfer == INTERRUPTED)
-        return STOPPED;
+    end_process(executor, transfer == CHANNEL_CLOSED, fault);
     if (transfer == TIMED_OUT)
         fault_set(fault, FAULT_LIMIT, "",
                   "The job ran past the time limit of %g s. Take fewer unknowns, or raise "
                   "--time-limit.",
                   executor->limits.seconds);
-    else
+    else if (transfer == SILENT)
         fault_set(fault, FAULT_INTERNAL, "",
-                  "The worker process died during this job (%s). If the machine ran out of memory, "
-                  "take fewer unknowns; otherwise post it again, and report it if it recurs.",
-                  WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "it exited");
-    return FAILED;
+                  "The worker gave no sign of life for %d s and was ended: it was stopped, or %s. "
+                  "Post the spec again.",
+                  SILENT_SECONDS,
+                  executor->cluster ? "its node is lost" : "the machine is short of memory");
+    else if (transfer == GARBLED)
+        fault_set(fault, FAULT_UNAVAILABLE, "", "The worker's output is not that of %s.%s",
+                  frame_greeting().text,
+                  executor->cluster ? " Check --slurm-program, and that nothing else prints to "
+                                      "the job's standard output."
+                                    : "");
+    return transfer == INTERRUPTED ? STOPPED : FAILED;
 }
 
-// `heard` tells whether the worker said anything at all.
+// Another version's results would be cached as ours, and its frames misread.
+static bool accept_greeting(Executor *executor, Text greeting, Fault *fault) {
+    executor->greeted = strcmp(greeting.bytes, frame_greeting().text) == 0;
+    if (executor->greeted)
+        return true;
+    end_process(executor, false, fault);
+    return FAIL(fault, FAULT_UNAVAILABLE, "",
+                "The node runs %.80s, but this server is %s. Install the same version on both, "
+                "and restart the server.",
+                greeting.bytes, frame_greeting().text);
+}
+
+static Patience patience_for_job(const Executor *executor, const Listener *listener) {
+    return (Patience){clock_seconds() + executor->limits.seconds, listener->interrupt,
+                      SILENT_SECONDS};
+}
+
+// `heard` tells whether the worker said anything about this job. Until it greets from a node, the
+// job is in Slurm's queue, which may take any time.
 static Ending converse(Executor *executor, Text spec, const Listener *listener, Pool *pool,
                        Text *result, bool *heard, Fault *fault) {
-    Patience patience = {clock_seconds() + executor->limits.seconds, listener->interrupt};
+    Patience patience = executor->cluster ? (Patience){INFINITY, listener->interrupt, 0}
+                                          : patience_for_job(executor, listener);
     Transfer transfer = frame_send(executor->channel, FRAME_SPEC, spec, patience);
     while (transfer == TRANSFERRED) {
         SCOPED Pool frame = {0};
@@ -119,8 +169,14 @@ static Ending converse(Executor *executor, Text spec, const Listener *listener, 
         transfer = frame_receive(executor->channel, &frame, &kind, &payload, patience);
         if (transfer != TRANSFERRED)
             break;
-        *heard = true;
-        if (kind == FRAME_PROGRESS) {
+        *heard |= kind != FRAME_GREETING && kind != FRAME_HEARTBEAT;
+        if (kind == FRAME_GREETING) {
+            if (!accept_greeting(executor, payload, fault))
+                return FAILED;
+            patience = patience_for_job(executor, listener);
+        } else if (!executor->greeted) {
+            transfer = GARBLED;
+        } else if (kind == FRAME_PROGRESS) {
             listener->progress(listener->context, payload.bytes);
         } else if (kind == FRAME_PREVIEW && listener->preview) {
             listener->preview(listener->context, payload);
@@ -141,22 +197,25 @@ static Ending converse(Executor *executor, Text spec, const Listener *listener, 
             return FAILED;
         } else if (kind == FRAME_FIELD &&
                    !listener->field_chunk(listener->context, payload, fault)) {
-            end_process(executor);
+            end_process(executor, false, &(Fault){0});
             return FAILED;
         }
     }
     return break_off(executor, transfer, fault);
 }
 
-// A worker that died while idle is not the job's fault, so the job gets a second one.
+// A worker that died or hung while idle is not the job's fault, so the job gets a second one, but
+// never a third.
 Ending executor_run(Executor *executor, Text spec, const Listener *listener, Pool *pool,
                     Text *result, Fault *fault) {
-    for (int attempt = 1;; attempt++) {
-        bool heard = false;
+    if (executor->cluster)
+        executor_stop(executor); // an earlier Slurm job has that job's limits
+    for (;;) {
+        bool was_idle = executor->pid != 0, heard = false;
         if (!executor_start(executor, fault))
             return FAILED;
         Ending ending = converse(executor, spec, listener, pool, result, &heard, fault);
-        if (ending != FAILED || heard || fault->kind != FAULT_INTERNAL || attempt == 2)
+        if (ending != FAILED || heard || fault->kind != FAULT_INTERNAL || !was_idle)
             return ending;
     }
 }

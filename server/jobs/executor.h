@@ -24,8 +24,10 @@ bool cluster_check(const Cluster *cluster, Fault *fault);
 typedef struct {
     Limits limits;
     const Cluster *cluster; // or NULL
-    pid_t pid; // 0 while there is no process
+    pid_t pid;              // of the worker or of srun; 0 while there is no process
     int channel;
+    int complaints; // a file with srun's standard error
+    bool greeted;
 } Executor;
 
 typedef struct {

@@ -2,6 +2,8 @@
 
 #include "core/base/clock.h"
 #include "core/base/geometry.h"
+#include "server/spec/spec.h"
+#include "server/version.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -11,14 +13,29 @@ typedef struct {
     uint32_t kind, size;
 } Head;
 
+// Raise it when a frame or the layout of a Fault changes.
+enum { PROTOCOL = 1 };
+
+Greeting frame_greeting(void) {
+    Greeting greeting;
+    snprintf(greeting.text, sizeof greeting.text, "biharmd %s (numerics %s, protocol %d)",
+             BIHARMD_VERSION, NUMERICS_REVISION, PROTOCOL);
+    return greeting;
+}
+
+// Silence is counted in waits of a second and not by the clock, so that time in which this
+// process was busy or suspended is not held against the other.
 static Transfer move_bytes(int channel, short direction, char *bytes, size_t size,
                            Patience patience) {
-    while (size > 0) {
+    for (int silence = 0; size > 0;) {
         double left = patience.deadline - clock_seconds();
         struct pollfd watched[] = {{channel, direction, 0}, {patience.interrupt, POLLIN, 0}};
         if (left <= 0)
             return TIMED_OUT;
-        if (poll(watched, 2, (int)ceil(1000 * lesser(left, 3600))) <= 0)
+        int ready = poll(watched, 2, (int)ceil(1000 * lesser(left, patience.silence ? 1 : 3600)));
+        if (ready == 0 && ++silence == patience.silence)
+            return SILENT;
+        if (ready <= 0)
             continue;
         if (watched[1].revents)
             return INTERRUPTED;
@@ -28,6 +45,7 @@ static Transfer move_bytes(int channel, short direction, char *bytes, size_t siz
             continue;
         if (moved <= 0)
             return CHANNEL_CLOSED;
+        silence = 0;
         bytes += moved;
         size -= (size_t)moved;
     }
@@ -47,7 +65,9 @@ Transfer frame_receive(int channel, Pool *pool, FrameKind *kind, Text *payload, 
     Transfer transfer = move_bytes(channel, POLLIN, (char *)&head, sizeof head, patience);
     if (transfer != TRANSFERRED)
         return transfer;
-    char *bytes = head.kind <= FRAME_FAULT ? NEW(pool, char, (size_t)head.size + 1) : NULL;
+    if (head.kind > FRAME_FAULT)
+        return GARBLED;
+    char *bytes = NEW(pool, char, (size_t)head.size + 1);
     *kind = (FrameKind)head.kind;
     *payload = (Text){bytes, head.size};
     return bytes ? move_bytes(channel, POLLIN, bytes, head.size, patience) : CHANNEL_CLOSED;

@@ -1,6 +1,8 @@
 // What the daemon and a worker say to each other. The daemon sends a SPEC. The worker sends any
 // number of PROGRESS and PREVIEW, and then either FIELD chunks and a RESULT, or a FAULT.
 //
+// A worker's first frame is its GREETING. From then on it sends a HEARTBEAT every second.
+//
 // Constants that are costly and serve many specs are kept as memos. RECALL has a key, and is
 // answered by a MEMO, which may be empty. REMEMBER has a key, a NUL and the memo.
 #pragma once
@@ -10,6 +12,8 @@
 #include <stdint.h>
 
 typedef enum {
+    FRAME_GREETING, // 0 in every version
+    FRAME_HEARTBEAT,
     FRAME_SPEC,
     FRAME_PROGRESS,
     FRAME_PREVIEW,
@@ -28,9 +32,17 @@ enum { FIELD_CHUNK_BYTES = 256 << 10 };
 typedef struct {
     double deadline; // by clock_seconds
     int interrupt;   // a descriptor that turns readable to call it off; or −1
+    int silence;     // the seconds for which no byte may move; or 0 for any
 } Patience;
 
-typedef enum { TRANSFERRED, CHANNEL_CLOSED, TIMED_OUT, INTERRUPTED } Transfer;
+typedef enum { TRANSFERRED, CHANNEL_CLOSED, GARBLED, TIMED_OUT, SILENT, INTERRUPTED } Transfer;
+
+// Names all in which a daemon and its worker must agree.
+typedef struct {
+    char text[80];
+} Greeting;
+
+Greeting frame_greeting(void);
 
 Transfer frame_send(int channel, FrameKind kind, Text payload, Patience patience);
 Transfer frame_receive(int channel, Pool *pool, FrameKind *kind, Text *payload, Patience patience);

@@ -4,11 +4,13 @@
 #include "core/equation/solve.h"
 #include "server/field/codec.h"
 #include "server/field/export.h"
+#include "server/jobs/cluster.h"
 #include "server/jobs/frame.h"
 #include "server/spec/result.h"
 #include "server/spec/spec.h"
 
 #include <malloc.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,19 +18,32 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-static const Patience ENDLESS = {INFINITY, -1};
+static const Patience ENDLESS = {INFINITY, -1, 0};
 
 enum { MAX_PREVIEW_CELLS = 100000, PREVIEWS_A_SECOND = 10 };
 
 typedef struct {
     int channel;
+    pthread_mutex_t sending; // keeps heartbeats out of other frames
     double previewed_at;
 } Line;
 
 // With the daemon gone there is nobody to work for.
-static void send_or_quit(const Line *line, FrameKind kind, Text payload) {
+static void send_or_quit(Line *line, FrameKind kind, Text payload) {
+    pthread_mutex_lock(&line->sending);
     if (frame_send(line->channel, kind, payload, ENDLESS) != TRANSFERRED)
         _exit(1);
+    pthread_mutex_unlock(&line->sending);
+}
+
+// It allocates nothing, so a job at its memory limit cannot stop it. Between jobs nobody reads,
+// and it rests once the channel is full.
+static void *beat(void *line) {
+    for (;;) {
+        sleep(1);
+        send_or_quit(line, FRAME_HEARTBEAT, (Text){0});
+    }
+    return NULL;
 }
 
 static void send_progress(void *line, Phase phase, const Result *result) {
@@ -153,9 +168,16 @@ int worker_main(double memory_megabytes) {
     prctl(PR_SET_NAME, "biharmd");
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
-    Line line = {.channel = dup(STDOUT_FILENO)}; // a library that prints must not garble the frames
+    static Line line = {.sending = PTHREAD_MUTEX_INITIALIZER}; // the heart outlives this function
+    line.channel = dup(STDOUT_FILENO); // a library that prints must not garble the frames
     dup2(STDERR_FILENO, STDOUT_FILENO);
+    const Greeting greeting = frame_greeting();
+    send_or_quit(&line, FRAME_GREETING, (Text){greeting.text, strlen(greeting.text)});
+    pthread_t heart; // before the limit, so that its stack is not charged to a job
+    if (pthread_create(&heart, NULL, beat, &line) != 0)
+        return 1;
     warm_up();
+    cluster_keep_to_cores();
     limit_memory(memory_megabytes);
     for (;; malloc_trim(0)) {
         SCOPED Pool pool = {0};

@@ -25,6 +25,9 @@ Spec *spec_read(Pool *pool, Text json, Text mesh, Fault *fault);
 // The body of a request for further values: {"probes": [[x, y], …]}, or that list alone.
 bool probes_read(Pool *pool, Text json, bool in_space, Probe **probes, int *count, Fault *fault);
 
+// Programs that agree in it give the same results.
+extern const char NUMERICS_REVISION[];
+
 // The names that a spec may use; each list ends with NULL.
 extern const char *const SUPPORT_NAMES[], *const REPORT_NAMES[];
 
