@@ -6,6 +6,7 @@
 #include "server/field/export.h"
 #include "server/jobs/cluster.h"
 #include "server/jobs/frame.h"
+#include "server/machine.h"
 #include "server/spec/result.h"
 #include "server/spec/spec.h"
 
@@ -140,22 +141,10 @@ static void warm_up(void) {
         problem_solve(&pool, &spec->problem, (Observer){0}, &fault);
 }
 
-static double data_bytes_in_use(void) {
-    char line[128];
-    double kilobytes = 0;
-    FILE *status = fopen("/proc/self/status", "re");
-    while (status && fgets(line, sizeof line, status))
-        if (strncmp(line, "VmData:", 7) == 0)
-            kilobytes = strtod(line + 7, NULL);
-    if (status)
-        fclose(status);
-    return 1024 * kilobytes;
-}
-
 // The limit is on top of what an idle worker holds. If the machine runs out first, the kernel
 // should end a worker rather than the daemon.
 static void limit_memory(double megabytes) {
-    rlim_t bytes = (rlim_t)(data_bytes_in_use() + megabytes * (1 << 20));
+    rlim_t bytes = (rlim_t)(own_memory("VmData") + megabytes * (1 << 20));
     setrlimit(RLIMIT_DATA, &(struct rlimit){bytes, bytes});
     FILE *score = fopen("/proc/self/oom_score_adj", "we");
     if (score) {

@@ -11,12 +11,12 @@ static double first_mesh_dofs(const Problem *problem) {
     return cells * dofs_per_cell(problem);
 }
 
-static bool suits_multigrid(const Problem *problem) {
+static bool expects_multigrid(const Problem *problem) {
     const MeshOptions *mesh = &problem->mesh;
     bool has_coarser = problem->adapt.enabled || mesh->refine > 0 ||
                        (mesh->cells[0] > 0 && (mesh->cells[0] | mesh->cells[1]) % 4 == 0);
     return has_coarser && problem->element == &C0IP && !problem->degree_formula.graph &&
-           problem->degree <= 4 && problem->equation == &BIHARMONIC &&
+           problem->degree <= 4 && problem->penalty.a > 1 && problem->equation == &BIHARMONIC &&
            problem->solver.solver != &DIRECT_SOLVER &&
            !(problem->report & (REPORT_STABILITY | REPORT_CONDITION));
 }
@@ -24,7 +24,7 @@ static bool suits_multigrid(const Problem *problem) {
 // Fitted from above to measured peaks. A factor has n log n entries in the plane, and n^(4/3) in a
 // box; that of a saddle point is far larger.
 static double bytes_per_dof(const Problem *problem, double dofs) {
-    if (suits_multigrid(problem))
+    if (expects_multigrid(problem))
         return 1300;
     bool solid = problem->domain.kind == DOMAIN_BOX, saddle = false;
     for (int r = 0; r < problem->rules.count; r++)

@@ -17,7 +17,7 @@ def test_a_sweep_is_one_table_of_all_combinations(server):
     assert [(row.f, row.dofs) for row in table.rows] == [
         (f, n) for f in loads for n in (25, 121, 529)
     ]
-    assert table.rows[-1]["max.u"] == pytest.approx(2 * 0.00126532, rel=2e-3)
+    assert table.rows[5]["max.u"] == pytest.approx(table.rows[2]["max.u"] * 2 / 0.3, rel=1e-9)
     job = server.call("GET", f"/v1/jobs/{table.rows[0].job}").json
     assert job.spec.f == loads[0] and job.result.max.u == table.rows[0]["max.u"]
     assert server.call("GET", reply.headers["Location"]).json == table

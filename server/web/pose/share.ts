@@ -1,4 +1,5 @@
 // The draft as a link, as JSON and as a command.
+import { currentToken } from "../api/token";
 import type { Spec } from "../api/types";
 import { button, h, save, type Child } from "../dom";
 import type { Choice } from "../see/stage";
@@ -76,7 +77,8 @@ export async function openShareDialog(state: State): Promise<void> {
   );
   const pretty = `{\n${lines.join(",\n")}\n}\n`;
   const isShort = json.length <= LONGEST_COMMAND;
-  const command = `curl -d ${isShort ? shellQuoted(json) : "@spec.json"} ${shellQuoted(new URL("v1/solve", location.href).href)}`;
+  const header = currentToken() ? '-H "Authorization: Bearer $BIHARMD_TOKEN" ' : "";
+  const command = `curl ${header}-d ${isShort ? shellQuoted(json) : "@spec.json"} ${shellQuoted(new URL("v1/solve", location.href).href)}`;
   const download = button("↓ spec.json", () =>
     save("spec.json", new Blob([pretty], { type: "application/json" })),
   );
