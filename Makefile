@@ -48,7 +48,7 @@ $(BUILD)/%.o: %.c Makefile | packages-build
 	@$(CC) $(LANGUAGE) $(WARNINGS) $(HARDENING) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c $< -o $@
 
 $(BUILD)/server/http/about.o: $(wildcard schema/*.json)
-$(BUILD)/server/store/database.o: $(wildcard schema/migrations/*.sql)
+$(BUILD)/server/store/open.o: $(wildcard schema/migrations/*.sql)
 $(BUILD)/server/http/page.o: $(PAGE)/page.archive
 $(BUILD)/server/http/page.o: LANGUAGE += -Wa,-I$(PAGE)
 $(UNIT_SOURCES:%.c=$(BUILD)/%.o): | packages-test

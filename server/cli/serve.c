@@ -84,8 +84,12 @@ bool serve_command(const Options *options, Fault *fault) {
     if (!service.db || !endpoint_bind(options->host, (int)options->port, &endpoint, fault) ||
         (!endpoint.on_loopback && !check_exposure(options, service.db, fault)))
         return false;
+    service.reader = strcmp(options->db, ":memory:") == 0
+                         ? service.db
+                         : database_open(&pool, options->db, AS_READER, fault);
     service.http.on_loopback = endpoint.on_loopback;
-    service.scheduler = scheduler_start(&pool, service.db, service.options, fault);
+    service.scheduler =
+        service.reader ? scheduler_start(&pool, service.db, service.options, fault) : NULL;
     if (!service.scheduler || !http_start(&pool, endpoint.socket, &service, fault))
         return false;
     bool ipv6 = strchr(options->host, ':') != NULL;

@@ -40,7 +40,7 @@ static bool check_host(Request *request, const char *host) {
         return true;
     bool in_force = false;
     if (!options->on_loopback && !options->hosts &&
-        !tokens_in_force(request->service->db, &in_force, &request->fault))
+        !tokens_in_force(request->service->reader, &in_force, &request->fault))
         return false;
     return in_force || FAIL(&request->fault, FAULT_FORBIDDEN, "",
                             "This server does not answer to the name \"%.100s\". Use its address, "
@@ -70,7 +70,7 @@ bool authenticate(Request *request) {
     const char *token = header && strncasecmp(header, "Bearer ", 7) == 0
                             ? header + 7 + strspn(header + 7, " ")
                             : NULL;
-    return token_user(request->service->db, token, request->user, &request->fault);
+    return token_user(request->service->reader, token, request->user, &request->fault);
 }
 
 void add_cors_headers(Request *request) {

@@ -19,7 +19,7 @@ typedef struct {
 // What all requests share.
 typedef struct {
     Scheduler *scheduler;
-    Database *db;
+    Database *db, *reader; // the second for checks of access
     SchedulerOptions options;
     HttpOptions http;
     Text openapi;

@@ -68,9 +68,9 @@ bool admit_request(Request *request, const char *path) {
         return false;
     if (route)
         return route->access == ANYONE ||
-               (authenticate(request) &&
-                (route->access != JOB_OWNER || store_check_owner(request->service->db, request->id,
-                                                                 request->user, &request->fault)));
+               (authenticate(request) && (route->access != JOB_OWNER ||
+                                          store_check_owner(request->service->reader, request->id,
+                                                            request->user, &request->fault)));
     if (!*allowed)
         return FAIL(
             &request->fault, FAULT_NOT_FOUND, "",

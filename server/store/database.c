@@ -1,43 +1,8 @@
-#include "server/store/database.h"
+#include "server/store/connection.h"
 
-#include "server/embed.h"
-
-#include <errno.h>
-#include <fcntl.h>
-#include <pthread.h>
 #include <stdarg.h>
-#include <stdatomic.h>
-#include <string.h>
-#include <sys/file.h>
-#include <unistd.h>
 
-EMBED(MIGRATION_1, "schema/migrations/001-jobs.sql");
-EMBED(MIGRATION_2, "schema/migrations/002-memos.sql");
-EMBED(MIGRATION_3, "schema/migrations/003-users.sql");
-
-// The file's user_version is the number of these that it has had. Released ones never change.
-static const char *const MIGRATIONS[] = {MIGRATION_1, MIGRATION_2, MIGRATION_3};
-
-enum { APPLICATION_ID = 0x42484d44, MAX_STATEMENTS = 64, LOCK_TRIES = 40 }; // "BHMD"
-enum { CHECKPOINT_PAGES = 2000, PATIENT_MILLISECONDS = 3000, HASTY_MILLISECONDS = 10 };
-
-struct Database {
-    sqlite3 *connection;
-    int lock_file;
-    pthread_mutex_t mutex;
-    bool durable, writing;
-    int64_t page_bytes;
-    atomic_llong bytes;
-    int error; // the first of this transaction
-    char message[200];
-    struct {
-        const char *sql;
-        sqlite3_stmt *statement;
-    } prepared[MAX_STATEMENTS];
-    int prepared_count;
-};
-
-static bool note(Database *db, int status) {
+bool note_status(Database *db, int status) {
     bool ok = status == SQLITE_OK || status == SQLITE_ROW || status == SQLITE_DONE;
     if (!ok && !db->error) {
         db->error = status;
@@ -46,9 +11,9 @@ static bool note(Database *db, int status) {
     return ok;
 }
 
-static void run_script(Database *db, const char *sql) {
+void run_script(Database *db, const char *sql) {
     if (!db->error)
-        note(db, sqlite3_exec(db->connection, sql, NULL, NULL, NULL));
+        note_status(db, sqlite3_exec(db->connection, sql, NULL, NULL, NULL));
 }
 
 static sqlite3_stmt *prepare(Database *db, const char *sql) {
@@ -58,9 +23,9 @@ static sqlite3_stmt *prepare(Database *db, const char *sql) {
             return db->prepared[i].statement;
         }
     sqlite3_stmt *statement = NULL;
-    if (!note(db, db->prepared_count == MAX_STATEMENTS
-                      ? SQLITE_MISUSE
-                      : sqlite3_prepare_v2(db->connection, sql, -1, &statement, NULL)))
+    if (!note_status(db, db->prepared_count == MAX_STATEMENTS
+                             ? SQLITE_MISUSE
+                             : sqlite3_prepare_v2(db->connection, sql, -1, &statement, NULL)))
         return NULL;
     db->prepared[db->prepared_count].sql = sql;
     return db->prepared[db->prepared_count++].statement = statement;
@@ -72,14 +37,16 @@ sqlite3_stmt *query(Database *db, const char *sql, const char *types, ...) {
     va_start(arguments, types);
     for (int i = 1; s && *types; i++, types++) {
         if (*types == 'i') {
-            note(db, sqlite3_bind_int64(s, i, va_arg(arguments, int64_t)));
+            note_status(db, sqlite3_bind_int64(s, i, va_arg(arguments, int64_t)));
         } else if (*types == 's') {
-            note(db, sqlite3_bind_text(s, i, va_arg(arguments, const char *), -1, SQLITE_STATIC));
+            note_status(
+                db, sqlite3_bind_text(s, i, va_arg(arguments, const char *), -1, SQLITE_STATIC));
         } else {
             Text text = va_arg(arguments, Text);
-            note(db, *types == 'b' ? sqlite3_bind_blob64(s, i, text.bytes, text.size, SQLITE_STATIC)
-                                   : sqlite3_bind_text64(s, i, text.bytes, text.size, SQLITE_STATIC,
-                                                         SQLITE_UTF8));
+            note_status(db, *types == 'b'
+                                ? sqlite3_bind_blob64(s, i, text.bytes, text.size, SQLITE_STATIC)
+                                : sqlite3_bind_text64(s, i, text.bytes, text.size, SQLITE_STATIC,
+                                                      SQLITE_UTF8));
         }
     }
     va_end(arguments);
@@ -88,7 +55,7 @@ sqlite3_stmt *query(Database *db, const char *sql, const char *types, ...) {
 
 bool next_row(Database *db, sqlite3_stmt *statement) {
     int status = db->error ? SQLITE_DONE : sqlite3_step(statement);
-    note(db, status);
+    note_status(db, status);
     return status == SQLITE_ROW;
 }
 
@@ -106,8 +73,7 @@ Text column_text(Pool *pool, sqlite3_stmt *statement, int column) {
     return text_copy(pool, bytes, (size_t)sqlite3_column_bytes(statement, column));
 }
 
-void transaction_begin(Database *db, Transaction kind) {
-    pthread_mutex_lock(&db->mutex);
+static void begin(Database *db, Transaction kind) {
     if (kind != READING && db->durable != (kind == DURABLE)) {
         run_script(db,
                    kind == DURABLE ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL");
@@ -150,7 +116,7 @@ int64_t database_bytes(const Database *db) {
     return db->bytes;
 }
 
-bool transaction_end(Database *db, Fault *fault) {
+static bool commit(Database *db, Fault *fault) {
     for (int i = 0; i < db->prepared_count; i++)
         if (sqlite3_stmt_busy(db->prepared[i].statement))
             sqlite3_reset(db->prepared[i].statement);
@@ -168,98 +134,39 @@ bool transaction_end(Database *db, Fault *fault) {
         sqlite3_exec(db->connection, "ROLLBACK", NULL, NULL, NULL);
         db->error = 0;
     }
+    return ok;
+}
+
+void transaction_begin(Database *db, Transaction kind) {
+    pthread_mutex_lock(&db->mutex);
+    begin(db, kind);
+}
+
+bool transaction_end(Database *db, Fault *fault) {
+    bool ok = commit(db, fault);
     pthread_mutex_unlock(&db->mutex);
     return ok;
 }
 
-static void release(void *object) {
-    Database *db = object;
-    for (int i = 0; i < db->prepared_count; i++)
-        sqlite3_finalize(db->prepared[i].statement);
-    sqlite3_close(db->connection);
-    if (db->lock_file >= 0) // last: closing any descriptor of the file drops SQLite's own locks
-        close(db->lock_file);
-    pthread_mutex_destroy(&db->mutex);
-}
-
-// SQLite 3.40 can lose pages if one process checkpoints while another writes. So a guest holds the
-// file's first byte for its visit, and the daemon for each checkpoint.
-static bool lock_first_byte(const Database *db, int command, short type) {
-    return fcntl(db->lock_file, command, &(struct flock){.l_type = type, .l_len = 1}) == 0;
-}
-
-static int on_commit(void *context, sqlite3 *connection, const char *name, int pages) {
-    if (pages >= CHECKPOINT_PAGES && lock_first_byte(context, F_OFD_SETLK, F_WRLCK)) {
-        sqlite3_wal_checkpoint(connection, name);
-        lock_first_byte(context, F_OFD_SETLK, F_UNLCK);
+bool transaction_shared(Database *db, void (*statements)(Database *db, void *context),
+                        void *context, Fault *fault) {
+    Share own = {db->shares, statements, context, .fault = fault};
+    while (!atomic_compare_exchange_weak(&db->shares, &own.next, &own))
+        ;
+    pthread_mutex_lock(&db->mutex);
+    if (!own.done) {
+        Share *first = atomic_exchange(&db->shares, NULL);
+        begin(db, BUFFERED);
+        for (Share *share = first; share; share = share->next)
+            share->statements(db, share->context);
+        bool ok = commit(db, fault);
+        for (Share *share = first; share; share = share->next) {
+            share->done = true;
+            share->ok = ok;
+            if (!ok && share != &own)
+                *share->fault = *fault;
+        }
     }
-    return SQLITE_OK;
-}
-
-// A daemon that was just killed may hold the lock for a moment longer.
-static bool claim_file(Database *db, const char *path, Role role, Fault *fault) {
-    db->lock_file = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-    if (db->lock_file < 0 || (role == AS_GUEST && !lock_first_byte(db, F_OFD_SETLKW, F_WRLCK)))
-        return FAIL(fault, FAULT_UNAVAILABLE, "",
-                    "Cannot open the database %s: %s. Choose a writable file with --db.", path,
-                    strerror(errno));
-    for (int tries = 0; role == AS_DAEMON && flock(db->lock_file, LOCK_EX | LOCK_NB) != 0;
-         tries++) {
-        if (tries == LOCK_TRIES)
-            return FAIL(fault, FAULT_UNAVAILABLE, "",
-                        "Another biharmd is using the database %s. Stop it, or choose another "
-                        "file with --db.",
-                        path);
-        usleep(25000);
-    }
-    return true;
-}
-
-static bool migrate(Database *db, const char *path, Fault *fault) {
-    int64_t version = SQL(db, "PRAGMA user_version", "");
-    bool ours = SQL(db, "PRAGMA application_id", "") == APPLICATION_ID ||
-                (version == 0 && SQL(db, "SELECT count(*) FROM sqlite_schema", "") == 0);
-    if (db->error == SQLITE_CORRUPT || db->error == SQLITE_NOTADB)
-        return FAIL(fault, FAULT_UNAVAILABLE, "",
-                    "%s is damaged, or not a database. It is left as it is; restore a backup, or "
-                    "choose another file with --db.",
-                    path);
-    if (db->error || !ours || version < 0)
-        return FAIL(fault, FAULT_UNAVAILABLE, "",
-                    "Cannot use %s: %s. It is left as it is; choose another file with --db.", path,
-                    db->error ? db->message : "it is another program's database");
-    if (version > COUNT_OF(MIGRATIONS))
-        return FAIL(
-            fault, FAULT_UNAVAILABLE, "",
-            "The database %s is from a newer biharmd: it has format %lld, and this version "
-            "knows up to %d. It is left as it is; upgrade, or choose another file with --db.",
-            path, (long long)version, COUNT_OF(MIGRATIONS));
-    run_script(db, "PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL;"
-                   "PRAGMA journal_size_limit = 8388608; PRAGMA foreign_keys = ON;"
-                   "PRAGMA secure_delete = OFF; PRAGMA synchronous = NORMAL");
-    db->page_bytes = SQL(db, "PRAGMA page_size", "");
-    transaction_begin(db, DURABLE);
-    for (version = SQL(db, "PRAGMA user_version", ""); version < COUNT_OF(MIGRATIONS); version++) {
-        char stamp[100];
-        snprintf(stamp, sizeof stamp, "PRAGMA application_id = %d; PRAGMA user_version = %d",
-                 APPLICATION_ID, (int)version + 1);
-        run_script(db, MIGRATIONS[version]);
-        run_script(db, stamp);
-    }
-    return transaction_end(db, fault);
-}
-
-Database *database_open(Pool *pool, const char *path, Role role, Fault *fault) {
-    Database *db = pool_object(pool, sizeof *db, release);
-    if (pool_exhausted(pool, fault))
-        return NULL;
-    db->lock_file = -1;
-    pthread_mutex_init(&db->mutex, NULL);
-    if (strcmp(path, ":memory:") != 0 && !claim_file(db, path, role, fault))
-        return NULL;
-    note(db,
-         sqlite3_open_v2(path, &db->connection, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL));
-    sqlite3_busy_timeout(db->connection, PATIENT_MILLISECONDS);
-    sqlite3_wal_hook(db->connection, role == AS_DAEMON ? on_commit : NULL, db);
-    return migrate(db, path, fault) ? db : NULL;
+    pthread_mutex_unlock(&db->mutex);
+    return own.ok;
 }

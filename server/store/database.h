@@ -1,4 +1,4 @@
-// The one SQLite connection, which threads take in turn, a transaction at a time.
+// An SQLite connection, which threads take in turn, a transaction at a time.
 //
 // Inside a transaction an error is remembered, later statements do nothing, and transaction_end
 // reports it and rolls back. So the statements between read as plain SQL.
@@ -14,6 +14,7 @@ typedef struct Database Database;
 typedef enum {
     AS_DAEMON, // holds the file against a second daemon
     AS_GUEST,  // for a moment, beside a daemon or not
+    AS_READER, // the daemon's second connection, which need not wait for its writes
 } Role;
 
 // Creates or migrates the file. It closes with the pool.
@@ -34,6 +35,11 @@ typedef enum {
 
 void transaction_begin(Database *db, Transaction kind);
 bool transaction_end(Database *db, Fault *fault);
+
+// Runs `statements` in a buffered transaction, together with those of other threads that are
+// waiting. A commit costs far more than a few statements do. If one fails, all do.
+bool transaction_shared(Database *db, void (*statements)(Database *db, void *context),
+                        void *context, Fault *fault);
 
 // `sql` is a string literal, prepared once. Each letter of `types` binds one argument:
 // i an int64_t, s a C string, t a Text as text, b a Text as a blob.

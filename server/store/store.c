@@ -79,15 +79,25 @@ static void find_outcome(Database *db, Pool *pool, Job *job) {
     }
 }
 
+typedef struct {
+    Submission submission;
+    Pool *pool;
+    Job *job;
+} Lookup;
+
+static void file_hit(Database *db, void *context) {
+    const Lookup *lookup = context;
+    if (find_computation(db, lookup->submission.key, lookup->job) && lookup->job->cached) {
+        insert_job(db, lookup->submission, lookup->job);
+        find_outcome(db, lookup->pool, lookup->job);
+        lookup->job->spec = lookup->submission.spec;
+    }
+}
+
 // A hit promises no further work, so it need not wait for the disk.
 bool store_hit(Database *db, Submission submission, Pool *pool, Job *job, Fault *fault) {
-    transaction_begin(db, BUFFERED);
-    if (find_computation(db, submission.key, job) && job->cached) {
-        insert_job(db, submission, job);
-        find_outcome(db, pool, job);
-        job->spec = submission.spec;
-    }
-    return transaction_end(db, fault) && !pool_exhausted(pool, fault);
+    return transaction_shared(db, file_hit, &(Lookup){submission, pool, job}, fault) &&
+           !pool_exhausted(pool, fault);
 }
 
 bool store_knows(Database *db, Text key, bool *known, Fault *fault) {

@@ -1,0 +1,39 @@
+// The inside of a Database, for database.c, which runs statements, and open.c.
+#pragma once
+
+#include "server/store/database.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+enum { MAX_STATEMENTS = 64, PATIENT_MILLISECONDS = 3000, HASTY_MILLISECONDS = 10 };
+
+typedef struct Share {
+    struct Share *next;
+    void (*statements)(Database *db, void *context);
+    void *context;
+    Fault *fault;
+    bool done, ok;
+} Share;
+
+struct Database {
+    _Atomic(Share *) shares; // that wait
+    sqlite3 *connection;
+    int lock_file;
+    pthread_mutex_t mutex;
+    bool durable, writing;
+    int64_t page_bytes;
+    atomic_llong bytes;
+    int error; // the first of this transaction
+    char message[200];
+    struct {
+        const char *sql;
+        sqlite3_stmt *statement;
+    } prepared[MAX_STATEMENTS];
+    int prepared_count;
+};
+
+// Remembers the first error. False if the status is one.
+bool note_status(Database *db, int status);
+
+void run_script(Database *db, const char *sql);
