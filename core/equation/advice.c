@@ -101,13 +101,6 @@ static void advise_on_loads(const Problem *problem, const Level *level, Result *
                  "The moments under a point load, as at (%g, %g), are unbounded. To read moments "
                  "or stresses there, spread the force over its real footprint in f.",
                  loading->points[i].x, loading->points[i].y);
-    if (level->load->unresolved > 0.02 * level->load->absolute) {
-        Point near = cell_centre(level->mesh, level->load->worst_cell);
-        warn(warnings, "load_not_resolved",
-             "The load varies too fast for this mesh's quadrature, as near (%g, %g), and the "
-             "result may be far off. Take a finer mesh.",
-             near.x, near.y);
-    }
     double thickness = problem->material.thickness;
     if (thickness > 0 && fabs(result->maximum.u) > thickness / 2)
         warn(warnings, "large_deflection",
@@ -116,12 +109,23 @@ static void advise_on_loads(const Problem *problem, const Level *level, Result *
              fabs(result->maximum.u) / thickness);
 }
 
-bool give_advice(const Problem *problem, const Level *level, Result *result, Fault *fault) {
-    if (level->form->least_a <= 1)
-        warn(&result->warnings, "penalty_below_guarantee",
+void advise_on_method(const Level *level, Warnings *warnings) {
+ if (level->form->least_a <= 1)
+ warn(warnings, "penalty_below_guarantee",
              "The penalty amounts to a = %.3g on some edge. Stability is guaranteed only for "
              "a > 1, so the result may be poor; a = 2 is recommended.",
              level->form->least_a);
+    if (level->load && level->load->unresolved > 0.02 * level->load->absolute) {
+        Point near = cell_centre(level->mesh, level->load->worst_cell);
+        warn(warnings, "load_not_resolved",
+             "The load varies too fast for this mesh's quadrature, as near (%g, %g), and the "
+             "result may be far off. Take a finer mesh.",
+             near.x, near.y);
+    }
+}
+
+bool give_advice(const Problem *problem, const Level *level, Result *result, Fault *fault) {
+    advise_on_method(level, &result->warnings);
     if (level->space->free_count == 0)
         warn(&result->warnings, "no_unknowns",
              "The supports fix every degree of freedom of this mesh. Refine it.");

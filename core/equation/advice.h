@@ -3,6 +3,9 @@
 
 #include "core/equation/level.h"
 
+// On the penalty and the quadrature, for any equation; give_advice includes it.
+void advise_on_method(const Level *level, Warnings *warnings);
+
 bool give_advice(const Problem *problem, const Level *level, Result *result, Fault *fault);
 
 // Does `exact` meet the boundary conditions, and the equation if f was given too?

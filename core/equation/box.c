@@ -246,5 +246,5 @@ bool solve_in_space(Run *run) {
     result->load = level.load;
     result->compliance = level.compliance;
     return run_report_field(
-        run, (Field){.solid = level.space, .nets = level.nets, .indicators = level.indicators});
+        run, (Field){.solid = level.space, .nets = level.nets, .function_count = max_int(1, run->problem.mode_count), .indicators = level.indicators});
 }

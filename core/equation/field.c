@@ -17,7 +17,7 @@ int field_cell_count(const Field *field) {
 
 int field_size(const Field *field) {
     return field->solid ? field_cell_count(field) * field->solid->basis.size
-                        : broken_size(field->broken);
+                        : field_components(field->kind) * broken_size(field->broken);
 }
 
 Field field_function(const Field *field, int index) {
@@ -28,8 +28,13 @@ Field field_function(const Field *field, int index) {
 }
 
 Maximum field_maximum(const Field *field) {
-    return field->solid ? solid_maximum(field->solid, field->nets)
-                        : find_maximum(field->broken, field->nets);
+    if (field->solid)
+        return solid_maximum(field->solid, field->nets);
+    Maximum first = find_maximum(field->broken, field->nets), second = {0};
+    if (field->kind == FIELD_DISPLACEMENT)
+        second = find_maximum(field->broken, field->nets + broken_size(field->broken));
+    second.component = 1;
+    return fabs(second.u) > fabs(first.u) ? second : first;
 }
 
 bool locate_probes(Pool *pool, const Mesh *mesh, const Probe *probes, int count, Hits *hits,
@@ -64,11 +69,13 @@ bool field_probe(const Field *field, Probe *probes, int count, Warnings *warning
     if (!locate_probes(&scratch, broken->mesh, probes, count, &hits, fault))
         return false;
     for (int i = 0; i < count; i++)
-        probes[i].jet = (Jet){0};
+        probes[i].jet = probes[i].second = (Jet){0};
     for (int i = 0; i < hits.count; i++) {
         Hit hit = hits.items[i];
         add_share(&probes[hit.point].jet, hit.share,
                   broken_jet(broken, field->nets, hit.cell, hit.reference));
+        if (field_components(field->kind) == 2)
+            add_share(&probes[hit.point].second, hit.share, broken_jet(broken, field->nets + broken_size(broken), hit.cell, hit.reference));
     }
     double size = hits.count > count ? vector_peak(broken_size(broken), field->nets) : INFINITY;
     for (int i = 0; i < hits.count; i++) {
@@ -88,10 +95,19 @@ Tensor bending_moments(Material material, Tensor hessian) {
     return tensor_minus((Tensor){0}, moment_of(material, hessian));
 }
 
+// `across` is the normal stress across the plane.
+static Stress stress_of(Tensor s, double across) {
+    double centre = (s.xx + s.yy) / 2, radius = hypot((s.xx - s.yy) / 2, s.xy); // Mohr's circle
+    return (Stress){s, {centre + radius, centre - radius}, hypot(centre - across, sqrt(3) * radius)};
+}
+
 Stress surface_stress(Material material, Tensor hessian) {
     Tensor m = bending_moments(material, hessian);
     double factor = 6 / square(material.thickness);
-    Tensor s = {factor * m.xx, factor * m.xy, factor * m.yy};
-    double centre = (s.xx + s.yy) / 2, radius = hypot((s.xx - s.yy) / 2, s.xy); // Mohr's circle
-    return (Stress){s, {centre + radius, centre - radius}, hypot(centre, sqrt(3) * radius)};
+    return stress_of((Tensor){factor * m.xx, factor * m.xy, factor * m.yy}, 0);
+}
+
+Stress elastic_stress(Lame lame, Point first, Point second) {
+    double swelling = lame.lambda * (first.x + second.y);
+    return stress_of((Tensor){2 * lame.mu * first.x + swelling, lame.mu * (first.y + second.x), 2 * lame.mu * second.y + swelling}, swelling);
 }

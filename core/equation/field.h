@@ -2,17 +2,38 @@
 #pragma once
 
 #include "core/element/broken.h"
+#include "core/equation/image.h"
 #include "core/form/material.h"
 #include "core/solid/measure.h"
+
+typedef enum { FIELD_PLATE, FIELD_WITH_STRESS_FUNCTION, FIELD_SCALAR, FIELD_DISPLACEMENT, FIELD_KINDS } FieldKind;
+
+static inline int field_components(FieldKind kind) {
+    return kind == FIELD_WITH_STRESS_FUNCTION || kind == FIELD_DISPLACEMENT ? 2 : 1;
+}
+
+// Of time steps 0 to `steps`, every `stride`-th is kept, and the last.
+typedef struct {
+    int steps, stride; // 0 without time
+} Frames;
+
+// −1 if the step is not kept.
+static inline int frame_of(Frames frames, int step) {
+    return step == frames.steps || step % frames.stride == 0 ? (step + frames.stride - 1) / frames.stride : -1;
+}
 
 typedef struct {
     const BrokenSpace *broken; // in the plane; or else:
     const SolidSpace *solid;
-    double *nets; // of one function after the other: the deflection, or each mode
+    double *nets; // of one function after the other: the solution, each mode or each frame
     int function_count;
     const double *indicators; // η²(T); or NULL
     Material material;
     bool has_plate;
+    FieldKind kind; // a function has its components one after the other
+    Frames frames;
+    Lame lame;
+    Image image;
 } Field;
 
 int field_cell_count(const Field *field);
@@ -34,7 +55,8 @@ typedef struct {
 typedef struct {
     Point at;
     double z;
-    Jet jet; // in a solid, without the Hessian
+    Jet jet;    // in a solid, without the Hessian
+    Jet second; // the second component, if there is one
     double uz;
     Enclosure enclosure; // of the true deflection
 } Probe;
@@ -57,3 +79,6 @@ typedef struct {
 } Stress;
 
 Stress surface_stress(Material material, Tensor hessian);
+
+// 2με + λ tr ε I, from the gradients of a displacement's components. In plane strain.
+Stress elastic_stress(Lame lame, Point first, Point second);

@@ -116,5 +116,5 @@ static bool estimate(Level *level, Fault *fault) {
 
 static const Procedure PRIMAL = {solve, estimate}, MIXED_MODES = {solve_mixed_modes, estimate};
 
-const Equation VIBRATION = {"vibration", true, true, &PRIMAL, &MIXED_MODES};
-const Equation BUCKLING = {"buckling", true, false, &PRIMAL, &MIXED_MODES};
+const Equation VIBRATION = {"vibration", true, true, .primal = &PRIMAL, &MIXED_MODES};
+const Equation BUCKLING = {"buckling", true, false, .primal = &PRIMAL, &MIXED_MODES};

@@ -20,8 +20,7 @@ static const Mesh *first_mesh(Run *run) {
     return adapts_locally(problem) ? resolve_rules(run->pool, problem, mesh, run->fault) : mesh;
 }
 
-// Whatever can be refused without solving is refused here.
-static bool first_level(Run *run, Level *level) {
+bool first_level(Run *run, Level *level) {
     SCOPED Pool scratch = {0};
     const Problem *problem = &run->problem;
     Warnings *warnings = &run->result->warnings;
@@ -39,13 +38,13 @@ static bool first_level(Run *run, Level *level) {
                     "and watch estimate.eta.",
                     obstacle);
     Hits hits;
-    return run_check_first_mesh(run, level->space->free_count) &&
+    return run_check_first_mesh(run, field_components(problem->equation->field) * level->space->free_count) &&
            (problem->element->family != MIXED ||
             check_mixed(problem, level->boundary, warnings, run->fault)) &&
            locate_probes(&scratch, level->mesh, problem->probes, problem->probe_count, &hits,
                          run->fault) &&
-           (!problem->exact.graph ||
-            check_exact(problem, level, run->load_derived, warnings, run->fault));
+           (!problem->exact.graph || problem->equation->solve_system ||
+ check_exact(problem, level, run->load_derived, warnings, run->fault));
 }
 
 static bool solve_level(Run *run, Level *level) {
@@ -144,16 +143,20 @@ static bool refine_levels(Run *run, Level *level) {
     return true;
 }
 
+void report_mesh(const Level *level, Result *result) {
+    result->area = mesh_area(level->mesh);
+    result->least_sigma = level->form->least_sigma;
+    result->greatest_sigma = level->form->greatest_sigma;
+    result->kappa = guaranteed_stability(level->form);
+}
+
 static bool report(Run *run, const Level *level) {
     SCOPED Pool scratch = {0};
     const Problem *problem = &run->problem;
     const BrokenSpace *broken = level->space->broken;
     Result *result = run->result;
     run_enter(run, PHASE_REPORT);
-    result->area = mesh_area(level->mesh);
-    result->least_sigma = level->form->least_sigma;
-    result->greatest_sigma = level->form->greatest_sigma;
-    result->kappa = guaranteed_stability(level->form);
+    report_mesh(level, result);
     if (problem->solver.solver->needs_hierarchy && !level->mesh->coarser)
         warn(&result->warnings, "no_coarser_mesh",
              "The solver %s needs a coarser mesh, so the direct one ran. Give an even number of "
@@ -168,7 +171,7 @@ static bool report(Run *run, const Level *level) {
     }
     if ((level->load && !residual) ||
         !run_report_field(run,
-                          (Field){broken, .nets = level->nets, .indicators = level->indicators}) ||
+                          (Field){broken, .nets = level->nets, .function_count = max_int(1, problem->mode_count), .indicators = level->indicators}) ||
         !level_rule_figures(level, residual, result->rules, run->fault) ||
         !give_advice(problem, level, result, run->fault))
         return false;

@@ -13,6 +13,7 @@ enum { MAX_DOFS = 5000000, MAX_SOLID_DOFS = 500000, MAX_MODES = 100 };
 
 typedef struct Level Level;
 typedef struct Problem Problem;
+typedef struct Run Run;
 
 // How one family of methods solves an equation on one mesh.
 typedef struct {
@@ -25,9 +26,14 @@ typedef struct {
     bool has_modes;
     bool has_inertia; // so the plate need not be held
     const Procedure *primal, *mixed;
+
+    // Or else it is a System, by c0ip on uniform meshes, with one kind of edge all round.
+    bool (*solve_system)(Run *run, Level *level);
+    Support support;
+    FieldKind field;
 } Equation;
 
-extern const Equation BIHARMONIC, VIBRATION, BUCKLING;
+extern const Equation BIHARMONIC, VIBRATION, BUCKLING, VON_KARMAN, MONGE_AMPERE, CAHN_HILLIARD, INPAINTING, STRAIN_GRADIENT;
 
 // Ends with NULL.
 extern const Equation *const EQUATIONS[];
@@ -49,9 +55,28 @@ typedef enum {
     REPORT_CONTRACTION = 64,
 } Report;
 
+enum { MAX_TIME_STEPS = 10000, MAX_EPSILONS = 32 };
+
+// Of the equations that are a System; each uses some.
+typedef struct {
+    Formula data; // on the boundary: ψ, or g
+    Formula initial;
+    double epsilons[MAX_EPSILONS];
+    int epsilon_count;
+    Formula energy, mobility;
+    double dt;
+    int steps, seed;
+    Image image;
+    double fidelity;
+    Lame lame;
+    double gamma;
+    Formula second_load, second_exact;
+} Parameters;
+
 struct Problem {
     Graph *graph; // of all the formulas
     const Equation *equation;
+    Parameters parameters;
     int mode_count;
     Formula density; // ρ of a vibration, and 1 for buckling
     bool in_hertz;   // is it a physical mass for each unit of area?

@@ -1,10 +1,11 @@
 #pragma once
 
 #include "core/bound/nakao.h"
-#include "core/equation/field.h"
+#include "core/equation/problem.h"
 #include "core/estimate/error.h"
 #include "core/estimate/maximum.h"
 #include "core/form/boundary.h"
+#include "core/solver/newton.h"
 #include "core/solver/solver.h"
 
 // A figure that was not computed is NaN.
@@ -44,6 +45,22 @@ typedef enum {
     PHASE_COUNT,
 } Phase;
 
+typedef struct {
+    double time, mass, energy;
+    int parts; // that it was cut into
+} StepFigures;
+
+// The solution at one of the ε that were asked for.
+typedef struct {
+    double epsilon;
+    Errors error;
+} Stage;
+
+typedef struct {
+    bool convex;  // away from the boundary layer, and on most of the area
+    double share; // of the area
+} Convexity;
+
 enum { MAX_LEVELS = 200 };
 
 typedef struct {
@@ -59,6 +76,16 @@ typedef struct {
     double least_sigma, greatest_sigma, kappa;
     double stability, condition;
     SolverReport solver;
+
+    NewtonReport newton; // this and what follows is of a System
+    StepFigures *steps;
+    int step_count, stage_count; // so far
+    Frames frames;
+    double epsilon; // the present one; or 0
+    Stage stages[MAX_EPSILONS];
+    Convexity convexity;
+    Image image; // restored
+
     Warnings warnings;
     double seconds[PHASE_COUNT];
 } Result;

@@ -4,8 +4,8 @@
 #include "core/equation/level.h"
 #include "core/equation/solve.h"
 
-typedef struct {
-    Pool *pool;
+struct Run {
+ Pool *pool;
     Problem problem; // with f filled in
     bool load_derived;
     const char *no_bound; // why the latest level has none
@@ -14,7 +14,7 @@ typedef struct {
     Phase phase;
     double phase_began, level_began;
     Fault *fault;
-} Run;
+};
 
 void run_enter(Run *run, Phase phase);
 
@@ -43,6 +43,12 @@ bool run_has_room(Run *run);
 
 // Takes the field into the result, with its maximum and probes. Modes are scaled to a maximum of 1.
 bool run_report_field(Run *run, Field field);
+
+// Meshes a plane domain. Whatever can be refused without solving is refused here.
+bool first_level(Run *run, Level *level);
+
+// The last mesh's area and penalties.
+void report_mesh(const Level *level, Result *result);
 
 bool solve_in_the_plane(Run *run);
 bool solve_in_space(Run *run);

@@ -1,6 +1,6 @@
 #include "core/base/clock.h"
 #include "core/base/vector.h"
-#include "core/equation/run.h"
+#include "core/equation/system.h"
 #include "core/formula/derivative.h"
 
 void run_enter(Run *run, Phase phase) {
@@ -64,7 +64,6 @@ bool run_has_room(Run *run) {
 bool run_report_field(Run *run, Field field) {
     const Problem *problem = &run->problem;
     Result *result = run->result;
-    field.function_count = max_int(1, problem->mode_count);
     field.material = problem->material;
     field.has_plate = problem->has_plate;
     for (int j = 0; j < problem->mode_count; j++) {
@@ -72,6 +71,7 @@ bool run_report_field(Run *run, Field field) {
         vector_scale(field_size(&field), 1 / field_maximum(&mode).u, mode.nets);
     }
     result->field = field;
+    field = field_function(&field, field.frames.steps > 0 ? field.function_count - 1 : 0);
     result->maximum = field_maximum(&field);
     result->probes =
         pool_copy(run->pool, problem->probes, (size_t)problem->probe_count, sizeof(Probe));
@@ -95,7 +95,7 @@ static void drop_loads(Problem *problem, Warnings *warnings) {
 static void complete_problem(Run *run) {
     Problem *problem = &run->problem;
     Warnings *warnings = &run->result->warnings;
-    run->load_derived = !problem->loading.f.graph && problem->exact.graph;
+    run->load_derived = !problem->loading.f.graph && problem->exact.graph && !problem->equation->solve_system;
     if (run->load_derived) {
         Graph *g = problem->graph;
         problem->loading.f = problem->exact;
@@ -133,7 +133,7 @@ Result *problem_solve(Pool *pool, const Problem *problem, Observer observer, Fau
     result->compliance = result->load = result->stability = result->condition = NAN;
     complete_problem(&run);
     run_enter(&run, PHASE_MESH);
-    if (!(problem->domain.kind == DOMAIN_BOX ? solve_in_space(&run) : solve_in_the_plane(&run)))
+    if (!(problem->equation->solve_system ? solve_system(&run) : problem->domain.kind == DOMAIN_BOX ? solve_in_space(&run) : solve_in_the_plane(&run)))
         return NULL;
     if (problem->report & REPORT_BOUND && run.no_bound)
         warn(&result->warnings, "no_bound", "There is no guaranteed bound: %s.%s", run.no_bound,

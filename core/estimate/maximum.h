@@ -7,6 +7,7 @@ typedef struct {
     double u; // with its sign
     Point at;
     double z; // in a solid
+    int component; // of a displacement
 } Maximum;
 
 Maximum find_maximum(const BrokenSpace *broken, const double *nets);

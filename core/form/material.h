@@ -7,6 +7,10 @@ typedef struct {
     double thickness; // 0 if it is not known
 } Material;
 
+typedef struct {
+ double mu, lambda;
+} Lame;
+
 // D = E t³ / 12(1 − ν²)
 static inline double flexural_rigidity(double modulus, double thickness, double nu) {
     return modulus * thickness * thickness * thickness / (12 * (1 - nu * nu));

@@ -1,0 +1,162 @@
+// Phase separation:  c_t = div(β(c) ∇(Ψ′(c) − Δc)),  with ∂c/∂n = ∂Δc/∂n = 0.  Backward Euler:
+//
+//   ((c − c⁰)/dt, v) + (βΨ″∇c, ∇v) + A_β(c,v) + (β′ D²c ∇c, ∇v) = 0
+//
+// A_β is the plate's form with the weight β. With v = 1 it keeps the mass.
+#include "core/base/vector.h"
+#include "core/equation/system.h"
+#include "core/formula/derivative.h"
+
+// Ψ itself is there because its logarithms tell when c has left its range.
+enum { ENERGY, DIFFUSION, DIFFUSION_SLOPE, MOBILITY, MOBILITY_SLOPE, MOBILITY_CURVATURE, COEFFICIENTS };
+
+typedef struct {
+    System system;
+    Newton newton;
+    Program *program;
+    double dt; // of the present step
+    StepFigures figures;
+} Mixture;
+
+typedef double Coefficients[COEFFICIENTS * MAX_PATCH_POINTS];
+
+static bool find_coefficients(const Mixture *m, const Patch *p, Coefficients k, Fault *fault) {
+    if (!run_on_patch(m->program, p, k, fault))
+        return FAIL(fault, FAULT_NOT_FINITE, "/equation/initial",
+                    "The energy or the mobility is not defined for c = %g, near (%g, %g). With the logarithmic energy, keep c between 0 and 1.", p->u[VALUE][0], p->at[0].x, p->at[0].y);
+    for (int q = 0; q < p->count; q++)
+        if (k[MOBILITY * p->count + q] < 0)
+            return FAIL(fault, FAULT_NOT_FINITE, "/equation/mobility", "The mobility is negative for c = %g. It must not be, wherever c goes.", p->u[VALUE][q]);
+    return true;
+}
+
+// weight(c) · u_trial · v_test, where k[0] and k[count] are the weight and its derivative.
+static void add_weighted(Patch *p, int q, int test, int trial, double factor, const double *k) {
+    add_linear(p, q, test, trial, factor * k[q]);
+    add_slope(p, q, test, VALUE, factor * k[p->count + q] * p->u[trial][q]);
+}
+
+static bool cell_terms(const void *context, Patch *p, Fault *fault) {
+    const Mixture *m = context;
+    Coefficients k;
+    if (!find_coefficients(m, p, k, fault))
+        return false;
+    const double *mobility = k + MOBILITY * p->count, *slope = k + MOBILITY_SLOPE * p->count;
+    for (int q = 0; q < p->count; q++) {
+        add_linear(p, q, VALUE, VALUE, 1 / m->dt);
+        add_flux(p, q, VALUE, -p->before[VALUE][q] / m->dt);
+        for (int i = 0; i < 2; i++) {
+            add_weighted(p, q, slope_along(i), slope_along(i), 1, k + DIFFUSION * p->count);
+            for (int j = 0; j < 2 && m->system.on_edge; j++) {
+                int ij = curvature_along(i, j);
+                add_weighted(p, q, ij, ij, 1, mobility);
+                add_weighted(p, q, slope_along(i), ij, p->u[slope_along(j)][q], slope);
+                add_slope(p, q, slope_along(i), slope_along(j), slope[q] * p->u[ij][q]);
+            }
+        }
+    }
+    return true;
+}
+
+// Only for a mobility that varies; a constant one is a factor on the plate's form.
+static bool edge_terms(const void *context, Patch *p, Fault *fault) {
+    Coefficients k;
+    if (!find_coefficients(context, p, k, fault))
+        return false;
+    Point n = p->normal;
+    const double across[3] = {n.x * n.x, 2 * n.x * n.y, n.y * n.y}, *mobility = k + MOBILITY * p->count;
+    for (int q = 0; q < p->count; q++) {
+        add_weighted(p, q, JUMP, JUMP, p->penalty, mobility);
+        for (int i = 0; i < 3; i++) {
+            add_weighted(p, q, JUMP, DXX + i, -across[i], mobility);
+            add_weighted(p, q, DXX + i, JUMP, -across[i], mobility);
+        }
+    }
+    return true;
+}
+
+// ∫c and ∫ Ψ(c) + ½|∇c|²
+static bool add_integrals(void *context, const Patch *p, Fault *fault) {
+    Mixture *m = context;
+    Coefficients k;
+    if (!find_coefficients(m, p, k, fault))
+        return false;
+    for (int q = 0; q < p->count; q++) {
+        Point gradient = gradient_at(p, FIRST, q);
+        m->figures.mass += p->weight[q] * p->u[VALUE][q];
+        m->figures.energy += p->weight[q] * (k[ENERGY * p->count + q] + dot(gradient, gradient) / 2);
+    }
+    return true;
+}
+
+static bool measure(Mixture *m, double time, const double *state, Fault *fault) {
+    m->figures = (StepFigures){.time = time};
+    return system_visit(m->newton.assembler, state, add_integrals, m, fault);
+}
+
+static void pose_step(void *context, double from, double to, const double *solved) {
+    Mixture *m = context;
+    if (fabs(to - from - m->dt) > 0.01 * m->dt)
+        newton_forget(&m->newton);
+    m->dt = to - from;
+    m->system.before = solved;
+}
+
+// The projection of rough data overshoots, and may leave the energy's range.
+static bool start(Run *run, const Level *level, Mixture *m, double *state) {
+    Formula initial = run->problem.parameters.initial;
+    if (!project(run, level, initial, false, state))
+        return false;
+    if (measure(m, 0, state, run->fault))
+        return true;
+    warn(&run->result->warnings, "initial_smoothed", "The projection of \"initial\" leaves the range of the energy, so its local means were taken.");
+    return project(run, level, initial, true, state) && measure(m, 0, state, run->fault);
+}
+
+static bool take_steps(Run *run, Level *level, Mixture *m, Continuation *path, double *state) {
+    const Parameters *given = &run->problem.parameters;
+    Warnings *warnings = &run->result->warnings;
+    for (int step = 1; step <= given->steps; step++) {
+        int earlier = path->steps;
+        double energy = m->figures.energy;
+        bool ok = newton_continue(&m->newton, path, step * given->dt, state, run->fault);
+        m->system.before = NULL;
+        if (!ok)
+            return advise(run->fault, "/equation/dt", "That was in step %d, even with dt/1000. Take a smaller dt, or a mesh that resolves the interfaces.", step);
+        if (!measure(m, path->at, state, run->fault))
+            return false;
+        m->figures.parts = path->steps - earlier;
+        if (m->figures.parts > 1)
+            warn(warnings, "step_cut", "Step %d was cut into %d parts for Newton's method to converge. A smaller dt follows the solution better.", step, m->figures.parts);
+        if (m->figures.energy > energy + 1e-6 * fabs(energy) + 1e-12)
+            warn(warnings, "energy_rose", "The energy rose in step %d, which that of the true solution never does. Take a smaller dt or a finer mesh.", step);
+        if (!record_step(run, level, &m->newton, m->figures, state))
+            return false;
+    }
+    return true;
+}
+
+static Program *compile_coefficients(Pool *pool, const Parameters *given, Fault *fault) {
+    Graph *g = given->energy.graph;
+    Term terms[COEFFICIENTS] = {[ENERGY] = given->energy.term, [MOBILITY] = given->mobility.term};
+    terms[DIFFUSION] = product(g, terms[MOBILITY], derivative(g, derivative(g, terms[ENERGY], VARIABLE_U), VARIABLE_U));
+    terms[DIFFUSION_SLOPE] = derivative(g, terms[DIFFUSION], VARIABLE_U);
+    terms[MOBILITY_SLOPE] = derivative(g, terms[MOBILITY], VARIABLE_U);
+    terms[MOBILITY_CURVATURE] = derivative(g, terms[MOBILITY_SLOPE], VARIABLE_U);
+    return program_compile(pool, given->energy, terms, COEFFICIENTS, fault);
+}
+
+static bool solve(Run *run, Level *level) {
+    SCOPED Pool scratch = {0};
+    const Parameters *given = &run->problem.parameters;
+    const Node mobility = run->problem.graph->nodes[given->mobility.term];
+    bool uniform = mobility.op == OP_CONSTANT;
+    Mixture m = {{level->form, 1, {uniform ? mobility.value : 0}, cell_terms, uniform ? NULL : edge_terms, &m, .first_order = uniform},
+                 .program = compile_coefficients(&scratch, given, run->fault)};
+    double *state = NEW(&scratch, double, level->space->dof_count);
+    Continuation path = {pose_step, &m, .stride = given->dt, .least_stride = given->dt / 1024, .trend = NEW(&scratch, double, level->space->dof_count)};
+    return m.program && newton_create(&scratch, &m.system, newton_tolerance(&run->problem, 1e-9), &m.newton, run->fault) &&
+           start(run, level, &m, state) && begin_steps(run, level, given->steps, state) && take_steps(run, level, &m, &path, state);
+}
+
+const Equation CAHN_HILLIARD = {"cahn-hilliard", .has_inertia = true, .solve_system = solve, .support = GUIDED, .field = FIELD_SCALAR};

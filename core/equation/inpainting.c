@@ -1,0 +1,109 @@
+// Inpainting (Bertozzi, Esedoğlu and Gillette), with lengths in pixels:
+//
+//   u_t = Δ(W′(u)/ε − εΔu) + λ(image − u),   W = u²(1 − u)²,   λ = 0 where the image is damaged.
+//
+// A wide ε joins the shapes across the gap, and a narrow one sharpens them. As in their paper W is
+// split: CΔu/ε is implicit and the rest explicit, so each scale has one definite matrix.
+#include "core/base/vector.h"
+#include "core/equation/system.h"
+
+static const double STABILIZER = 1; // C: half of the greatest W″ on [0, 1]
+
+typedef struct {
+    const Image *image;
+    Tones tones;
+    double epsilon, fidelity, dt;
+    StepFigures figures;
+} Canvas;
+
+static double tone_at(const Canvas *c, int pixel) {
+    return brightness(c->image->colour[pixel]) > c->tones.threshold;
+}
+
+static bool start_terms(const void *context, Patch *p, Fault *fault) {
+    const Canvas *c = context;
+    for (int q = 0; q < p->count; q++) {
+        int pixel = pixel_at(c->image, p->at[q]);
+        add_flux(p, q, VALUE, c->image->damaged[pixel] ? 0.5 : tone_at(c, pixel));
+    }
+    return true;
+}
+
+// W is continued beyond [0, 1] as a parabola, so that the splitting is stable for any u.
+static bool cell_terms(const void *context, Patch *p, Fault *fault) {
+    const Canvas *c = context;
+    for (int q = 0; q < p->count; q++) {
+        int pixel = pixel_at(c->image, p->at[q]);
+        double old = p->before[VALUE][q], fidelity = c->image->damaged[pixel] ? 0 : c->fidelity;
+        double well = lesser(2, 2 - 12 * old * (1 - old)); // W″
+        add_linear(p, q, VALUE, VALUE, 1 / c->dt + fidelity);
+        add_flux(p, q, VALUE, -old / c->dt - fidelity * tone_at(c, pixel));
+        for (Channel along = DX; along <= DY; along++) {
+            add_linear(p, q, (int)along, (int)along, STABILIZER / c->epsilon);
+            add_flux(p, q, (int)along, (well - STABILIZER) / c->epsilon * p->before[along][q]);
+        }
+    }
+    return true;
+}
+
+// ∫u and ∫ W(u)/ε + ½ε|∇u|²
+static bool add_integrals(void *context, const Patch *p, Fault *fault) {
+    Canvas *c = context;
+    for (int q = 0; q < p->count; q++) {
+        double u = p->u[VALUE][q], well = u < 0 ? u : u > 1 ? u - 1 : u * (1 - u);
+        Point gradient = gradient_at(p, FIRST, q);
+        c->figures.mass += p->weight[q] * u;
+        c->figures.energy += p->weight[q] * (square(well) / c->epsilon + c->epsilon * dot(gradient, gradient) / 2);
+    }
+    return true;
+}
+
+// A damaged pixel gets the tone that u is nearer to at its centre. The others stay as they were.
+static bool restore(Run *run, const Level *level, const Canvas *c, const double *state) {
+    SCOPED Pool scratch = {0};
+    Image *image = &run->result->image;
+    int count = c->image->width * c->image->height, damaged = 0;
+    *image = (Image){c->image->width, c->image->height, .colour = pool_copy(run->pool, c->image->colour, (size_t)count, 3)};
+    Probe *probes = NEW(&scratch, Probe, count);
+    Field field = {level->space->broken, .nets = NEW(&scratch, double, broken_size(level->space->broken))};
+    if (pool_exhausted(run->pool, run->fault) || pool_exhausted(&scratch, run->fault))
+        return false;
+    for (int y = 0; y < image->height; y++)
+        for (int x = 0; x < image->width; x++)
+            if (c->image->damaged[pixel_at(image, (Point){x, y})])
+                probes[damaged++].at = (Point){x + 0.5, y + 0.5};
+    space_expand(level->space, state, field.nets);
+    if (!field_probe(&field, probes, damaged, &(Warnings){0}, run->fault))
+        return false;
+    for (const Probe *p = probes; p < probes + damaged; p++)
+        memcpy(image->colour[pixel_at(image, p->at)], p->jet.u > 0.5 ? c->tones.light : c->tones.dark, 3);
+    return true;
+}
+
+static bool solve(Run *run, Level *level) {
+    SCOPED Pool scratch = {0};
+    const Parameters *given = &run->problem.parameters;
+    int size = level->space->dof_count;
+    double *state = NEW(&scratch, double, size), *before = NEW(&scratch, double, size);
+    Canvas c = {&given->image, image_tones(&given->image), .fidelity = given->fidelity, .dt = given->dt};
+    System system = {level->form, 1, .on_cell = cell_terms, .context = &c, .first_order = true, .linear = true, .before = before};
+    Newton newton;
+    if (!newton_create(&scratch, &system, newton_tolerance(&run->problem, 1e-7), &newton, run->fault) ||
+        !(given->initial.graph ? project(run, level, given->initial, false, state) : project_terms(level, start_terms, &c, true, state, run->fault)) ||
+        !begin_steps(run, level, given->epsilon_count * given->steps, state))
+        return false;
+    for (int step = 0; step < given->epsilon_count * given->steps; step++) {
+        if (step % given->steps == 0)
+            newton_forget(&newton);
+        run->result->epsilon = system.bending[0] = c.epsilon = given->epsilons[step / given->steps];
+        c.figures = (StepFigures){(step + 1) * c.dt, .parts = 1};
+        vector_copy(size, state, before);
+        if (!newton_solve(&newton, state, run->fault))
+            return advise(run->fault, "/equation", "Leave epsilons, fidelity and dt to their defaults.");
+        if (!system_visit(newton.assembler, state, add_integrals, &c, run->fault) || !record_step(run, level, &newton, c.figures, state))
+            return false;
+    }
+    return restore(run, level, &c, state);
+}
+
+const Equation INPAINTING = {"inpainting", .has_inertia = true, .solve_system = solve, .support = GUIDED, .field = FIELD_SCALAR};
