@@ -8,18 +8,20 @@ from pathlib import Path
 import pytest
 from harness import Daemon, slow, until
 
+ONE_WORKER = ("--workers", 1, "--express", 0)
+
 
 @pytest.mark.heavy
 def test_a_stopped_worker_is_ended_but_a_stopped_daemon_blames_nobody(start, tmp_path_factory):
     """The two share a test so that they share the wait."""
-    suspended = Daemon(tmp_path_factory.mktemp("suspended"), "--workers", 1)
+    suspended = Daemon(tmp_path_factory.mktemp("suspended"), *ONE_WORKER)
     try:
         patient = suspended.running(slow())
         frozen = [suspended.process.pid, *suspended.workers()]
         for pid in frozen:
             os.kill(pid, signal.SIGSTOP)
         try:
-            server = start("--workers", 1)
+            server = start(*ONE_WORKER)
             job = server.running(slow())
             (worker,) = server.workers()
             os.kill(worker, signal.SIGSTOP)
@@ -38,7 +40,7 @@ def test_a_stopped_worker_is_ended_but_a_stopped_daemon_blames_nobody(start, tmp
 
 
 def test_a_job_whose_every_worker_dies_fails(start):
-    server = start("--workers", 1)
+    server = start(*ONE_WORKER)
     os.kill(until(server.workers)[0], signal.SIGSTOP)  # it dies before a word about the job
     job = server.submit(slow())
 
