@@ -279,3 +279,14 @@ def test_a_wrapper_may_start_the_worker_but_not_print(start, tmp_path):
     assert "standard output" in server.problem(LARGE).detail
     script(tmp_path, f'echo Loading modules >&2; exec "{BINARY}" "$@"')
     assert server.solve(LARGE).dofs > 30000
+
+
+@pytest.mark.parametrize(
+    ("options", "words"), [([], "no srun"), (["--slurm-program", "biharmd"], "absolute path")]
+)
+def test_the_daemon_does_not_start_without_a_way_to_the_nodes(tmp_path, options, words):
+    command = [BINARY, "serve", "--port", "0", "--db", tmp_path / "jobs.db", "--executor", "slurm"]
+    run = subprocess.run(
+        command + options, env={"PATH": str(tmp_path)}, capture_output=True, text=True, timeout=30
+    )
+    assert run.returncode == 1 and words in run.stderr
