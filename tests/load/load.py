@@ -274,8 +274,7 @@ def run_hits(folder: Path, options: Options) -> None:
                 f"{requests:8,}{rate:10,.0f}{1000 * run['p50']:8.2f}{1000 * run['p99']:8.2f}"
                 f"{memory[-1]:13.1f}"
             )
-        server.stop()
-        assert logged_requests(server) >= requests, "the log lacks requests"
+        until(lambda: logged_requests(server) >= requests)  # a line follows its reply
         assert sql(server, "SELECT count(*) FROM computations") == [(1,)], "not all were hits"
         assert sql(server, "SELECT count(*) FROM jobs")[0][0] > requests, "jobs were lost"
         check_database(server)
