@@ -8,6 +8,7 @@
 #include <signal.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 static bool choose_scheduling(const Options *o, SchedulerOptions *settings, Fault *fault) {
     bool slurm = strcmp(o->executor, "slurm") == 0;
@@ -62,13 +63,24 @@ static void drain(Scheduler *scheduler, double seconds, const sigset_t *stop_sig
         ;
 }
 
+static void pass_to_main_thread(int signal_number) {
+    tgkill(getpid(), getpid(), signal_number);
+}
+
+// Blocked before any thread of ours starts, so that all inherit it and only sigwait sees them.
+// OpenBLAS has started its own by then.
+static void hold_stop_signals(sigset_t *signals) {
+    sigemptyset(signals);
+    sigaddset(signals, SIGTERM);
+    sigaddset(signals, SIGINT);
+    pthread_sigmask(SIG_BLOCK, signals, NULL);
+    signal(SIGTERM, pass_to_main_thread);
+    signal(SIGINT, pass_to_main_thread);
+}
+
 bool serve_command(const Options *options, Fault *fault) {
-    // Blocked before any thread starts, so that all inherit it and only sigwait sees them.
     sigset_t stop_signals;
-    sigemptyset(&stop_signals);
-    sigaddset(&stop_signals, SIGTERM);
-    sigaddset(&stop_signals, SIGINT);
-    pthread_sigmask(SIG_BLOCK, &stop_signals, NULL);
+    hold_stop_signals(&stop_signals);
 
     struct rlimit files; // each connection takes one, and the usual soft limit is 1024
     if (getrlimit(RLIMIT_NOFILE, &files) == 0)
@@ -81,8 +93,9 @@ bool serve_command(const Options *options, Fault *fault) {
         !choose_http(&pool, options, &service.http, fault))
         return false;
     service.db = database_open(&pool, options->db, AS_DAEMON, fault);
-    if (!service.db || !endpoint_bind(options->host, (int)options->port, &endpoint, fault) ||
-        (!endpoint.on_loopback && !check_exposure(options, service.db, fault)))
+    if (!service.db || !endpoint_resolve(options->host, (int)options->port, &endpoint, fault) ||
+        (!endpoint.on_loopback && !check_exposure(options, service.db, fault)) ||
+        !endpoint_listen(&endpoint, fault))
         return false;
     service.reader = strcmp(options->db, ":memory:") == 0
                          ? service.db

@@ -12,6 +12,8 @@ enum { HOST_SIZE = 256 };
 // `list` is parted by commas, and may be NULL. An entry may end with a slash.
 static bool is_listed(const char *list, const char *item) {
     size_t length = strlen(item);
+    if (length == 0 || strpbrk(item, ", "))
+        return false;
     for (; list && *(list += strspn(list, ", ")); list += strcspn(list, ", "))
         if (strncasecmp(list, item, length) == 0 &&
             strchr(", ", list[length + (list[length] == '/')]))
@@ -49,7 +51,7 @@ static bool check_host(Request *request, const char *host) {
 }
 
 static bool is_allowed_origin(const Request *request, const char *origin) {
-    return origin && *origin && is_listed(request->service->http.origins, origin);
+    return origin && is_listed(request->service->http.origins, origin);
 }
 
 bool check_site(Request *request) {

@@ -7,7 +7,6 @@
 #include "server/http/routes.h"
 #include "server/json/document.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -173,9 +172,6 @@ bool http_start(Pool *pool, int socket, const Service *service, Fault *fault) {
     server->service.connections =
         (Connections){PTHREAD_MUTEX_INITIALIZER, .limit = service->http.connections};
     sem_init(&server->service.heavy, 0, HEAVY_REQUESTS);
-    if (listen(socket, SOMAXCONN) != 0)
-        return FAIL(fault, FAULT_UNAVAILABLE, "", "Cannot listen: %s. Choose another --port.",
-                    strerror(errno));
     server->daemon = start_daemon(server, socket);
     return server->daemon ||
            FAIL(fault, FAULT_UNAVAILABLE, "", "The HTTP server could not start.%s",

@@ -21,7 +21,7 @@
 
 static const Patience ENDLESS = {INFINITY, -1, 0};
 
-enum { MAX_PREVIEW_CELLS = 100000, PREVIEWS_A_SECOND = 10 };
+enum { MAX_PREVIEW_CELLS = 100000, PREVIEWS_A_SECOND = 10, NICENESS = 5 };
 
 typedef struct {
     int channel;
@@ -157,6 +157,7 @@ int worker_main(double memory_megabytes) {
     prctl(PR_SET_NAME, "biharmd");
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + NICENESS); // replies come first
     static Line line = {.sending = PTHREAD_MUTEX_INITIALIZER}; // the heart outlives this function
     line.channel = dup(STDOUT_FILENO); // a library that prints must not garble the frames
     dup2(STDERR_FILENO, STDOUT_FILENO);
