@@ -110,8 +110,8 @@ static void advise_on_loads(const Problem *problem, const Level *level, Result *
 }
 
 void advise_on_method(const Level *level, Warnings *warnings) {
- if (level->form->least_a <= 1)
- warn(warnings, "penalty_below_guarantee",
+    if (level->form->least_a <= 1)
+        warn(warnings, "penalty_below_guarantee",
              "The penalty amounts to a = %.3g on some edge. Stability is guaranteed only for "
              "a > 1, so the result may be poor; a = 2 is recommended.",
              level->form->least_a);

@@ -181,7 +181,9 @@ static bool check_exact_in_box(Run *run, Brick brick) {
             double t = face >= 0 && axis == face / 2 ? face % 2 : 0.29 + 0.17 * axis;
             at[axis] = brick.low.x[axis] + t * (brick.high.x[axis] - brick.low.x[axis]);
         }
-        if (!program_run_in_space(program, 1, &(Point){at[0], at[1]}, &at[2], d, run->fault))
+        if (!program_run_with(program, 1, &(Point){at[0], at[1]},
+                              (const double *[VARIABLE_COUNT]){[VARIABLE_Z] = &at[2]}, d,
+                              run->fault))
             return false;
         size = face < 0 ? fabs(d[0]) + square(length) * fabs(d[4]) : size;
         if (face < 0 && pow(length, 4) * fabs(d[5]) > 1e-5 * size)
@@ -245,6 +247,8 @@ bool solve_in_space(Run *run) {
     result->area = brick_volume(brick);
     result->load = level.load;
     result->compliance = level.compliance;
-    return run_report_field(
-        run, (Field){.solid = level.space, .nets = level.nets, .function_count = max_int(1, run->problem.mode_count), .indicators = level.indicators});
+    return run_report_field(run, (Field){.solid = level.space,
+                                         .nets = level.nets,
+                                         .function_count = max_int(1, run->problem.mode_count),
+                                         .indicators = level.indicators});
 }

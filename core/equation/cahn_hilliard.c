@@ -8,7 +8,15 @@
 #include "core/formula/derivative.h"
 
 // Ψ itself is there because its logarithms tell when c has left its range.
-enum { ENERGY, DIFFUSION, DIFFUSION_SLOPE, MOBILITY, MOBILITY_SLOPE, MOBILITY_CURVATURE, COEFFICIENTS };
+enum {
+    ENERGY,
+    DIFFUSION,
+    DIFFUSION_SLOPE,
+    MOBILITY,
+    MOBILITY_SLOPE,
+    MOBILITY_CURVATURE,
+    COEFFICIENTS
+};
 
 typedef struct {
     System system;
@@ -23,10 +31,14 @@ typedef double Coefficients[COEFFICIENTS * MAX_PATCH_POINTS];
 static bool find_coefficients(const Mixture *m, const Patch *p, Coefficients k, Fault *fault) {
     if (!run_on_patch(m->program, p, k, fault))
         return FAIL(fault, FAULT_NOT_FINITE, "/equation/initial",
-                    "The energy or the mobility is not defined for c = %g, near (%g, %g). With the logarithmic energy, keep c between 0 and 1.", p->u[VALUE][0], p->at[0].x, p->at[0].y);
+                    "The energy or the mobility is not defined for c = %g, near (%g, %g). With the "
+                    "logarithmic energy, keep c between 0 and 1.",
+                    p->u[VALUE][0], p->at[0].x, p->at[0].y);
     for (int q = 0; q < p->count; q++)
         if (k[MOBILITY * p->count + q] < 0)
-            return FAIL(fault, FAULT_NOT_FINITE, "/equation/mobility", "The mobility is negative for c = %g. It must not be, wherever c goes.", p->u[VALUE][q]);
+            return FAIL(fault, FAULT_NOT_FINITE, "/equation/mobility",
+                        "The mobility is negative for c = %g. It must not be, wherever c goes.",
+                        p->u[VALUE][q]);
     return true;
 }
 
@@ -64,7 +76,8 @@ static bool edge_terms(const void *context, Patch *p, Fault *fault) {
     if (!find_coefficients(context, p, k, fault))
         return false;
     Point n = p->normal;
-    const double across[3] = {n.x * n.x, 2 * n.x * n.y, n.y * n.y}, *mobility = k + MOBILITY * p->count;
+    const double across[3] = {n.x * n.x, 2 * n.x * n.y, n.y * n.y},
+                 *mobility = k + MOBILITY * p->count;
     for (int q = 0; q < p->count; q++) {
         add_weighted(p, q, JUMP, JUMP, p->penalty, mobility);
         for (int i = 0; i < 3; i++) {
@@ -84,7 +97,8 @@ static bool add_integrals(void *context, const Patch *p, Fault *fault) {
     for (int q = 0; q < p->count; q++) {
         Point gradient = gradient_at(p, FIRST, q);
         m->figures.mass += p->weight[q] * p->u[VALUE][q];
-        m->figures.energy += p->weight[q] * (k[ENERGY * p->count + q] + dot(gradient, gradient) / 2);
+        m->figures.energy +=
+            p->weight[q] * (k[ENERGY * p->count + q] + dot(gradient, gradient) / 2);
     }
     return true;
 }
@@ -109,7 +123,9 @@ static bool start(Run *run, const Level *level, Mixture *m, double *state) {
         return false;
     if (measure(m, 0, state, run->fault))
         return true;
-    warn(&run->result->warnings, "initial_smoothed", "The projection of \"initial\" leaves the range of the energy, so its local means were taken.");
+    warn(&run->result->warnings, "initial_smoothed",
+         "The projection of \"initial\" leaves the range of the energy, so its local means were "
+         "taken.");
     return project(run, level, initial, true, state) && measure(m, 0, state, run->fault);
 }
 
@@ -122,14 +138,23 @@ static bool take_steps(Run *run, Level *level, Mixture *m, Continuation *path, d
         bool ok = newton_continue(&m->newton, path, step * given->dt, state, run->fault);
         m->system.before = NULL;
         if (!ok)
-            return advise(run->fault, "/equation/dt", "That was in step %d, even with dt/1000. Take a smaller dt, or a mesh that resolves the interfaces.", step);
+            return advise(run->fault, "/equation/dt",
+                          "That was in step %d, even with dt/1000. Take a smaller dt, or a mesh "
+                          "that resolves the interfaces.",
+                          step);
         if (!measure(m, path->at, state, run->fault))
             return false;
         m->figures.parts = path->steps - earlier;
         if (m->figures.parts > 1)
-            warn(warnings, "step_cut", "Step %d was cut into %d parts for Newton's method to converge. A smaller dt follows the solution better.", step, m->figures.parts);
+            warn(warnings, "step_cut",
+                 "Step %d was cut into %d parts for Newton's method to converge. A smaller dt "
+                 "follows the solution better.",
+                 step, m->figures.parts);
         if (m->figures.energy > energy + 1e-6 * fabs(energy) + 1e-12)
-            warn(warnings, "energy_rose", "The energy rose in step %d, which that of the true solution never does. Take a smaller dt or a finer mesh.", step);
+            warn(warnings, "energy_rose",
+                 "The energy rose in step %d, which that of the true solution never does. Take a "
+                 "smaller dt or a finer mesh.",
+                 step);
         if (!record_step(run, level, &m->newton, m->figures, state))
             return false;
     }
@@ -139,7 +164,8 @@ static bool take_steps(Run *run, Level *level, Mixture *m, Continuation *path, d
 static Program *compile_coefficients(Pool *pool, const Parameters *given, Fault *fault) {
     Graph *g = given->energy.graph;
     Term terms[COEFFICIENTS] = {[ENERGY] = given->energy.term, [MOBILITY] = given->mobility.term};
-    terms[DIFFUSION] = product(g, terms[MOBILITY], derivative(g, derivative(g, terms[ENERGY], VARIABLE_U), VARIABLE_U));
+    terms[DIFFUSION] = product(g, terms[MOBILITY],
+                               derivative(g, derivative(g, terms[ENERGY], VARIABLE_U), VARIABLE_U));
     terms[DIFFUSION_SLOPE] = derivative(g, terms[DIFFUSION], VARIABLE_U);
     terms[MOBILITY_SLOPE] = derivative(g, terms[MOBILITY], VARIABLE_U);
     terms[MOBILITY_CURVATURE] = derivative(g, terms[MOBILITY_SLOPE], VARIABLE_U);
@@ -151,12 +177,23 @@ static bool solve(Run *run, Level *level) {
     const Parameters *given = &run->problem.parameters;
     const Node mobility = run->problem.graph->nodes[given->mobility.term];
     bool uniform = mobility.op == OP_CONSTANT;
-    Mixture m = {{level->form, 1, {uniform ? mobility.value : 0}, cell_terms, uniform ? NULL : edge_terms, &m, .first_order = uniform},
+    Mixture m = {{level->form,
+                  1,
+                  {uniform ? mobility.value : 0},
+                  cell_terms,
+                  uniform ? NULL : edge_terms,
+                  &m,
+                  .first_order = uniform},
                  .program = compile_coefficients(&scratch, given, run->fault)};
     double *state = NEW(&scratch, double, level->space->dof_count);
-    Continuation path = {pose_step, &m, .stride = given->dt, .least_stride = given->dt / 1024, .trend = NEW(&scratch, double, level->space->dof_count)};
-    return m.program && newton_create(&scratch, &m.system, newton_tolerance(&run->problem, 1e-9), &m.newton, run->fault) &&
-           start(run, level, &m, state) && begin_steps(run, level, given->steps, state) && take_steps(run, level, &m, &path, state);
+    Continuation path = {pose_step, &m, .stride = given->dt, .least_stride = given->dt / 1024,
+                         .trend = NEW(&scratch, double, level->space->dof_count)};
+    return m.program &&
+           newton_create(&scratch, &m.system, newton_tolerance(&run->problem, 1e-9), &m.newton,
+                         run->fault) &&
+           start(run, level, &m, state) && begin_steps(run, level, given->steps, state) &&
+           take_steps(run, level, &m, &path, state);
 }
 
-const Equation CAHN_HILLIARD = {"cahn-hilliard", .has_inertia = true, .solve_system = solve, .support = GUIDED, .field = FIELD_SCALAR};
+const Equation CAHN_HILLIARD = {"cahn-hilliard", .has_inertia = true, .solve_system = solve,
+                                .support = GUIDED, .field = FIELD_SCALAR};

@@ -75,7 +75,9 @@ bool field_probe(const Field *field, Probe *probes, int count, Warnings *warning
         add_share(&probes[hit.point].jet, hit.share,
                   broken_jet(broken, field->nets, hit.cell, hit.reference));
         if (field_components(field->kind) == 2)
-            add_share(&probes[hit.point].second, hit.share, broken_jet(broken, field->nets + broken_size(broken), hit.cell, hit.reference));
+            add_share(
+                &probes[hit.point].second, hit.share,
+                broken_jet(broken, field->nets + broken_size(broken), hit.cell, hit.reference));
     }
     double size = hits.count > count ? vector_peak(broken_size(broken), field->nets) : INFINITY;
     for (int i = 0; i < hits.count; i++) {
@@ -98,16 +100,25 @@ Tensor bending_moments(Material material, Tensor hessian) {
 // `across` is the normal stress across the plane.
 static Stress stress_of(Tensor s, double across) {
     double centre = (s.xx + s.yy) / 2, radius = hypot((s.xx - s.yy) / 2, s.xy); // Mohr's circle
-    return (Stress){s, {centre + radius, centre - radius}, hypot(centre - across, sqrt(3) * radius)};
+    return (Stress){
+        s, {centre + radius, centre - radius}, hypot(centre - across, sqrt(3) * radius)};
 }
 
-Stress surface_stress(Material material, Tensor hessian) {
+static Stress surface_stress(Material material, Tensor hessian) {
     Tensor m = bending_moments(material, hessian);
     double factor = 6 / square(material.thickness);
     return stress_of((Tensor){factor * m.xx, factor * m.xy, factor * m.yy}, 0);
 }
 
-Stress elastic_stress(Lame lame, Point first, Point second) {
+static Stress elastic_stress(Lame lame, Point first, Point second) {
     double swelling = lame.lambda * (first.x + second.y);
-    return stress_of((Tensor){2 * lame.mu * first.x + swelling, lame.mu * (first.y + second.x), 2 * lame.mu * second.y + swelling}, swelling);
+    return stress_of((Tensor){2 * lame.mu * first.x + swelling, lame.mu * (first.y + second.x),
+                              2 * lame.mu * second.y + swelling},
+                     swelling);
+}
+
+Stress stress_at(const Field *field, Jet first, Jet second) {
+    if (field->kind == FIELD_DISPLACEMENT)
+        return elastic_stress(field->lame, first.gradient, second.gradient);
+    return has_stress(field) ? surface_stress(field->material, first.hessian) : (Stress){0};
 }

@@ -6,7 +6,13 @@
 #include "core/form/material.h"
 #include "core/solid/measure.h"
 
-typedef enum { FIELD_PLATE, FIELD_WITH_STRESS_FUNCTION, FIELD_SCALAR, FIELD_DISPLACEMENT, FIELD_KINDS } FieldKind;
+typedef enum {
+    FIELD_PLATE,
+    FIELD_WITH_STRESS_FUNCTION,
+    FIELD_SCALAR,
+    FIELD_DISPLACEMENT,
+    FIELD_KINDS
+} FieldKind;
 
 static inline int field_components(FieldKind kind) {
     return kind == FIELD_WITH_STRESS_FUNCTION || kind == FIELD_DISPLACEMENT ? 2 : 1;
@@ -19,7 +25,9 @@ typedef struct {
 
 // −1 if the step is not kept.
 static inline int frame_of(Frames frames, int step) {
-    return step == frames.steps || step % frames.stride == 0 ? (step + frames.stride - 1) / frames.stride : -1;
+    return step == frames.steps || step % frames.stride == 0
+               ? (step + frames.stride - 1) / frames.stride
+               : -1;
 }
 
 typedef struct {
@@ -73,12 +81,15 @@ bool locate_probes(Pool *pool, const Mesh *mesh, const Probe *probes, int count,
 Tensor bending_moments(Material material, Tensor hessian);
 
 typedef struct {
-    Tensor tensor;       // 6M/t², on the face that a positive u moves toward
+    Tensor tensor;
     double principal[2]; // the greater first
     double von_mises;
 } Stress;
 
-Stress surface_stress(Material material, Tensor hessian);
+static inline bool has_stress(const Field *field) {
+    return field->kind == FIELD_DISPLACEMENT || field->material.thickness > 0;
+}
 
-// 2με + λ tr ε I, from the gradients of a displacement's components. In plane strain.
-Stress elastic_stress(Lame lame, Point first, Point second);
+// A plate's is 6M/t², on the face that a positive u moves toward. A displacement's is
+// 2με + λ tr ε I, in plane strain. Other fields have zero.
+Stress stress_at(const Field *field, Jet first, Jet second);

@@ -15,10 +15,12 @@ Tones image_tones(const Image *image) {
         double sums[2][4] = {0};
         for (int p = 0; p < count; p++)
             for (int c = 0; c < 4 && !image->damaged[p]; c++)
-                sums[brightness(image->colour[p]) > tones.threshold][c] += c < 3 ? image->colour[p][c] : 1;
+                sums[brightness(image->colour[p]) > tones.threshold][c] +=
+                    c < 3 ? image->colour[p][c] : 1;
         for (int tone = 0; tone < 2; tone++)
             for (int c = 0; c < 3 && sums[tone][3] > 0; c++)
-                (tone ? tones.light : tones.dark)[c] = (uint8_t)lround(sums[tone][c] / sums[tone][3]);
+                (tone ? tones.light : tones.dark)[c] =
+                    (uint8_t)lround(sums[tone][c] / sums[tone][3]);
         if (most > least)
             tones.threshold = (brightness(tones.dark) + brightness(tones.light)) / 2;
     }
@@ -39,7 +41,8 @@ bool image_gap(const Image *image, double *gap, Fault *fault) {
         int p = visit < w * h ? visit : 2 * w * h - 1 - visit;
         for (int y = max_int(0, p / w - 1); y <= min_int(h - 1, p / w + 1); y++)
             for (int x = max_int(0, p % w - 1); x <= min_int(w - 1, p % w + 1); x++)
-                distances[p] = lesser(distances[p], distances[y * w + x] + (x != p % w && y != p / w ? sqrt(2) : 1));
+                distances[p] = lesser(distances[p], distances[y * w + x] +
+                                                        (x != p % w && y != p / w ? sqrt(2) : 1));
         *gap = visit < w * h ? 0 : greater(*gap, 2 * distances[p]);
     }
     return true;

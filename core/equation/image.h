@@ -16,7 +16,8 @@ typedef struct {
 } Image;
 
 static inline int pixel_at(const Image *image, Point at) {
-    return (image->height - 1 - min_int((int)at.y, image->height - 1)) * image->width + min_int((int)at.x, image->width - 1);
+    return (image->height - 1 - min_int((int)at.y, image->height - 1)) * image->width +
+           min_int((int)at.x, image->width - 1);
 }
 
 static inline double brightness(const uint8_t colour[3]) {

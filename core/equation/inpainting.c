@@ -53,7 +53,8 @@ static bool add_integrals(void *context, const Patch *p, Fault *fault) {
         double u = p->u[VALUE][q], well = u < 0 ? u : u > 1 ? u - 1 : u * (1 - u);
         Point gradient = gradient_at(p, FIRST, q);
         c->figures.mass += p->weight[q] * u;
-        c->figures.energy += p->weight[q] * (square(well) / c->epsilon + c->epsilon * dot(gradient, gradient) / 2);
+        c->figures.energy +=
+            p->weight[q] * (square(well) / c->epsilon + c->epsilon * dot(gradient, gradient) / 2);
     }
     return true;
 }
@@ -63,9 +64,11 @@ static bool restore(Run *run, const Level *level, const Canvas *c, const double 
     SCOPED Pool scratch = {0};
     Image *image = &run->result->image;
     int count = c->image->width * c->image->height, damaged = 0;
-    *image = (Image){c->image->width, c->image->height, .colour = pool_copy(run->pool, c->image->colour, (size_t)count, 3)};
+    *image = (Image){c->image->width, c->image->height,
+                     .colour = pool_copy(run->pool, c->image->colour, (size_t)count, 3)};
     Probe *probes = NEW(&scratch, Probe, count);
-    Field field = {level->space->broken, .nets = NEW(&scratch, double, broken_size(level->space->broken))};
+    Field field = {level->space->broken,
+                   .nets = NEW(&scratch, double, broken_size(level->space->broken))};
     if (pool_exhausted(run->pool, run->fault) || pool_exhausted(&scratch, run->fault))
         return false;
     for (int y = 0; y < image->height; y++)
@@ -76,7 +79,8 @@ static bool restore(Run *run, const Level *level, const Canvas *c, const double 
     if (!field_probe(&field, probes, damaged, &(Warnings){0}, run->fault))
         return false;
     for (const Probe *p = probes; p < probes + damaged; p++)
-        memcpy(image->colour[pixel_at(image, p->at)], p->jet.u > 0.5 ? c->tones.light : c->tones.dark, 3);
+        memcpy(image->colour[pixel_at(image, p->at)],
+               p->jet.u > 0.5 ? c->tones.light : c->tones.dark, 3);
     return true;
 }
 
@@ -85,11 +89,17 @@ static bool solve(Run *run, Level *level) {
     const Parameters *given = &run->problem.parameters;
     int size = level->space->dof_count;
     double *state = NEW(&scratch, double, size), *before = NEW(&scratch, double, size);
-    Canvas c = {&given->image, image_tones(&given->image), .fidelity = given->fidelity, .dt = given->dt};
-    System system = {level->form, 1, .on_cell = cell_terms, .context = &c, .first_order = true, .linear = true, .before = before};
+    Canvas c = {&given->image, image_tones(&given->image), .fidelity = given->fidelity,
+                .dt = given->dt};
+    System system = {level->form,           1,
+                     .on_cell = cell_terms, .context = &c,
+                     .first_order = true,   .linear = true,
+                     .before = before};
     Newton newton;
-    if (!newton_create(&scratch, &system, newton_tolerance(&run->problem, 1e-7), &newton, run->fault) ||
-        !(given->initial.graph ? project(run, level, given->initial, false, state) : project_terms(level, start_terms, &c, true, state, run->fault)) ||
+    if (!newton_create(&scratch, &system, newton_tolerance(&run->problem, 1e-7), &newton,
+                       run->fault) ||
+        !(given->initial.graph ? project(run, level, given->initial, false, state)
+                               : project_terms(level, start_terms, &c, true, state, run->fault)) ||
         !begin_steps(run, level, given->epsilon_count * given->steps, state))
         return false;
     for (int step = 0; step < given->epsilon_count * given->steps; step++) {
@@ -99,11 +109,14 @@ static bool solve(Run *run, Level *level) {
         c.figures = (StepFigures){(step + 1) * c.dt, .parts = 1};
         vector_copy(size, state, before);
         if (!newton_solve(&newton, state, run->fault))
-            return advise(run->fault, "/equation", "Leave epsilons, fidelity and dt to their defaults.");
-        if (!system_visit(newton.assembler, state, add_integrals, &c, run->fault) || !record_step(run, level, &newton, c.figures, state))
+            return advise(run->fault, "/equation",
+                          "Leave epsilons, fidelity and dt to their defaults.");
+        if (!system_visit(newton.assembler, state, add_integrals, &c, run->fault) ||
+            !record_step(run, level, &newton, c.figures, state))
             return false;
     }
     return restore(run, level, &c, state);
 }
 
-const Equation INPAINTING = {"inpainting", .has_inertia = true, .solve_system = solve, .support = GUIDED, .field = FIELD_SCALAR};
+const Equation INPAINTING = {"inpainting", .has_inertia = true, .solve_system = solve,
+                             .support = GUIDED, .field = FIELD_SCALAR};

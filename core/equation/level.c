@@ -5,16 +5,19 @@
 
 #include <string.h>
 
-const Equation *const EQUATIONS[] = {&BIHARMONIC, &VIBRATION, &BUCKLING, &VON_KARMAN, &MONGE_AMPERE, &CAHN_HILLIARD, &INPAINTING, &STRAIN_GRADIENT, NULL};
+const Equation *const EQUATIONS[] = {&BIHARMONIC, &VIBRATION,       &BUCKLING,
+                                     &VON_KARMAN, &MONGE_AMPERE,    &CAHN_HILLIARD,
+                                     &INPAINTING, &STRAIN_GRADIENT, NULL};
 
 double dofs_per_cell(const Problem *problem) {
     const Element *element = problem->element;
     double corners = problem->mesh.shape;
     if (problem->domain.kind == DOMAIN_BOX)
         return pow(problem->degree, 3) / 6;
-    return field_components(problem->equation->field) * (element->vertex_dofs * (corners - 2) / 2 +
-           element->edge_dofs(problem->degree) * corners / 2 +
-           element->inner_dofs(problem->mesh.shape, problem->degree));
+    return field_components(problem->equation->field) *
+           (element->vertex_dofs * (corners - 2) / 2 +
+            element->edge_dofs(problem->degree) * corners / 2 +
+            element->inner_dofs(problem->mesh.shape, problem->degree));
 }
 
 static bool choose_degrees(const Problem *problem, const Mesh *mesh, uint8_t *degree,

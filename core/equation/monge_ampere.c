@@ -17,7 +17,7 @@ typedef struct {
     const Smooth *g;
     double epsilon, first_epsilon;
     double *kept; // the state at the last ε that was asked for and reached
-    bool flat; // leave out all but εΔ²u, for a start
+    bool flat;    // leave out all but εΔ²u, for a start
 } Regularized;
 
 static bool cell_terms(const void *context, Patch *p, Fault *fault) {
@@ -85,7 +85,8 @@ static bool add_integrals(void *context, const Patch *p, Fault *fault) {
 
 static bool is_deeper(const Mesh *mesh, Point point, double depth) {
     for (const Edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++)
-        if (on_boundary(edge) && distance_to_segment(point, mesh->vertices[edge->vertex[0]], mesh->vertices[edge->vertex[1]]) < depth)
+        if (on_boundary(edge) && distance_to_segment(point, mesh->vertices[edge->vertex[0]],
+                                                     mesh->vertices[edge->vertex[1]]) < depth)
             return false;
     return true;
 }
@@ -101,7 +102,8 @@ static bool check_cell(void *context, const Patch *p, Fault *fault) {
     Point centre = cell_centre(mesh, p->cell);
     if (lesser_curvature >= -0.02 * fabs(survey->laplacian) / survey->area) {
         survey->convex_area += area;
-    } else if (!survey->concave_inside && is_deeper(mesh, centre, survey->layer + cell_diameter(mesh, p->cell))) {
+    } else if (!survey->concave_inside &&
+               is_deeper(mesh, centre, survey->layer + cell_diameter(mesh, p->cell))) {
         survey->concave_inside = true;
         survey->where = centre;
     }
@@ -121,10 +123,14 @@ static bool check_convexity(Regularized *s, const double *state) {
     run->result->convexity = (Convexity){!survey.concave_inside && share >= 0.5, share};
     if (survey.concave_inside)
         warn(&run->result->warnings, "not_convex",
-             "The solution is not convex at (%g, %g), away from the boundary layer, so it stands for no solution of det D²u = f. "
-             "That needs f > 0, a convex domain, and a g that is convex along each edge.", survey.where.x, survey.where.y);
+             "The solution is not convex at (%g, %g), away from the boundary layer, so it stands "
+             "for no solution of det D²u = f. "
+             "That needs f > 0, a convex domain, and a g that is convex along each edge.",
+             survey.where.x, survey.where.y);
     else if (share < 0.5)
-        warn(&run->result->warnings, "not_convex", "The boundary layer leaves only %.0f%% of the area convex. Take a smaller epsilon.", 100 * share);
+        warn(&run->result->warnings, "not_convex",
+             "The boundary layer leaves only %.0f%% of the area convex. Take a smaller epsilon.",
+             100 * share);
     return true;
 }
 
@@ -134,7 +140,8 @@ static bool start(Regularized *s, double *state) {
     Inspection survey = {.problem = s};
     s->flat = true;
     s->system.bending[0] = s->epsilon = 1;
-    if (!newton_solve(&s->newton, state, s->run->fault) || !system_visit(s->newton.assembler, state, add_integrals, &survey, s->run->fault))
+    if (!newton_solve(&s->newton, state, s->run->fault) ||
+        !system_visit(s->newton.assembler, state, add_integrals, &survey, s->run->fault))
         return false;
     double low = state[0], high = state[0];
     for (int i = 0; i < space->dof_count; i++) {
@@ -142,7 +149,8 @@ static bool start(Regularized *s, double *state) {
         high = greater(high, state[i]);
     }
     s->flat = false;
-    s->first_epsilon = greater(high - low + sqrt(survey.load * survey.area), 10 * s->run->problem.parameters.epsilons[0]);
+    s->first_epsilon = greater(high - low + sqrt(survey.load * survey.area),
+                               10 * s->run->problem.parameters.epsilons[0]);
     return true;
 }
 
@@ -151,7 +159,8 @@ static bool record_stage(Regularized *s, Level *level, const double *state) {
     Stage *stage = &run->result->stages[run->result->stage_count++];
     *stage = (Stage){run->result->epsilon, .error = {.l2 = NAN}};
     return keep_solution(run, level, &s->newton, state) &&
-           (!run->problem.exact.graph || true_errors(level->form, level->nets, run->problem.exact, false, &stage->error, run->fault));
+           (!run->problem.exact.graph || true_errors(level->form, level->nets, run->problem.exact,
+                                                     false, &stage->error, run->fault));
 }
 
 // If one of several ε fails, those before it are still an answer.
@@ -160,10 +169,16 @@ static bool lower_epsilon(Regularized *s, Level *level, Continuation *path, doub
     const Parameters *given = &run->problem.parameters;
     for (int i = 0; i < given->epsilon_count; i++) {
         path->stride = lesser(path->stride, 2);
-        if (!newton_continue(&s->newton, path, log10(s->first_epsilon / given->epsilons[i]), state, run->fault)) {
+        if (!newton_continue(&s->newton, path, log10(s->first_epsilon / given->epsilons[i]), state,
+                             run->fault)) {
             if (i == 0 || run->fault->kind != FAULT_NOT_CONVERGED)
-                return advise(run->fault, "/equation/epsilon", "It came down to epsilon = %.3g. Take that, a finer mesh or degree 3; and check that f > 0.", s->first_epsilon * pow(10, -path->at));
-            warn(&run->result->warnings, "continuation_stopped", "This is the solution for epsilon = %g. On the way to %g: %s", given->epsilons[i - 1], given->epsilons[i], run->fault->detail);
+                return advise(run->fault, "/equation/epsilon",
+                              "It came down to epsilon = %.3g. Take that, a finer mesh or degree "
+                              "3; and check that f > 0.",
+                              s->first_epsilon * pow(10, -path->at));
+            warn(&run->result->warnings, "continuation_stopped",
+                 "This is the solution for epsilon = %g. On the way to %g: %s",
+                 given->epsilons[i - 1], given->epsilons[i], run->fault->detail);
             return true;
         }
         run->result->epsilon = given->epsilons[i];
@@ -180,20 +195,31 @@ static bool solve(Run *run, Level *level) {
     Formula f = run->problem.loading.f, g = run->problem.parameters.data;
     for (const Edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++)
         if (edge_curvature(mesh, edge) != 0)
-            return FAIL(run->fault, FAULT_UNSUPPORTED, "/domain", "Monge–Ampère needs straight edges. Give the domain as a polygon.");
-    const Term terms[] = {f.term, derivative(f.graph, f.term, VARIABLE_U), derivative(f.graph, f.term, VARIABLE_UX), derivative(f.graph, f.term, VARIABLE_UY)};
+            return FAIL(run->fault, FAULT_UNSUPPORTED, "/domain",
+                        "Monge–Ampère needs straight edges. Give the domain as a polygon.");
+    const Term terms[] = {f.term, derivative(f.graph, f.term, VARIABLE_U),
+                          derivative(f.graph, f.term, VARIABLE_UX),
+                          derivative(f.graph, f.term, VARIABLE_UY)};
     int size = level->space->dof_count;
-    Regularized s = {run, level, {level->form, 1, .on_cell = cell_terms, edge_terms, &s},
-                 .f = program_compile(&scratch, f, terms, COUNT_OF(terms), run->fault), .g = smooth_create(&scratch, g, run->fault), .kept = NEW(&scratch, double, size)};
+    Regularized s = {run,
+                     level,
+                     {level->form, 1, .on_cell = cell_terms, edge_terms, &s},
+                     .f = program_compile(&scratch, f, terms, COUNT_OF(terms), run->fault),
+                     .g = smooth_create(&scratch, g, run->fault),
+                     .kept = NEW(&scratch, double, size)};
     double *state = NEW(&scratch, double, size);
-    Continuation path = {pose_epsilon, &s, .stride = 1, .least_stride = 0.01, .trend = NEW(&scratch, double, size)};
+    Continuation path = {pose_epsilon, &s, .stride = 1, .least_stride = 0.01,
+                         .trend = NEW(&scratch, double, size)};
     run->result->stage_count = 0;
-    if (!s.f || !s.g || pool_exhausted(&scratch, run->fault) || !impose_data(run, level, g, state, NULL) ||
-        !newton_create(&scratch, &s.system, newton_tolerance(&run->problem, 1e-11), &s.newton, run->fault) || !start(&s, state) ||
-        !lower_epsilon(&s, level, &path, state))
+    if (!s.f || !s.g || pool_exhausted(&scratch, run->fault) ||
+        !impose_data(run, level, g, state, NULL) ||
+        !newton_create(&scratch, &s.system, newton_tolerance(&run->problem, 1e-11), &s.newton,
+                       run->fault) ||
+        !start(&s, state) || !lower_epsilon(&s, level, &path, state))
         return false;
     run->result->epsilon = s.epsilon = run->result->stages[run->result->stage_count - 1].epsilon;
     return check_convexity(&s, s.kept);
 }
 
-const Equation MONGE_AMPERE = {"monge-ampere", .solve_system = solve, .support = SIMPLY_SUPPORTED, .field = FIELD_SCALAR};
+const Equation MONGE_AMPERE = {"monge-ampere", .solve_system = solve, .support = SIMPLY_SUPPORTED,
+                               .field = FIELD_SCALAR};

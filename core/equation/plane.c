@@ -38,13 +38,14 @@ bool first_level(Run *run, Level *level) {
                     "and watch estimate.eta.",
                     obstacle);
     Hits hits;
-    return run_check_first_mesh(run, field_components(problem->equation->field) * level->space->free_count) &&
+    return run_check_first_mesh(run, field_components(problem->equation->field) *
+                                         level->space->free_count) &&
            (problem->element->family != MIXED ||
             check_mixed(problem, level->boundary, warnings, run->fault)) &&
            locate_probes(&scratch, level->mesh, problem->probes, problem->probe_count, &hits,
                          run->fault) &&
            (!problem->exact.graph || problem->equation->solve_system ||
- check_exact(problem, level, run->load_derived, warnings, run->fault));
+            check_exact(problem, level, run->load_derived, warnings, run->fault));
 }
 
 static bool solve_level(Run *run, Level *level) {
@@ -170,8 +171,9 @@ static bool report(Run *run, const Level *level) {
         residual = biharmonic_residual(&scratch, level, run->fault);
     }
     if ((level->load && !residual) ||
-        !run_report_field(run,
-                          (Field){broken, .nets = level->nets, .function_count = max_int(1, problem->mode_count), .indicators = level->indicators}) ||
+        !run_report_field(run, (Field){broken, .nets = level->nets,
+                                       .function_count = max_int(1, problem->mode_count),
+                                       .indicators = level->indicators}) ||
         !level_rule_figures(level, residual, result->rules, run->fault) ||
         !give_advice(problem, level, result, run->fault))
         return false;

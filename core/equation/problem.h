@@ -33,7 +33,8 @@ typedef struct {
     FieldKind field;
 } Equation;
 
-extern const Equation BIHARMONIC, VIBRATION, BUCKLING, VON_KARMAN, MONGE_AMPERE, CAHN_HILLIARD, INPAINTING, STRAIN_GRADIENT;
+extern const Equation BIHARMONIC, VIBRATION, BUCKLING, VON_KARMAN, MONGE_AMPERE, CAHN_HILLIARD,
+    INPAINTING, STRAIN_GRADIENT;
 
 // Ends with NULL.
 extern const Equation *const EQUATIONS[];
@@ -55,7 +56,7 @@ typedef enum {
     REPORT_CONTRACTION = 64,
 } Report;
 
-enum { MAX_TIME_STEPS = 10000, MAX_EPSILONS = 32 };
+enum { MAX_TIME_STEPS = 10000, MAX_EPSILONS = 32, MAX_FRAME_BYTES = 128 << 20 };
 
 // Of the equations that are a System; each uses some.
 typedef struct {

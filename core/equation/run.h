@@ -5,7 +5,7 @@
 #include "core/equation/solve.h"
 
 struct Run {
- Pool *pool;
+    Pool *pool;
     Problem problem; // with f filled in
     bool load_derived;
     const char *no_bound; // why the latest level has none

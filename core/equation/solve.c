@@ -95,7 +95,8 @@ static void drop_loads(Problem *problem, Warnings *warnings) {
 static void complete_problem(Run *run) {
     Problem *problem = &run->problem;
     Warnings *warnings = &run->result->warnings;
-    run->load_derived = !problem->loading.f.graph && problem->exact.graph && !problem->equation->solve_system;
+    run->load_derived =
+        !problem->loading.f.graph && problem->exact.graph && !problem->equation->solve_system;
     if (run->load_derived) {
         Graph *g = problem->graph;
         problem->loading.f = problem->exact;
@@ -133,7 +134,9 @@ Result *problem_solve(Pool *pool, const Problem *problem, Observer observer, Fau
     result->compliance = result->load = result->stability = result->condition = NAN;
     complete_problem(&run);
     run_enter(&run, PHASE_MESH);
-    if (!(problem->equation->solve_system ? solve_system(&run) : problem->domain.kind == DOMAIN_BOX ? solve_in_space(&run) : solve_in_the_plane(&run)))
+    if (!(problem->equation->solve_system      ? solve_system(&run)
+          : problem->domain.kind == DOMAIN_BOX ? solve_in_space(&run)
+                                               : solve_in_the_plane(&run)))
         return NULL;
     if (problem->report & REPORT_BOUND && run.no_bound)
         warn(&result->warnings, "no_bound", "There is no guaranteed bound: %s.%s", run.no_bound,

@@ -34,7 +34,8 @@ bool impose_data(Run *run, const Level *level, Formula g, double *u, double *dua
     double *dual_nets = NEW(&scratch, double, broken_size(level->space->broken));
     boundary.data[0] = smooth_create(&scratch, g, run->fault);
     if (!boundary.data[0] || pool_exhausted(&scratch, run->fault) ||
-        !boundary_apply_data(&boundary, level->form, u, dual_nets, &run->result->warnings, run->fault))
+        !boundary_apply_data(&boundary, level->form, u, dual_nets, &run->result->warnings,
+                             run->fault))
         return false;
     if (dual)
         space_contract(level->space, dual_nets, dual);
@@ -42,7 +43,8 @@ bool impose_data(Run *run, const Level *level, Formula g, double *u, double *dua
 }
 
 bool run_on_patch(Program *program, const Patch *patch, double *values, Fault *fault) {
-    const double *const inputs[VARIABLE_COUNT] = {[VARIABLE_U] = patch->u[VALUE], [VARIABLE_UX] = patch->u[DX], [VARIABLE_UY] = patch->u[DY]};
+    const double *const inputs[VARIABLE_COUNT] = {
+        [VARIABLE_U] = patch->u[VALUE], [VARIABLE_UX] = patch->u[DX], [VARIABLE_UY] = patch->u[DY]};
     return program_run_with(program, patch->count, patch->at, inputs, values, fault);
 }
 
@@ -64,17 +66,21 @@ static bool source_terms(const void *context, Patch *p, Fault *fault) {
     double noise[MAX_PATCH_POINTS], values[MAX_PATCH_POINTS];
     for (int q = 0; q < p->count; q++)
         noise[q] = noise_of(source->seed, p->cell);
-    if (!program_run_with(source->program, p->count, p->at, (const double *[VARIABLE_COUNT]){[VARIABLE_NOISE] = noise}, values, fault))
+    if (!program_run_with(source->program, p->count, p->at,
+                          (const double *[VARIABLE_COUNT]){[VARIABLE_NOISE] = noise}, values,
+                          fault))
         return false;
     for (int q = 0; q < p->count; q++)
         add_flux(p, q, VALUE, values[q]);
     return true;
 }
 
-bool project_terms(const Level *level, Terms *terms, const void *context, bool lumped, double *u, Fault *fault) {
+bool project_terms(const Level *level, Terms *terms, const void *context, bool lumped, double *u,
+                   Fault *fault) {
     SCOPED Pool scratch = {0};
     int n = level->space->free_count;
-    const System system = {level->form, 1, .on_cell = terms, .context = context, .first_order = true};
+    const System system = {level->form, 1, .on_cell = terms, .context = context,
+                           .first_order = true};
     Assembler *assembler = assembler_create(&scratch, &system, fault);
     const Sparse *mass = assembler ? mass_assemble(&scratch, level->space, n, NULL, fault) : NULL;
     double *moments = NEW(&scratch, double, n), *weights = NEW(&scratch, double, n);
@@ -94,7 +100,8 @@ bool project_terms(const Level *level, Terms *terms, const void *context, bool l
 
 bool project(const Run *run, const Level *level, Formula formula, bool lumped, double *u) {
     SCOPED Pool scratch = {0};
-    const Source source = {formula_compile(&scratch, formula, run->fault), (uint64_t)run->problem.parameters.seed};
+    const Source source = {formula_compile(&scratch, formula, run->fault),
+                           (uint64_t)run->problem.parameters.seed};
     return source.program && project_terms(level, source_terms, &source, lumped, u, run->fault);
 }
 
@@ -131,7 +138,7 @@ static void keep_report(Run *run, Level *level, const Newton *newton) {
 bool keep_solution(Run *run, Level *level, const Newton *newton, const double *state) {
     const Space *space = level->space;
     size_t size = (size_t)broken_size(space->broken);
-    level->nets = NEW(&level->pool, double, newton->system->components * size);
+    level->nets = NEW(&level->pool, double, newton->system->components *size);
     for (int c = 0; level->nets && c < newton->system->components; c++)
         space_expand(space, state + c * space->dof_count, level->nets + c * size);
     keep_report(run, level, newton);
@@ -152,12 +159,14 @@ bool begin_steps(Run *run, Level *level, int steps, const double *state) {
     return true;
 }
 
-bool record_step(Run *run, Level *level, const Newton *newton, StepFigures figures, const double *state) {
+bool record_step(Run *run, Level *level, const Newton *newton, StepFigures figures,
+                 const double *state) {
     Result *result = run->result;
     result->steps[result->step_count++] = figures;
     int frame = frame_of(result->frames, result->step_count);
     if (frame >= 0)
-        space_expand(level->space, state, level->nets + (size_t)frame * broken_size(level->space->broken));
+        space_expand(level->space, state,
+                     level->nets + (size_t)frame * broken_size(level->space->broken));
     keep_report(run, level, newton);
     return show_state(run, level, state);
 }
@@ -165,9 +174,13 @@ bool record_step(Run *run, Level *level, const Newton *newton, StepFigures figur
 static Field field_of(const Run *run, const Level *level) {
     const Problem *problem = &run->problem;
     Frames frames = run->result->frames;
-    return (Field){level->space->broken, .nets = level->nets, .kind = problem->equation->field, .frames = frames,
+    return (Field){level->space->broken,
+                   .nets = level->nets,
+                   .kind = problem->equation->field,
+                   .frames = frames,
                    .function_count = frames.steps > 0 ? frame_of(frames, frames.steps) + 1 : 1,
-                   .lame = problem->parameters.lame, .image = run->result->image};
+                   .lame = problem->parameters.lame,
+                   .image = run->result->image};
 }
 
 // Of the last frame; of a displacement, over both components.
@@ -178,36 +191,47 @@ static bool measure_errors(Run *run, const Level *level, Errors *errors) {
     run_enter(run, PHASE_ERROR);
     if (!true_errors(level->form, last.nets, problem->exact, false, errors, run->fault) ||
         (problem->parameters.second_exact.graph &&
-         !true_errors(level->form, last.nets + broken_size(last.broken), problem->parameters.second_exact, false, &second, run->fault)))
+         !true_errors(level->form, last.nets + broken_size(last.broken),
+                      problem->parameters.second_exact, false, &second, run->fault)))
         return false;
-    *errors = (Errors){hypot(errors->l2, second.l2), hypot(errors->h1, second.h1), hypot(errors->energy, second.energy), hypot(errors->mesh_norm, second.mesh_norm)};
+    *errors =
+        (Errors){hypot(errors->l2, second.l2), hypot(errors->h1, second.h1),
+                 hypot(errors->energy, second.energy), hypot(errors->mesh_norm, second.mesh_norm)};
     return true;
 }
 
 static bool solve_level(Run *run, Level *level) {
     const Problem *problem = &run->problem;
-    LevelFigures figures = level_figures(field_components(problem->equation->field) * level->space->free_count, level->mesh->cell_count);
+    LevelFigures figures =
+        level_figures(field_components(problem->equation->field) * level->space->free_count,
+                      level->mesh->cell_count);
     if (level->space->free_count == 0)
-        return FAIL(run->fault, FAULT_INVALID, "/mesh", "This mesh has no unknowns. Take a finer one.");
+        return FAIL(run->fault, FAULT_INVALID, "/mesh",
+                    "This mesh has no unknowns. Take a finer one.");
     run_enter(run, PHASE_SOLVE);
-    level->form = plate_form_create(&level->pool, level->space, problem->material, problem->penalty, run->fault);
+    level->form = plate_form_create(&level->pool, level->space, problem->material, problem->penalty,
+                                    run->fault);
     if (!level->form || !problem->equation->solve_system(run, level))
-        return level->form && run->fault->kind == FAULT_NOT_POSITIVE_DEFINITE && explain_indefinite(level, problem, run->fault);
-    return (!problem->exact.graph || measure_errors(run, level, &figures.error)) && run_record(run, figures, level->solver, &level->modes);
+        return level->form && run->fault->kind == FAULT_NOT_POSITIVE_DEFINITE &&
+               explain_indefinite(level, problem, run->fault);
+    return (!problem->exact.graph || measure_errors(run, level, &figures.error)) &&
+           run_record(run, figures, level->solver, &level->modes);
 }
 
 bool solve_system(Run *run) {
     SCOPED_LEVEL Level level = {0};
     Problem *problem = &run->problem;
     Result *result = run->result;
-    run->no_bound = "the theorems are for the linear plate, and this equation has no estimate either. Compare two meshes";
+    run->no_bound = "the theorems are for the linear plate, and this equation has no estimate "
+                    "either. Compare two meshes";
     if (!first_level(run, &level) || !solve_level(run, &level))
         return false;
     problem->adapt.max_dofs /= field_components(problem->equation->field);
     while (problem->adapt.enabled) {
         SCOPED_LEVEL Level next = {0};
         run_enter(run, PHASE_MESH);
-        if (!next_level(run->pool, problem, &level, &next, &result->warnings, run->fault) || (next.space && !solve_level(run, &next)))
+        if (!next_level(run->pool, problem, &level, &next, &result->warnings, run->fault) ||
+            (next.space && !solve_level(run, &next)))
             return false;
         if (!next.space)
             break;

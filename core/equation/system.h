@@ -1,17 +1,15 @@
-// What the equations that are posed as a System share: the loop over meshes, loads, progress, frames.
+// What the equations that are posed as a System share: the loop over meshes, loads, progress,
+// frames.
 #pragma once
 
 #include "core/equation/run.h"
 #include "core/solver/newton.h"
 
-// Stored frames of one job, in bytes.
-enum { MAX_FRAME_BYTES = 128 << 20 };
-
 bool solve_system(Run *run);
 
 // `usual`, unless the spec asks for less.
 static inline double newton_tolerance(const Problem *problem, double usual) {
- return greater(usual, problem->solver.tolerance);
+    return greater(usual, problem->solver.tolerance);
 }
 
 // Adds (f, v) and the problem's point loads to a dual vector.
@@ -26,7 +24,8 @@ bool impose_data(Run *run, const Level *level, Formula g, double *u, double *dua
 bool project(const Run *run, const Level *level, Formula formula, bool lumped, double *u);
 
 // The same for the function that `terms` give as their flux at VALUE.
-bool project_terms(const Level *level, Terms *terms, const void *context, bool lumped, double *u, Fault *fault);
+bool project_terms(const Level *level, Terms *terms, const void *context, bool lumped, double *u,
+                   Fault *fault);
 
 // Runs a program at a patch's points, with the first function as u, ux and uy.
 bool run_on_patch(Program *program, const Patch *patch, double *values, Fault *fault);
@@ -44,4 +43,5 @@ bool keep_solution(Run *run, Level *level, const Newton *newton, const double *s
 bool begin_steps(Run *run, Level *level, int steps, const double *state);
 
 // Adds a time step to the result, with its frame if that is one to keep.
-bool record_step(Run *run, Level *level, const Newton *newton, StepFigures figures, const double *state);
+bool record_step(Run *run, Level *level, const Newton *newton, StepFigures figures,
+                 const double *state);

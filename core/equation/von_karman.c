@@ -32,7 +32,8 @@ static bool edge_terms(const void *nothing, Patch *p, Fault *fault) {
     for (int q = 0; q < p->count && !p->on_boundary; q++)
         for (int i = 0; i < 2; i++)
             for (int j = 0; j < 2; j++)
-                add_cubic(p, q, PSI + JUMP, XI + slope_along(i), XI + slope_along(j), -0.5 * coordinate(t, i) * coordinate(t, j));
+                add_cubic(p, q, PSI + JUMP, XI + slope_along(i), XI + slope_along(j),
+                          -0.5 * coordinate(t, i) * coordinate(t, j));
     return true;
 }
 
@@ -84,7 +85,8 @@ static bool descend_along(Plate *v, const double *direction, double length) {
         for (int i = 3; i >= order; i--)
             slope[i] = (slope[i] - slope[i - 1]) / order;
     double t = 1e-6;
-    while (t < 1e9 && lesser(slope[0], 0) + t * (slope[1] + (t - 1) * (slope[2] + (t - 2) * slope[3])) < 0)
+    while (t < 1e9 &&
+           lesser(slope[0], 0) + t * (slope[1] + (t - 1) * (slope[2] + (t - 2) * slope[3])) < 0)
         t *= 1.01;
     vector_add(n, (t - 3) * length, direction, v->state);
     return true;
@@ -95,7 +97,9 @@ static bool descend(Plate *v) {
     int n = v->level->space->free_count;
     double *gradient = v->single[0], *direction = v->single[1], first = 0;
     for (int step = 0; step < MOST_DESCENTS; step++) {
-        if (!find_gradient(v, v->state, gradient) || !operator_apply(v->inverse, gradient, direction, v->run->fault) || !show_state(v->run, v->level, v->state))
+        if (!find_gradient(v, v->state, gradient) ||
+            !operator_apply(v->inverse, gradient, direction, v->run->fault) ||
+            !show_state(v->run, v->level, v->state))
             return false;
         double size = sqrt(vector_dot(n, gradient, direction));
         first = greater(first, size);
@@ -139,8 +143,11 @@ static bool find_weakest_mode(Plate *v, double *stiffness, double *mode) {
     Operator softness = {v->plate.size, apply_softness, v};
     double greatest = 0;
     v->jacobian = system_jacobian(v->newton.assembler, v->state, fault);
-    bool ok = v->jacobian && greatest_eigenvalues(softness, v->plate, (Lanczos){1, 0.01, 20, 0}, &greatest, mode, fault) &&
-              (greatest < 1.8 || greatest_eigenvalues(softness, v->plate, (Lanczos){1, 1e-8, 30, 0}, &greatest, mode, fault));
+    bool ok = v->jacobian &&
+              greatest_eigenvalues(softness, v->plate, (Lanczos){1, 0.01, 20, 0}, &greatest, mode,
+                                   fault) &&
+              (greatest < 1.8 || greatest_eigenvalues(softness, v->plate, (Lanczos){1, 1e-8, 30, 0},
+                                                      &greatest, mode, fault));
     *stiffness = 2 - greatest;
     return ok;
 }
@@ -155,12 +162,18 @@ static bool settle(Plate *v) {
         if (stiffness > -1e-6)
             return true;
         if (escapes == MOST_ESCAPES)
-            return FAIL(v->run->fault, FAULT_NOT_CONVERGED, "/equation/initial", "Only unstable states were found. Give \"initial\" near the shape that you expect, or take a finer mesh.");
-        warn(&v->run->result->warnings, "buckled", "The state that the load leads to is unstable, so the plate buckles. This is one stable state; \"initial\" can choose another.");
+            return FAIL(v->run->fault, FAULT_NOT_CONVERGED, "/equation/initial",
+                        "Only unstable states were found. Give \"initial\" near the shape that you "
+                        "expect, or take a finer mesh.");
+        warn(&v->run->result->warnings, "buckled",
+             "The state that the load leads to is unstable, so the plate buckles. This is one "
+             "stable state; \"initial\" can choose another.");
         double push = vector_dot(n, mode, v->system.load);
         vector_scale(n, (push != 0 ? push : vector_sum(n, mode)) < 0 ? -1 : 1, mode);
-        if (!descend_along(v, mode, 1) || !descend(v) || !newton_solve(&v->newton, v->state, v->run->fault))
-            return advise(v->run->fault, "/equation/initial", "The plate buckles. Give \"initial\" near the shape that you expect.");
+        if (!descend_along(v, mode, 1) || !descend(v) ||
+            !newton_solve(&v->newton, v->state, v->run->fault))
+            return advise(v->run->fault, "/equation/initial",
+                          "The plate buckles. Give \"initial\" near the shape that you expect.");
     }
 }
 
@@ -172,11 +185,13 @@ static void pose_load(void *context, double from, double to, const double *solve
     show_state(v->run, v->level, solved);
 }
 
-// By descent from "initial"; or else from the flat plate as the load grows, unless that way folds back.
+// By descent from "initial"; or else from the flat plate as the load grows, unless that way folds
+// back.
 static bool find_equilibrium(Plate *v, Continuation *path) {
     Run *run = v->run;
     Formula initial = run->problem.parameters.initial;
-    if (initial.graph ? !project(run, v->level, initial, false, v->state) : !find_gradient(v, v->state, v->single[0]))
+    if (initial.graph ? !project(run, v->level, initial, false, v->state)
+                      : !find_gradient(v, v->state, v->single[0]))
         return false;
     if (!initial.graph && newton_continue(&v->newton, path, 1, v->state, run->fault))
         return true;
@@ -184,7 +199,9 @@ static bool find_equilibrium(Plate *v, Continuation *path) {
         return false;
     pose_load(v, path->at, 1, v->state);
     return (descend(v) && newton_solve(&v->newton, v->state, run->fault)) ||
-           advise(run->fault, "/equation", "Take a finer mesh or a smaller load, or give \"initial\" near the shape that you expect.");
+           advise(run->fault, "/equation",
+                  "Take a finer mesh or a smaller load, or give \"initial\" near the shape that "
+                  "you expect.");
 }
 
 static bool solve(Run *run, Level *level) {
@@ -193,20 +210,32 @@ static bool solve(Run *run, Level *level) {
     const Mesh *mesh = level->mesh;
     int n = level->space->free_count, size = level->space->dof_count;
     if (mesh->vertex_count - mesh->edge_count + mesh->cell_count != 1)
-        return FAIL(run->fault, FAULT_UNSUPPORTED, "/domain", "A stress function describes a plate of one piece without holes or inner slits. Take such a domain, or the equation biharmonic.");
+        return FAIL(run->fault, FAULT_UNSUPPORTED, "/domain",
+                    "A stress function describes a plate of one piece without holes or inner "
+                    "slits. Take such a domain, or the equation biharmonic.");
     double *load = NEW(&scratch, double, 2 * size);
-    Plate v = {run, level, {level->form, 2, {1, -0.5}, cell_terms, edge_terms, .load = load},
- .load = load, .full_load = NEW(&scratch, double, size),
-               .plate = plate_operator(&scratch, level->form, run->fault), .inverse = plate_inverse(&scratch, level->form, run->fault),
-               .state = NEW(&scratch, double, 2 * size), .pair = {NEW(&scratch, double, 2 * n), NEW(&scratch, double, 2 * n)},
+    Plate v = {run,
+               level,
+               {level->form, 2, {1, -0.5}, cell_terms, edge_terms, .load = load},
+               .load = load,
+               .full_load = NEW(&scratch, double, size),
+               .plate = plate_operator(&scratch, level->form, run->fault),
+               .inverse = plate_inverse(&scratch, level->form, run->fault),
+               .state = NEW(&scratch, double, 2 * size),
+               .pair = {NEW(&scratch, double, 2 * n), NEW(&scratch, double, 2 * n)},
                .single = {NEW(&scratch, double, n), NEW(&scratch, double, n)}};
-    Continuation path = {pose_load, &v, .stride = 1, .least_stride = 1e-4, .trend = NEW(&scratch, double, 2 * size)};
+    Continuation path = {pose_load, &v, .stride = 1, .least_stride = 1e-4,
+                         .trend = NEW(&scratch, double, 2 * size)};
     if (!v.plate.apply || !v.inverse.apply || pool_exhausted(&scratch, run->fault) ||
-        !add_load(run, level, run->problem.loading.f, v.full_load, run->fault) || !impose_data(run, level, given->data, v.state + size, load + size) ||
-        !newton_create(&scratch, &v.system, newton_tolerance(&run->problem, 1e-10), &v.newton, run->fault))
+        !add_load(run, level, run->problem.loading.f, v.full_load, run->fault) ||
+        !impose_data(run, level, given->data, v.state + size, load + size) ||
+        !newton_create(&scratch, &v.system, newton_tolerance(&run->problem, 1e-10), &v.newton,
+                       run->fault))
         return false;
     vector_scale(size, -0.5, load + size);
- return find_equilibrium(&v, &path) && settle(&v) && keep_solution(run, level, &v.newton, v.state);
+    return find_equilibrium(&v, &path) && settle(&v) &&
+           keep_solution(run, level, &v.newton, v.state);
 }
 
-const Equation VON_KARMAN = {"von-karman", .solve_system = solve, .support = CLAMPED, .field = FIELD_WITH_STRESS_FUNCTION};
+const Equation VON_KARMAN = {"von-karman", .solve_system = solve, .support = CLAMPED,
+                             .field = FIELD_WITH_STRESS_FUNCTION};

@@ -16,12 +16,12 @@ static bool try_point(const Bernstein *basis, const double *net, Point p, Maximu
     double u = net_value(basis, net, p);
     if (fabs(u) <= fabs(best->u))
         return false;
-    *best = (Maximum){u, p, 0};
+    *best = (Maximum){.u = u, p, 0};
     return true;
 }
 
 static Maximum search_cell(const Bernstein *basis, const double *net) {
-    Maximum best = {0};
+    Maximum best = {.u = 0};
     for (int j = 0; j <= LATTICE; j++)
         for (int i = 0; i <= LATTICE; i++)
             try_point(basis, net, (Point){(double)i / LATTICE, (double)j / LATTICE}, &best);
@@ -37,11 +37,11 @@ static Maximum search_cell(const Bernstein *basis, const double *net) {
 
 Maximum find_maximum(const BrokenSpace *broken, const double *nets) {
     const Mesh *mesh = broken->mesh;
-    Maximum best = {nets[0], cell_corner(mesh, 0, 0), 0};
+    Maximum best = {.u = nets[0], cell_corner(mesh, 0, 0), 0};
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int corner = 0; corner < (int)mesh->shape; corner++)
             if (fabs(nets[broken->start[cell] + corner]) > fabs(best.u))
-                best = (Maximum){nets[broken->start[cell] + corner],
+                best = (Maximum){.u = nets[broken->start[cell] + corner],
                                  cell_corner(mesh, cell, corner), 0};
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         const Bernstein *basis = cell_basis(broken, cell);
@@ -51,7 +51,7 @@ Maximum find_maximum(const BrokenSpace *broken, const double *nets) {
         Maximum local = search_cell(basis, net);
         CellMap map = cell_map(mesh, cell);
         if (fabs(local.u) > fabs(best.u))
-            best = (Maximum){local.u, to_physical(&map, local.at), 0};
+            best = (Maximum){.u = local.u, to_physical(&map, local.at), 0};
     }
     return best;
 }

@@ -6,7 +6,7 @@
 typedef struct {
     double u; // with its sign
     Point at;
-    double z; // in a solid
+    double z;      // in a solid
     int component; // of a displacement
 } Maximum;
 

@@ -21,9 +21,11 @@ bool patch_basis_create(Pool *pool, const PlateForm *form, PatchBasis *basis, Fa
 void patch_basis_on_cell(PatchBasis *basis, int cell, int channels, Patch *patch);
 void patch_basis_on_edge(PatchBasis *basis, int edge, Patch *patch);
 
-static inline double *basis_row(const PatchBasis *basis, const Patch *patch, int channel, int function) {
+static inline double *basis_row(const PatchBasis *basis, const Patch *patch, int channel,
+                                int function) {
     return basis->table + (channel * basis->count + function) * patch->count;
 }
 
 // values[channel] becomes those of the function with these degrees of freedom.
-void patch_evaluate(const PatchBasis *basis, const Patch *patch, const double *u, double (*values)[MAX_PATCH_POINTS]);
+void patch_evaluate(const PatchBasis *basis, const Patch *patch, const double *u,
+                    double (*values)[MAX_PATCH_POINTS]);

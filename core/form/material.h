@@ -8,7 +8,7 @@ typedef struct {
 } Material;
 
 typedef struct {
- double mu, lambda;
+    double mu, lambda;
 } Lame;
 
 // D = E t³ / 12(1 − ν²)

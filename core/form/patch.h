@@ -1,5 +1,5 @@
-// A cell or an edge as a weak form sees it: the unknown functions at its quadrature points. The form
-// answers with what multiplies each derivative of the test function,
+// A cell or an edge as a weak form sees it: the unknown functions at its quadrature points. The
+// form answers with what multiplies each derivative of the test function,
 //
 //     F(u; v) = Σ ∫ Σ_s flux_s(u) · v_s,
 //

@@ -38,7 +38,8 @@ Assembler *assembler_create(Pool *pool, const System *system, Fault *fault) {
 static void show_state(Assembler *a, const double *state) {
     const System *system = a->system;
     for (int c = 0; c < system->components; c++)
-        patch_evaluate(&a->basis, &a->patch, state + c * system->form->space->dof_count, a->patch.u + c * CHANNELS);
+        patch_evaluate(&a->basis, &a->patch, state + c * system->form->space->dof_count,
+                       a->patch.u + c * CHANNELS);
     if (system->before)
         patch_evaluate(&a->basis, &a->patch, system->before, a->patch.before);
 }
@@ -54,12 +55,14 @@ static void take_fluxes(Assembler *a, double *residual) {
             flux[q] *= p->weight[q];
         for (int i = 0; residual && i < a->basis.count; i++)
             if (a->basis.dofs[i] < unknowns)
-                residual[m * a->basis.dofs[i] + slot / CHANNELS] += vector_dot(p->count, flux, basis_row(&a->basis, p, slot % CHANNELS, i));
+                residual[m * a->basis.dofs[i] + slot / CHANNELS] +=
+                    vector_dot(p->count, flux, basis_row(&a->basis, p, slot % CHANNELS, i));
         vector_zero(p->count, flux);
     }
 }
 
-// Adds to the local matrix, a row for each trial function, what one test slot has with one component.
+// Adds to the local matrix, a row for each trial function, what one test slot has with one
+// component.
 static void take_slot(Assembler *a, int test, int component) {
     Patch *p = &a->patch;
     const PatchBasis *b = &a->basis;
@@ -75,7 +78,8 @@ static void take_slot(Assembler *a, int test, int component) {
                 response[q] += p->weight[q] * slope[q] * trial[q];
         }
         for (int i = 0; i < b->count; i++)
-            row[m * i + test / CHANNELS] += vector_dot(p->count, response, basis_row(b, p, test % CHANNELS, i));
+            row[m * i + test / CHANNELS] +=
+                vector_dot(p->count, response, basis_row(b, p, test % CHANNELS, i));
     }
     for (; channels; channels &= channels - 1)
         vector_zero(p->count, p->slope[test][component * CHANNELS + __builtin_ctz(channels)]);
@@ -135,7 +139,8 @@ bool system_residual(Assembler *a, const double *state, double *residual, Fault 
         }
         for (int i = 0; i < space->free_count; i++)
             residual[system->components * i + c] =
-                system->bending[c] * a->dual[i] - (system->load ? system->load[c * space->dof_count + i] : 0);
+                system->bending[c] * a->dual[i] -
+                (system->load ? system->load[c * space->dof_count + i] : 0);
     }
     return add_terms(a, state, residual, fault);
 }
@@ -156,7 +161,8 @@ static bool create_jacobian(Assembler *a, Fault *fault) {
             return false;
     }
     Sparse *lower = a->jacobian.lower = sparse_create(a->pool, size, blocks, fault);
-    if (lower && !a->system->linear && (a->jacobian.upper = pool_copy(a->pool, lower, 1, sizeof *lower)))
+    if (lower && !a->system->linear &&
+        (a->jacobian.upper = pool_copy(a->pool, lower, 1, sizeof *lower)))
         a->jacobian.upper->value = NEW(a->pool, double, lower->start[size]);
     return lower && !pool_exhausted(a->pool, fault);
 }
@@ -169,7 +175,8 @@ const Jacobian *system_jacobian(Assembler *a, const double *state, Fault *fault)
     int m = a->system->components;
     vector_zero(lower->start[lower->size], lower->value);
     for (int column = 0; column < lower->size; column++)
-        for (int from = plate->start[column / m], at = lower->start[column]; from < plate->start[column / m + 1]; from++) {
+        for (int from = plate->start[column / m], at = lower->start[column];
+             from < plate->start[column / m + 1]; from++) {
             while (lower->row[at] < m * plate->row[from] + column % m)
                 at++;
             lower->value[at] = a->system->bending[column % m] * plate->value[from];
@@ -179,7 +186,9 @@ const Jacobian *system_jacobian(Assembler *a, const double *state, Fault *fault)
     return add_terms(a, state, NULL, fault) ? &a->jacobian : NULL;
 }
 
-bool system_visit(Assembler *a, const double *state, bool (*visit)(void *context, const Patch *patch, Fault *fault), void *context, Fault *fault) {
+bool system_visit(Assembler *a, const double *state,
+                  bool (*visit)(void *context, const Patch *patch, Fault *fault), void *context,
+                  Fault *fault) {
     for (int cell = 0; cell < a->system->form->space->mesh->cell_count; cell++) {
         patch_basis_on_cell(&a->basis, cell, a->system->first_order ? DXX : JUMP, &a->patch);
         show_state(a, state);

@@ -18,10 +18,10 @@ typedef struct {
     double bending[MAX_COMPONENTS];
     Terms *on_cell, *on_edge; // the second may be NULL
     const void *context;
-    bool first_order;     // do its cell terms do without second derivatives?
-    bool linear;          // and symmetric, and positive definite?
-    const double *load;   // laid out as a state; or NULL
-    
+    bool first_order;   // do its cell terms do without second derivatives?
+    bool linear;        // and symmetric, and positive definite?
+    const double *load; // laid out as a state; or NULL
+
     const double *before; // the state that Patch.before shows; or NULL
 } System;
 
@@ -53,4 +53,6 @@ bool system_residual(Assembler *assembler, const double *state, double *residual
 const Jacobian *system_jacobian(Assembler *assembler, const double *state, Fault *fault);
 
 // Shows every cell to `visit`, for integrals and checks.
-bool system_visit(Assembler *assembler, const double *state, bool (*visit)(void *context, const Patch *patch, Fault *fault), void *context, Fault *fault);
+bool system_visit(Assembler *assembler, const double *state,
+                  bool (*visit)(void *context, const Patch *patch, Fault *fault), void *context,
+                  Fault *fault);

@@ -76,6 +76,9 @@ static Term intern(Graph *graph, Node node) {
     Term *slot = find_slot(graph, &node);
     if (*slot == 0) {
         node.degree = polynomial_degree(graph, &node);
+        node.variables = node.op == OP_VARIABLE ? 1U << (int)node.value : 0;
+        for (int i = 0; i < op_arity(node.op); i++)
+            node.variables |= graph->nodes[node.operand[i]].variables;
         for (int i = 0; i < VARIABLE_COUNT; i++)
             node.derivative[i] = NO_TERM;
         graph->nodes[graph->count++] = node;

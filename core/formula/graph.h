@@ -4,7 +4,17 @@
 
 #include "core/base/pool.h"
 
-typedef enum { VARIABLE_X, VARIABLE_Y, VARIABLE_Z, VARIABLE_COUNT } Variable;
+// The coordinates; a nonlinear equation's unknown with its slopes; and a random number.
+typedef enum {
+    VARIABLE_X,
+    VARIABLE_Y,
+    VARIABLE_Z,
+    VARIABLE_U,
+    VARIABLE_UX,
+    VARIABLE_UY,
+    VARIABLE_NOISE,
+    VARIABLE_COUNT
+} Variable;
 
 typedef enum {
     OP_CONSTANT,
@@ -46,6 +56,7 @@ typedef struct {
     Term operand[3];                 // unused ones are TERM_ZERO
     double value;                    // of a constant; a variable's number
     int degree;                      // as a polynomial; NOT_POLYNOMIAL
+    unsigned variables;              // a bit for each that it depends on
     Term derivative[VARIABLE_COUNT]; // NO_TERM until asked for
     Term waiting;                    // while differentiating: the node that needs this one
 } Node;

@@ -191,6 +191,14 @@ static Term parse_name(Parser *p, Token at) {
     }
     if (p->graph->in_space && (strcmp(name, "z") == 0 || strcmp(name, "Z") == 0))
         return variable(p->graph, VARIABLE_Z);
+    for (Variable v = VARIABLE_U; p->scope->variable_names && v < VARIABLE_COUNT; v++) {
+        const char *known = p->scope->variable_names[v - VARIABLE_U];
+        if (!known || strcmp(known, name) != 0)
+            continue;
+        if (v == VARIABLE_NOISE && !(accept(p, TOKEN_OPEN) && accept(p, TOKEN_CLOSE)))
+            return refuse(p, at, "write noise(), with nothing between the brackets.");
+        return variable(p->graph, v);
+    }
     const Builtin *builtin = builtin_find(name);
     if (!builtin)
         return refuse_name(p, at, name);

@@ -16,6 +16,7 @@ typedef struct {
     Graph *graph;
     Definition *definitions;
     int definition_count;
+    const char *const *variable_names; // from VARIABLE_U on; any, or the list, may be NULL
 } Scope;
 
 // Checks the definitions' names and parses their texts.

@@ -95,7 +95,7 @@ static inline void sweep(Op op, int n, const double *const in[3], double *restri
 }
 
 static void execute(const Instruction *step, double *registers, int n, const Point *points,
-                    const double *heights) {
+                    const double *const *inputs, int first) {
     double *out = registers + step->target * BATCH;
     const double *const in[3] = {registers + step->source[0] * BATCH,
                                  registers + step->source[1] * BATCH,
@@ -103,10 +103,11 @@ static void execute(const Instruction *step, double *registers, int n, const Poi
     switch (step->op) {
     case OP_CONSTANT:
     case OP_VARIABLE:
-        for (int i = 0; i < n; i++)
-            out[i] = heights && step->op == OP_VARIABLE && step->value == VARIABLE_Z
-                         ? heights[i]
-                         : leaf_value(step, points[i]);
+        if (inputs && step->op == OP_VARIABLE && inputs[(int)step->value])
+            vector_copy(n, inputs[(int)step->value] + first, out);
+        else
+            for (int i = 0; i < n; i++)
+                out[i] = leaf_value(step, points[first + i]);
         break;
     case OP_NEGATE: sweep(OP_NEGATE, n, in, out); break;
     case OP_ADD: sweep(OP_ADD, n, in, out); break;
@@ -117,13 +118,12 @@ static void execute(const Instruction *step, double *registers, int n, const Poi
     }
 }
 
-static void run(Program *program, int count, const Point *points, const double *heights,
+static void run(Program *program, int count, const Point *points, const double *const *inputs,
                 double *values) {
     for (int first = 0; first < count; first += BATCH) {
         int n = min_int(BATCH, count - first);
         for (int at = 0; at < program->length; at++)
-            execute(&program->code[at], program->registers, n, points + first,
-                    heights ? heights + first : NULL);
+            execute(&program->code[at], program->registers, n, points, inputs, first);
         for (int o = 0; o < program->output_count; o++)
             vector_copy(n, program->registers + program->code[program->outputs[o]].target * BATCH,
                         values + o * count + first);
@@ -136,12 +136,12 @@ void program_run(Program *program, int count, const Point *points, double *value
 
 bool program_run_finite(Program *program, int count, const Point *points, double *values,
                         Fault *fault) {
-    return program_run_in_space(program, count, points, NULL, values, fault);
+    return program_run_with(program, count, points, NULL, values, fault);
 }
 
-bool program_run_in_space(Program *program, int count, const Point *points, const double *heights,
-                          double *values, Fault *fault) {
-    run(program, count, points, heights, values);
+bool program_run_with(Program *program, int count, const Point *points, const double *const *inputs,
+                      double *values, Fault *fault) {
+    run(program, count, points, inputs, values);
     for (int i = 0; i < program->output_count * count; i++)
         if (!isfinite(values[i]))
             return FAIL(fault, FAULT_NOT_FINITE, program->place,

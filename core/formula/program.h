@@ -39,9 +39,9 @@ void program_run(Program *program, int count, const Point *points, double *value
 bool program_run_finite(Program *program, int count, const Point *points, double *values,
                         Fault *fault);
 
-// The same in space, where `heights` are the points' z.
-bool program_run_in_space(Program *program, int count, const Point *points, const double *heights,
-                          double *values, Fault *fault);
+// The same with further variables: inputs[v][i] is the value of v at points[i], from VARIABLE_Z on.
+bool program_run_with(Program *program, int count, const Point *points, const double *const *inputs,
+                      double *values, Fault *fault);
 
 // trace[i] is the result of instruction i at the point.
 void program_trace(const Program *program, Point point, double *trace);

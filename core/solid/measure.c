@@ -110,7 +110,7 @@ Maximum solid_maximum(const SolidSpace *space, const double *nets) {
     int n = space->basis.size, start = 0, cell_count = space->mesh->cell_count;
     for (int at = 0; at < n * cell_count; at++)
         start = fabs(nets[at]) > fabs(nets[start]) ? at : start;
-    Maximum best = {0};
+    Maximum best = {.u = 0};
     for (int i = 0; i < cell_count; i++) {
         int cell = (start / n + i) % cell_count;
         if (i > 0 && vector_peak(n, nets + cell * n) <= fabs(best.u) * (1 + 1e-13))
@@ -118,7 +118,7 @@ Maximum solid_maximum(const SolidSpace *space, const double *nets) {
         double barycentric[4], u = search_cell(&space->basis, nets + cell * n, barycentric);
         Vertex at = solid_point(space->mesh, cell, barycentric);
         if (i == 0 || fabs(u) > fabs(best.u))
-            best = (Maximum){u, {at.x[0], at.x[1]}, at.x[2]};
+            best = (Maximum){.u = u, {at.x[0], at.x[1]}, at.x[2]};
     }
     return best;
 }

@@ -129,6 +129,7 @@ bool solid_sample(const SolidMesh *mesh, int cell, Program *program, SolidRule *
         rule->plane[q] = (Point){at.x[0], at.x[1]};
         rule->heights[q] = at.x[2];
     }
-    return program_run_in_space(program, rule->count, rule->plane, rule->heights, rule->values,
-                                fault);
+    return program_run_with(program, rule->count, rule->plane,
+                            (const double *[VARIABLE_COUNT]){[VARIABLE_Z] = rule->heights},
+                            rule->values, fault);
 }

@@ -31,7 +31,8 @@ static bool check_status(long status, Fault *fault) {
 static Lu *lu_create(Pool *pool, long n, long count, Fault *fault) {
     Lu *lu = pool_object(pool, sizeof *lu, release);
     if (lu)
-        *lu = (Lu){NEW(pool, long, n + 1), NEW(pool, long, count), NEW(pool, double, count), .next = NEW(pool, long, n)};
+        *lu = (Lu){NEW(pool, long, n + 1), NEW(pool, long, count), NEW(pool, double, count),
+                   .next = NEW(pool, long, n)};
     if (pool_exhausted(pool, fault) || !lu)
         return NULL;
     umfpack_dl_defaults(lu->control);
@@ -42,7 +43,9 @@ static Lu *lu_create(Pool *pool, long n, long count, Fault *fault) {
 
 static bool factor_numerically(Lu *lu, Fault *fault) {
     umfpack_dl_free_numeric(&lu->factors);
-    return check_status(umfpack_dl_numeric(lu->start, lu->row, lu->value, lu->symbolic, &lu->factors, lu->control, NULL), fault);
+    return check_status(umfpack_dl_numeric(lu->start, lu->row, lu->value, lu->symbolic,
+                                           &lu->factors, lu->control, NULL),
+                        fault);
 }
 
 Lu *lu_factor(Pool *pool, const Triplets *matrix, Fault *fault) {
@@ -54,7 +57,8 @@ Lu *lu_factor(Pool *pool, const Triplets *matrix, Fault *fault) {
     long status = umfpack_dl_triplet_to_col(n, n, matrix->count, matrix->row, matrix->column,
                                             matrix->value, lu->start, lu->row, lu->value, NULL);
     if (status == UMFPACK_OK)
-        status = umfpack_dl_symbolic(n, n, lu->start, lu->row, lu->value, &lu->symbolic, lu->control, NULL);
+        status = umfpack_dl_symbolic(n, n, lu->start, lu->row, lu->value, &lu->symbolic,
+                                     lu->control, NULL);
     return check_status(status, fault) && factor_numerically(lu, fault) ? lu : NULL;
 }
 
@@ -88,7 +92,11 @@ Lu *lu_analyse(Pool *pool, const Sparse *pattern, Fault *fault) {
     }
     fill_columns(lu, pattern, pattern);
     lu->control[UMFPACK_IRSTEP] = 0;
-    return check_status(umfpack_dl_qsymbolic(n, n, lu->start, lu->row, NULL, wide_order, &lu->symbolic, lu->control, NULL), fault) ? lu : NULL;
+    return check_status(umfpack_dl_qsymbolic(n, n, lu->start, lu->row, NULL, wide_order,
+                                             &lu->symbolic, lu->control, NULL),
+                        fault)
+               ? lu
+               : NULL;
 }
 
 bool lu_refactor(Lu *lu, const Sparse *lower, const Sparse *upper, Fault *fault) {

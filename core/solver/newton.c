@@ -1,4 +1,5 @@
-// The tests of progress are Deuflhard's, on J⁻¹F, so they are blind to the scaling of the equations.
+// The tests of progress are Deuflhard's, on J⁻¹F, so they are blind to the scaling of the
+// equations.
 #include "core/solver/newton.h"
 
 #include "core/base/vector.h"
@@ -23,11 +24,14 @@ static void release(void *factors) {
     pool_free(&((Factors *)factors)->cholesky_pool);
 }
 
-bool newton_create(Pool *pool, const System *system, double tolerance, Newton *newton, Fault *fault) {
+bool newton_create(Pool *pool, const System *system, double tolerance, Newton *newton,
+                   Fault *fault) {
     int n = unknown_count(system);
-    *newton = (Newton){system, assembler_create(pool, system, fault), tolerance, .factors = pool_object(pool, sizeof(Factors), release)};
+    *newton = (Newton){system, assembler_create(pool, system, fault), tolerance,
+                       .factors = pool_object(pool, sizeof(Factors), release)};
     if (newton->factors)
-        *newton->factors = (Factors){pool, .residual = NEW(pool, double, n), NEW(pool, double, n), NEW(pool, double, n), NEW(pool, double, state_size(system))};
+        *newton->factors = (Factors){pool, .residual = NEW(pool, double, n), NEW(pool, double, n),
+                                     NEW(pool, double, n), NEW(pool, double, state_size(system))};
     return !pool_exhausted(pool, fault) && newton->assembler;
 }
 
@@ -52,13 +56,15 @@ static bool factor(Newton *newton, const double *state, Fault *fault) {
 }
 
 // correction = J⁻¹F(state), with the factors at hand. `size` is infinite outside the form's domain.
-static bool correct(Newton *newton, const double *state, double *correction, double *size, Fault *fault) {
+static bool correct(Newton *newton, const double *state, double *correction, double *size,
+                    Fault *fault) {
     Factors *f = newton->factors;
     int n = unknown_count(newton->system);
     *size = INFINITY;
     if (!system_residual(newton->assembler, state, f->residual, fault))
         return fault->kind == FAULT_NOT_FINITE;
-    if (!(f->cholesky ? cholesky_solve(f->cholesky, f->residual, correction, fault) : lu_solve(f->lu, f->residual, correction, fault)))
+    if (!(f->cholesky ? cholesky_solve(f->cholesky, f->residual, correction, fault)
+                      : lu_solve(f->lu, f->residual, correction, fault)))
         return false;
     if (isfinite(vector_sum(n, correction)))
         *size = vector_peak(n, correction);
@@ -68,13 +74,16 @@ static bool correct(Newton *newton, const double *state, double *correction, dou
 static bool give_up(const NewtonReport *report, const char *why, Fault *fault) {
     char list[120] = "";
     for (int i = max_int(0, report->count - 6); i < report->count; i++)
-        snprintf(list + strlen(list), sizeof list - strlen(list), "%s%.1e", *list ? ", " : "", report->residuals[i]);
-    return FAIL(fault, FAULT_NOT_CONVERGED, "", "Newton's method %s; its last residuals were %s.", why, *list ? list : "not finite");
+        snprintf(list + strlen(list), sizeof list - strlen(list), "%s%.1e", *list ? ", " : "",
+                 report->residuals[i]);
+    return FAIL(fault, FAULT_NOT_CONVERGED, "", "Newton's method %s; its last residuals were %s.",
+                why, *list ? list : "not finite");
 }
 
 // Shortens the step until the next correction is smaller. Old factors get no such help. Leaves the
 // ratio of the two corrections, or infinity if there was no step; else the trial is the new state.
-static bool try_step(Newton *newton, const double *state, double size, bool fresh, double *contraction, Fault *fault) {
+static bool try_step(Newton *newton, const double *state, double size, bool fresh,
+                     double *contraction, Fault *fault) {
     Factors *f = newton->factors;
     for (double damping = 1, next; damping >= (fresh ? LEAST_DAMPING : 1); damping /= 2) {
         vector_copy(state_size(newton->system), state, f->trial);
@@ -96,16 +105,20 @@ bool newton_solve(Newton *newton, double *state, Fault *fault) {
     double size = NAN, contraction, start = vector_peak(state_size(system), state);
     for (report->count = 0; report->count < MAX_NEWTON_STEPS; report->iterations++) {
         bool fresh = !f->usable;
-        if ((fresh && !factor(newton, state, fault)) || ((fresh || isnan(size)) && !correct(newton, state, f->correction, &size, fault)))
-            return fault->kind == FAULT_NOT_CONVERGED && give_up(report, "met a singular matrix", fault);
+        if ((fresh && !factor(newton, state, fault)) ||
+            ((fresh || isnan(size)) && !correct(newton, state, f->correction, &size, fault)))
+            return fault->kind == FAULT_NOT_CONVERGED &&
+                   give_up(report, "met a singular matrix", fault);
         if (isinf(size))
             return give_up(report, "left the range where the equation is defined", fault);
         double scale = greater(greater(start, size), vector_peak(state_size(system), state));
         double residual = report->residuals[report->count++] = size > 0 ? size / scale : 0;
         contraction = 0;
-        if (residual > newton->tolerance && !try_step(newton, state, size, fresh, &contraction, fault))
+        if (residual > newton->tolerance &&
+            !try_step(newton, state, size, fresh, &contraction, fault))
             return false;
-        if (residual <= newton->tolerance || (fresh && contraction > GOOD_CONTRACTION && residual <= ROUND_OFF)) {
+        if (residual <= newton->tolerance ||
+            (fresh && contraction > GOOD_CONTRACTION && residual <= ROUND_OFF)) {
             state_add(system, -1, f->correction, state);
             return true;
         }
@@ -129,7 +142,8 @@ bool newton_continue(Newton *newton, Continuation *path, double end, double *sta
     if (pool_exhausted(&scratch, fault))
         return false;
     for (bool predicts = path->steps > 0, cut = false; path->at < end;) {
-        double to = path->at + 1.01 * path->stride >= end ? end : path->at + path->stride, step = to - path->at;
+        double to = path->at + 1.01 * path->stride >= end ? end : path->at + path->stride,
+               step = to - path->at;
         vector_copy(n, state, solved);
         path->pose(path->context, path->at, to, solved);
         vector_add(n, predicts ? step : 0, path->trend, state);

@@ -1,5 +1,5 @@
-// Damped Newton steps for a system, and continuation along a parameter. Factors are kept for as long
-// as they contract well, also from one solve to the next; their symbolic part is made once.
+// Damped Newton steps for a system, and continuation along a parameter. Factors are kept for as
+// long as they contract well, also from one solve to the next; their symbolic part is made once.
 #pragma once
 
 #include "core/form/system.h"
@@ -8,8 +8,8 @@
 enum { MAX_NEWTON_STEPS = 50 };
 
 typedef struct {
-    int iterations, factorizations;        // of all solves
-    int count;                             // of the last solve's
+    int iterations, factorizations;         // of all solves
+    int count;                              // of the last solve's
     double residuals[MAX_NEWTON_STEPS + 1]; // ‖J⁻¹F‖ over ‖u‖, in the maximum norm
 } NewtonReport;
 
@@ -21,7 +21,8 @@ typedef struct {
     struct Factors *factors;
 } Newton;
 
-bool newton_create(Pool *pool, const System *system, double tolerance, Newton *newton, Fault *fault);
+bool newton_create(Pool *pool, const System *system, double tolerance, Newton *newton,
+                   Fault *fault);
 
 // For when the Jacobian has changed much. A linear system needs it for any change.
 void newton_forget(Newton *newton);

@@ -11,7 +11,7 @@ typedef struct {
     const char *host, *db, *allow_host, *allow_origin, *tls_cert, *tls_key;
     const char *executor, *slurm_options, *slurm_program, *output, *mesh, *name;
     double port, connections, workers, express, cluster_jobs, queue, user_queue, drain;
-    double max_db_size, time_limit, memory_limit, total_memory, mode;
+    double max_db_size, time_limit, memory_limit, total_memory, mode, step;
     bool allow_anonymous, quiet, show_mesh, help;
     const char *words[2]; // the arguments that are no options
 } Options;

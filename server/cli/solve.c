@@ -79,7 +79,8 @@ static bool write_output(const Console *console, const Format *format, Fault *fa
     if (!printer_text(console->field, &stored, fault))
         return false;
     FILE *stream = fmemopen((void *)stored.bytes, stored.size, "r");
-    bool ok = stream ? field_read(&scratch, stream, (int)options->mode, &field, fault)
+    bool ok = stream ? field_read(&scratch, stream,
+                                  (Choice){(int)options->mode, (int)options->step}, &field, fault)
                      : out_of_memory(fault);
     if (stream)
         fclose(stream);

@@ -4,7 +4,7 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "stored fields are little-endian");
 
-enum { HAS_PLATE = 1, HAS_INDICATORS = 2, IS_SOLID = 4, MOST_CELLS = 1 << 24 };
+enum { HAS_PLATE = 1, HAS_INDICATORS = 2, IS_SOLID = 4, IS_SYSTEM = 8, MOST_CELLS = 1 << 24 };
 
 typedef struct {
     char magic[8];
@@ -13,6 +13,12 @@ typedef struct {
     double rigidity, nu, thickness;
 } Header;
 
+// After the header, with IS_SYSTEM.
+typedef struct {
+    int32_t kind, steps, stride, image_width, image_height, unused;
+    Lame lame;
+} Extension;
+
 typedef struct {
     int32_t cell, side;
     double curvature;
@@ -20,13 +26,22 @@ typedef struct {
 
 static const Header FORMAT = {"biharmd", .version = 1};
 
-static void write_plane(FILE *stream, Header header, const BrokenSpace *broken) {
+static void write_plane(FILE *stream, Header header, const Field *field) {
+    const BrokenSpace *broken = field->broken;
+    const Image *image = &field->image;
     const Mesh *mesh = broken->mesh;
     header.corners = (int32_t)mesh->shape;
     header.vertex_count = mesh->vertex_count;
     for (int e = 0; e < mesh->edge_count; e++)
         header.arc_count += edge_curvature(mesh, &mesh->edges[e]) != 0;
+    header.flags |= field->kind != FIELD_PLATE ? IS_SYSTEM : 0;
     fwrite(&header, sizeof header, 1, stream);
+    if (header.flags & IS_SYSTEM)
+        fwrite(&(Extension){(int32_t)field->kind, field->frames.steps, field->frames.stride,
+                            image->width, image->height, 0, field->lame},
+               sizeof(Extension), 1, stream);
+    if (image->colour)
+        fwrite(image->colour, 3, (size_t)image->width * image->height, stream);
     fwrite(mesh->vertices, sizeof(Point), (size_t)mesh->vertex_count, stream);
     fwrite(mesh->cell_vertices, sizeof(int32_t), (size_t)mesh->cell_count * mesh->shape, stream);
     for (const Edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++)
@@ -60,7 +75,7 @@ void field_write(FILE *stream, const Field *field) {
     if (field->solid)
         write_solid(stream, header, field->solid);
     else
-        write_plane(stream, header, field->broken);
+        write_plane(stream, header, field);
     if (field->indicators)
         fwrite(field->indicators, sizeof(double), (size_t)header.cell_count, stream);
     fwrite(field->nets, sizeof(double), (size_t)field->function_count * field_size(field), stream);
@@ -130,7 +145,44 @@ static const SolidSpace *read_solid(Pool *pool, FILE *stream, const Header *head
                : NULL;
 }
 
-bool field_read(Pool *pool, FILE *stream, int function, Field *field, Fault *fault) {
+static bool read_extension(Pool *pool, FILE *stream, Field *field, Fault *fault) {
+    Extension e;
+    if (!read_items(stream, &e, sizeof e, 1, fault))
+        return false;
+    if (e.kind < 0 || e.kind >= FIELD_KINDS || e.steps < 0 || (e.steps > 0 && e.stride < 1) ||
+        e.image_width < 0 || e.image_height < 0 ||
+        (double)e.image_width * e.image_height > MAX_IMAGE_PIXELS)
+        return damaged(fault);
+    int pixels = e.image_width * e.image_height;
+    field->kind = (FieldKind)e.kind;
+    field->frames = (Frames){e.steps, e.stride};
+    field->lame = e.lame;
+    field->image = (Image){e.image_width, e.image_height,
+                           .colour = pixels > 0 ? pool_alloc(pool, (size_t)pixels, 3) : NULL};
+    return pixels == 0 || read_items(stream, field->image.colour, 3, pixels, fault);
+}
+
+static bool choose_function(const Header *header, Field *field, Choice choice, int *function,
+                            Fault *fault) {
+    Frames frames = field->frames;
+    int modes = frames.steps > 0 ? 1 : header->function_count,
+        step = choice.step < 0 ? frames.steps : choice.step;
+    if (choice.mode >= modes)
+        return FAIL(fault, FAULT_BAD_REQUEST, "",
+                    "There is no mode %d. This result has %d, counted from 0.", choice.mode, modes);
+    if (step > frames.steps)
+        return FAIL(fault, FAULT_BAD_REQUEST, "",
+                    "There is no step %d. This result has %d time steps.", step, frames.steps);
+    if (step < frames.steps) // the image is that of the last
+        field->image = (Image){0};
+    *function = frames.steps > 0 ? frame_of(frames, step) : choice.mode;
+    return *function >= 0 || FAIL(fault, FAULT_BAD_REQUEST, "",
+                                  "Step %d was not kept, for the limit on storage. Take a multiple "
+                                  "of %d, or the last.",
+                                  step, frames.stride);
+}
+
+bool field_read(Pool *pool, FILE *stream, Choice choice, Field *field, Fault *fault) {
     Header header;
     if (!read_items(stream, &header, sizeof header, 1, fault))
         return false;
@@ -139,13 +191,13 @@ bool field_read(Pool *pool, FILE *stream, int function, Field *field, Fault *fau
         (header.corners != TRIANGLE && header.corners != RECTANGLE) || header.cell_count < 1 ||
         header.cell_count > MOST_CELLS || header.vertex_count < 3)
         return damaged(fault);
-    if (function >= header.function_count)
-        return FAIL(fault, FAULT_BAD_REQUEST, "",
-                    "There is no mode %d. This result has %d, counted from 0.", function,
-                    header.function_count);
     *field = (Field){.function_count = 1,
                      .material = {header.rigidity, header.nu, header.thickness},
                      .has_plate = header.flags & HAS_PLATE};
+    int function = 0;
+    if ((header.flags & IS_SYSTEM && !read_extension(pool, stream, field, fault)) ||
+        !choose_function(&header, field, choice, &function, fault))
+        return false;
     if (header.flags & IS_SOLID)
         field->solid = read_solid(pool, stream, &header, fault);
     else
@@ -157,7 +209,9 @@ bool field_read(Pool *pool, FILE *stream, int function, Field *field, Fault *fau
         field->indicators = indicators;
     }
     field->nets = ok ? NEW(pool, double, field_size(field)) : NULL;
-    for (int i = 0; ok && i <= function; i++)
-        ok = read_items(stream, field->nets, sizeof(double), field_size(field), fault);
-    return ok;
+    return ok &&
+           (function == 0 ||
+            fseeko(stream, (off_t)sizeof(double) * function * field_size(field), SEEK_CUR) == 0 ||
+            damaged(fault)) &&
+           read_items(stream, field->nets, sizeof(double), field_size(field), fault);
 }

@@ -7,7 +7,12 @@
 #include <stdio.h>
 
 // Errors show on the stream.
+typedef struct {
+    int mode;
+    int step; // −1 is the last
+} Choice;
+
 void field_write(FILE *stream, const Field *field);
 
 // Keeps one of its functions.
-bool field_read(Pool *pool, FILE *stream, int function, Field *field, Fault *fault);
+bool field_read(Pool *pool, FILE *stream, Choice choice, Field *field, Fault *fault);

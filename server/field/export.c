@@ -1,5 +1,6 @@
 #include "server/field/export.h"
 
+#include "server/field/image.h"
 #include "server/json/writer.h"
 
 #include <errno.h>
@@ -116,9 +117,11 @@ bool field_export(FILE *stream, const Field *field, const Format *format,
                     "ParaView.");
     if (options->name && !find_quantity(field, options->name, &quantity, fault))
         return false;
+    bool is_image = field->image.colour && !options->name && !options->width && !options->show_mesh;
     if (format->write
             ? !surface_sample(&scratch, field, quantity, options->subdivision, &surface, fault)
-            : !write_png(stream, field, quantity, options, fault))
+        : is_image ? !write_image(stream, &field->image, fault)
+                   : !write_png(stream, field, quantity, options, fault))
         return false;
     if (format->write)
         format->write(stream, &surface);

@@ -1,8 +1,7 @@
 // One quantity as a colour map with its bar. Each pixel is evaluated from the cell's polynomial.
 #include "server/field/canvas.h"
 #include "server/field/export.h"
-
-#include <png.h>
+#include "server/field/image.h"
 
 enum { DEFAULT_WIDTH = 900, STOPS = 9 };
 
@@ -49,21 +48,19 @@ static void lay_out(Picture *p, int width) {
 
 static void evaluate_cell(Picture *p, const Field *field, int quantity, int cell) {
     const Mesh *mesh = field->broken->mesh;
-    const Bernstein *basis = cell_basis(field->broken, cell);
     Box box = cell_box(mesh, cell);
     Point low = to_pixel(p, box.low), high = to_pixel(p, box.high);
     CellMap map = cell_map(mesh, cell);
-    Derivatives derivatives;
-    broken_derivatives(field->broken, field->nets, cell, &derivatives);
+    CellField on_cell;
+    cell_field(field, cell, &on_cell);
     for (int y = (int)high.y; y <= (int)low.y; y++)
         for (int x = (int)low.x; x <= (int)high.x; x++) {
             Point at = to_reference(&map, from_pixel(p, x, y));
             double far = mesh->shape == TRIANGLE ? at.x + at.y : greater(at.x, at.y);
             if (lesser(lesser(at.x, at.y), 1 - far) < -1e-6)
                 continue;
-            double functions[MAX_NET], values[QUANTITY_COUNT + 1];
-            bernstein_values(basis, at, functions);
-            quantities_at(field, derivatives_at(basis, &derivatives, functions), values);
+            double values[QUANTITY_COUNT + 1];
+            quantities_at(&on_cell, at, values);
             if (quantity == INDICATOR) // it spans decades
                 values[INDICATOR] = log10(greater(field->indicators[cell], 1e-300)) / 2;
             p->shown[y * p->canvas.width + x] = values[quantity];
@@ -149,11 +146,8 @@ bool write_png(FILE *stream, const Field *field, int quantity, const ExportOptio
     canvas_text(&p.canvas, (Point){2 * p.em, 2.6 * p.em}, 1.3 * p.em,
                 quantity == INDICATOR ? "log10 indicator" : QUANTITY_NAMES[quantity], INK);
 
-    png_image image = {.version = PNG_IMAGE_VERSION,
-                       .width = (png_uint_32)p.canvas.width,
-                       .height = (png_uint_32)p.canvas.height,
-                       .format = PNG_FORMAT_RGB};
-    return png_image_write_to_stdio(&image, stream, false, p.canvas.pixels, 0, NULL) ||
-           FAIL(fault, FAULT_UNAVAILABLE, "", "The picture could not be written: %s.",
-                image.message);
+    _Static_assert(sizeof(Colour) == 3, "pixels are packed");
+    return write_image(
+        stream, &(Image){p.canvas.width, p.canvas.height, .colour = (uint8_t(*)[3])p.canvas.pixels},
+        fault);
 }

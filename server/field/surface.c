@@ -40,17 +40,15 @@ static void sample_cell(Surface *surface, int cell, int n, int point[][MAX_SUBDI
                         float *visits) {
     const Field *field = surface->field;
     const Mesh *mesh = field->broken->mesh;
-    const Bernstein *basis = cell_basis(field->broken, cell);
     CellMap map = cell_map(mesh, cell);
-    Derivatives derivatives;
-    broken_derivatives(field->broken, field->nets, cell, &derivatives);
+    CellField on_cell;
+    cell_field(field, cell, &on_cell);
     for (int j = 0; j <= n; j++)
         for (int i = 0, end = row_end(mesh->shape, n, j); i <= end; i++) {
             Point reference = {(double)i / n, (double)j / n};
-            double at[MAX_NET], values[QUANTITY_COUNT];
+            double values[QUANTITY_COUNT];
             int p = point[i][j];
-            bernstein_values(basis, reference, at);
-            quantities_at(field, derivatives_at(basis, &derivatives, at), values);
+            quantities_at(&on_cell, reference, values);
             surface->points[p] =
                 p < mesh->vertex_count ? mesh->vertices[p] : to_physical(&map, reference);
             visits[p]++;
@@ -81,8 +79,8 @@ static bool sample_plane(Pool *pool, int quantity, int subdivision, Surface *sur
     float *visits = NEW(&scratch, float, surface->point_count);
     surface->points = NEW(pool, Point, surface->point_count);
     surface->pieces = NEW(pool, int, 3 * (size_t)surface->pieces_per_cell * mesh->cell_count);
-    for (int q = 0; q < quantity_count(field); q++)
-        if (quantity == ALL_QUANTITIES || quantity == q)
+    for (int q = 0; q < QUANTITY_COUNT; q++)
+        if (quantity == ALL_QUANTITIES ? has_quantity(field, q) : quantity == q)
             surface->values[q] = NEW(pool, double, surface->point_count);
 
     if (pool_exhausted(pool, fault) || pool_exhausted(&scratch, fault))

@@ -77,7 +77,8 @@ static void put_methods(Writer *w) {
         close_array(w);
         open_array(w, "equations");
         for (const Equation *const *equation = EQUATIONS; *equation; equation++)
-            put_string(w, NULL, (*equation)->name);
+            if (*e == &C0IP || !(*equation)->solve_system)
+                put_string(w, NULL, (*equation)->name);
         close_array(w);
         close_object(w);
     }
@@ -92,6 +93,9 @@ static void put_limits(Writer *w, const SchedulerOptions *options) {
         {"dofs", MAX_DOFS},
         {"dofs_in_a_box", MAX_SOLID_DOFS},
         {"modes", MAX_MODES},
+        {"time_steps", MAX_TIME_STEPS},
+        {"frame_bytes", MAX_FRAME_BYTES},
+        {"image_pixels", MAX_IMAGE_PIXELS},
         {"seconds", options->limits.seconds},
         {"memory_megabytes", options->limits.megabytes},
         {"queue", options->queue_length},

@@ -15,8 +15,9 @@ static bool with_field(Request *request, bool (*use)(Request *, const Field *, c
                        const void *context) {
     Service *service = request->service;
     Job job;
-    double mode = 0;
+    double mode = 0, step = -1;
     if (!query_number(request, "mode", 0, MAX_MODES, true, &mode) ||
+        !query_number(request, "step", 0, MAX_TIME_STEPS, true, &step) ||
         !store_find_job(service->db, request->id, NULL, &job, &request->fault))
         return false;
     if (job.status != JOB_DONE)
@@ -29,7 +30,8 @@ static bool with_field(Request *request, bool (*use)(Request *, const Field *, c
     Pool pool = {0};
     Field field;
     FILE *stream = store_open_field(service->db, job.computation, &pool, &request->fault);
-    bool ok = stream && field_read(&pool, stream, (int)mode, &field, &request->fault) &&
+    bool ok = stream &&
+              field_read(&pool, stream, (Choice){(int)mode, (int)step}, &field, &request->fault) &&
               use(request, &field, context);
     pool_free(&pool);
     sem_post(&service->heavy);

@@ -28,6 +28,8 @@ static bool check_box(const Value *method, const Problem *problem) {
 
 bool check_combination(const Value *method, Problem *problem) {
     Value boundary = member(method->parent, "boundary"), exact = member(method->parent, "exact");
+    if (problem->equation->solve_system)
+        return check_system(method, problem);
     for (int r = 0; r < problem->rules.count; r++)
         if (!method_takes(problem->element, problem->rules.items[r].support))
             return REFUSE_AS(
@@ -46,7 +48,7 @@ bool check_combination(const Value *method, Problem *problem) {
 bool check_solver(const Value *solver, const Problem *problem) {
     return !problem->solver.solver->needs_hierarchy ||
            (problem->element == &C0IP && !problem->degree_formula.graph &&
-            !problem->equation->has_modes) ||
+            problem->equation == &BIHARMONIC) ||
            REFUSE_AS(FAULT_UNSUPPORTED, solver,
                      "The solver %s is for the equation biharmonic by c0ip of one degree. Use "
                      "\"auto\" or \"direct\".",
@@ -54,6 +56,10 @@ bool check_solver(const Value *solver, const Problem *problem) {
 }
 
 bool check_report(const Value *item, const Problem *problem, Report report) {
+    if (problem->equation->solve_system && !(report & (REPORT_ESTIMATE | REPORT_BOUND)))
+        return REFUSE_AS(FAULT_UNSUPPORTED, item,
+                         "This report is for the linear plate. Leave it out for the equation %s.",
+                         problem->equation->name);
     if (report == REPORT_CONTRACTION && problem->solver.solver != &MULTIGRID_SOLVER)
         return REFUSE_AS(
             FAULT_UNSUPPORTED, item,

@@ -30,6 +30,8 @@ static double bytes_per_dof(const Problem *problem, double dofs) {
     for (int r = 0; r < problem->rules.count; r++)
         saddle |= problem->element->family == MIXED && problem->rules.items[r].support == CLAMPED;
     double factor = solid ? 200 * cbrt(dofs) : (120 + 20 * problem->degree) * log2(2 + dofs);
+    if (problem->equation->solve_system) // L and U, and blocks for two components
+        return 2 * field_components(problem->equation->field) * factor;
     return (!saddle ? 1 : solid ? 8 : 4) * factor + 60.0 * problem->mode_count;
 }
 
@@ -38,6 +40,11 @@ Cost estimate_cost(const Problem *problem) {
     double first = first_mesh_dofs(problem);
     double last = problem->adapt.enabled ? greater(first, problem->adapt.max_dofs) : first;
     double likely = problem->adapt.tolerance > 0 ? first : last;
-    return (Cost){likely * greater(1, problem->mode_count / 12.0) <= SMALL_DOFS,
-                  ceil(BASE_MEGABYTES + last * bytes_per_dof(problem, last) / (1 << 20))};
+    int steps = problem->parameters.steps;
+    double solves =
+        problem->equation->solve_system ? 5 + steps / 2.0 : greater(1, problem->mode_count / 12.0);
+    double frames = lesser(MAX_FRAME_BYTES, 50.0 * steps * last);
+    return (Cost){
+        likely * solves <= SMALL_DOFS,
+        ceil(BASE_MEGABYTES + (last * bytes_per_dof(problem, last) + frames) / (1 << 20))};
 }

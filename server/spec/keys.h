@@ -16,6 +16,16 @@ KeyReader read_method, read_degree, read_a, read_sigma, read_force, read_solver,
     read_report;                 // method.c
 KeyReader read_mesh, read_adapt; // mesh.c
 
+// systems.c has their parts for the equations that are a System. The last is as check_combination.
+KeyReader read_system, read_system_exact, read_system_load;
+bool check_system(const Value *method, const Problem *problem);
+
+// As Scope.variable_names.
+const char *const *variable_names(const Equation *equation);
+
+// The equation alone, which other keys depend on. It echoes nothing.
+KeyReader choose_equation; // physics.c
+
 // Refuses what the method cannot do, as soon as it is known. The value is the key "method".
 KeyReader check_combination;
 

@@ -52,11 +52,26 @@ static void echo_mesh(Writer *echo, const char *key, const MeshOptions *mesh) {
     close_object(echo);
 }
 
+// An image gets an unknown for each pixel, and any other uniform mesh about DEFAULT_DOFS.
+static void choose_fineness(const Value *value, Problem *problem) {
+    const Image *image = &problem->parameters.image;
+    const cJSON *adapt = member(value->parent, "adapt").json;
+    if (image->colour) {
+        problem->mesh.cells[0] = (image->width + 1) / 2;
+        problem->mesh.cells[1] = (image->height + 1) / 2;
+    } else if ((adapt ? cJSON_IsFalse(adapt) : problem->equation->solve_system != NULL) &&
+               !domain_is_meshed(&problem->domain)) {
+        while ((problem->domain.kind == DOMAIN_BOX ? 8 : 4) * estimate_dofs(problem) <=
+               DEFAULT_DOFS)
+            problem->mesh.refine++;
+    }
+}
+
 bool read_mesh(const Value *value, Problem *problem) {
     MeshOptions *mesh = &problem->mesh;
     Value cells = member(value, "cells"), size = member(value, "size");
     Value refine = member(value, "refine"), shape = member(value, "shape");
-    int rectangles = !problem->element->on_triangles;
+    int rectangles = !problem->element->on_triangles || problem->equation == &INPAINTING;
     if (!read_object(value, (const char *[]){"cells", "size", "refine", "shape", NULL}) ||
         !read_cells(&cells, &problem->domain, mesh->cells) || !read_positive(&size, &mesh->size) ||
         !read_count(&refine, 0, 15, &mesh->refine) || !read_name(&shape, SHAPE_NAMES, &rectangles))
@@ -76,11 +91,8 @@ bool read_mesh(const Value *value, Problem *problem) {
             FAULT_UNSUPPORTED, element->on_triangles ? &shape : &method,
             "Rectangular cells fit a rectangle, unit-square, l-shape, dumbbell-slit "
             "and four-slit. For this domain use triangles, with c0ip, argyris, hct or morley.");
-    if (cJSON_IsFalse(member(value->parent, "adapt").json) && !sets_fineness(value) &&
-        !domain_is_meshed(&problem->domain))
-        while ((problem->domain.kind == DOMAIN_BOX ? 8 : 4) * estimate_dofs(problem) <=
-               DEFAULT_DOFS)
-            mesh->refine++;
+    if (!sets_fineness(value))
+        choose_fineness(value, problem);
     if (estimate_dofs(problem) > dof_limit(problem))
         return REFUSE_AS(FAULT_LIMIT,
                          cells.json  ? &cells
@@ -111,11 +123,12 @@ bool read_adapt(const Value *value, Problem *problem) {
     Value mesh = member(value->parent, "mesh");
     Value theta = member(value, "theta"), max_dofs = member(value, "max_dofs"),
           tolerance = member(value, "tolerance");
-    bool rectangles = problem->mesh.shape == RECTANGLE;
-    *adapt = (Adaptation){
-        value->json ? !cJSON_IsFalse(value->json)
-                    : !sets_fineness(&mesh) && !domain_is_meshed(&problem->domain),
-        rectangles ? 1 : 0.5, tolerance.json ? dof_limit(problem) : default_max_dofs(problem), 0};
+    bool rectangles = problem->mesh.shape == RECTANGLE, system = problem->equation->solve_system;
+    *adapt = (Adaptation){value->json ? !cJSON_IsFalse(value->json)
+                                      : !system && !sets_fineness(&mesh) &&
+                                            !domain_is_meshed(&problem->domain),
+                          rectangles || system ? 1 : 0.5,
+                          tolerance.json ? dof_limit(problem) : default_max_dofs(problem), 0};
     if (!adapt->enabled)
         return true;
     if ((!cJSON_IsTrue(value->json) &&
@@ -125,6 +138,11 @@ bool read_adapt(const Value *value, Problem *problem) {
         return false;
     if (!(adapt->theta > 0 && adapt->theta <= 1))
         return refuse_type(&theta, "above 0 and at most 1");
+    if (system && (tolerance.json || adapt->theta < 1))
+        return REFUSE_AS(FAULT_UNSUPPORTED, tolerance.json ? &tolerance : &theta,
+                         "The equation %s has no estimate or bound to adapt by. Give \"mesh\", or "
+                         "\"theta\": 1 for a convergence study.",
+                         problem->equation->name);
     if (tolerance.json && (problem->equation->has_modes || problem->domain.kind == DOMAIN_BOX))
         return REFUSE_AS(
             FAULT_UNSUPPORTED, &tolerance,

@@ -33,13 +33,13 @@ bool read_degree(const Value *value, Problem *problem) {
         return false;
     if (formula.graph && !is_constant(formula.graph, formula.term)) {
         problem->degree = element->min_degree;
-        return element->family == PENALIZED
+        return element->family == PENALIZED && !problem->equation->solve_system
                    ? read_formula(value, &problem->degree_formula)
-                   : REFUSE_AS(
-                         FAULT_UNSUPPORTED, value,
-                         "Only c0ip takes a degree that varies. Use that method, or one degree.");
+                   : REFUSE_AS(FAULT_UNSUPPORTED, value,
+                               "Only c0ip takes a degree that varies, for the linear plate. Use "
+                               "that, or one degree.");
     }
-    int degree = element->default_degree;
+    int degree = problem->equation == &INPAINTING ? 2 : element->default_degree;
     if (!read_integer(value, fixed ? 1 : element->min_degree,
                       fixed ? MAX_DEGREE : element->max_degree, &degree))
         return false;

@@ -34,7 +34,7 @@ static bool read_modes(const Value *value, Problem *problem) {
     return ok;
 }
 
-bool read_equation(const Value *value, Problem *problem) {
+bool choose_equation(const Value *value, Problem *problem) {
     const char *names[MAX_NAMES] = {0};
     int index = 0;
     for (int i = 0; EQUATIONS[i]; i++)
@@ -44,14 +44,20 @@ bool read_equation(const Value *value, Problem *problem) {
     if ((detailed && !require(&name, "\"vibration\"")) || !read_name(&name, names, &index))
         return false;
     problem->equation = EQUATIONS[index];
+    return true;
+}
+
+bool read_equation(const Value *value, Problem *problem) {
+    if (problem->equation->solve_system)
+        return read_system(value, problem);
     if (problem->equation->has_modes)
         return read_modes(value, problem);
-    put_string(&value->reading->echo, value->key, names[index]);
-    return !detailed || read_object(value, (const char *[]){"type", NULL});
+    put_string(&value->reading->echo, value->key, problem->equation->name);
+    return !cJSON_IsObject(value->json) || read_object(value, (const char *[]){"type", NULL});
 }
 
 static bool read_support(const Value *value, Support *support) {
-    int index = CLAMPED;
+    int index = (int)*support;
     if (!read_name(value, SUPPORT_NAMES, &index))
         return false;
     *support = (Support)index;
@@ -86,6 +92,8 @@ bool read_boundary(const Value *value, Problem *problem) {
     Rules *rules = &problem->rules;
     if (!value->json || cJSON_IsString(value->json)) {
         rules->count = 1;
+        rules->items[0].support =
+            problem->equation->solve_system ? problem->equation->support : CLAMPED;
         return read_support(value, &rules->items[0].support);
     }
     if (!read_list(value, 0, MAX_RULES,
@@ -170,10 +178,13 @@ bool read_point_loads(const Value *value, Problem *problem) {
 }
 
 bool read_exact(const Value *value, Problem *problem) {
-    return read_formula(value, &problem->exact);
+    return problem->equation->solve_system ? read_system_exact(value, problem)
+                                           : read_formula(value, &problem->exact);
 }
 
 bool read_f(const Value *value, Problem *problem) {
+    if (problem->equation->solve_system)
+        return read_system_load(value, problem);
     if (value->json || problem->exact.graph || problem->equation->has_modes)
         return read_formula(value, &problem->loading.f);
     bool driven = problem->loading.point_count > 0;

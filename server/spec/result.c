@@ -1,6 +1,7 @@
 #include "server/spec/result.h"
 
 #include "core/base/vector.h"
+#include "server/field/image.h"
 #include "server/spec/spec.h"
 
 static const char *const PHASE_NAMES[PHASE_COUNT] = {"mesh",  "assemble", "solve", "estimate",
@@ -17,20 +18,37 @@ static void put_enclosure(Writer *w, Enclosure enclosure) {
     }
 }
 
+static void put_displacement(Writer *w, const Probe *p) {
+    put_numbers(w, "u", (double[]){p->jet.u, p->second.u}, 2);
+    open_array(w, "gradient");
+    put_point(w, NULL, p->jet.gradient);
+    put_point(w, NULL, p->second.gradient);
+    close_array(w);
+}
+
+static void put_scalar(Writer *w, const Field *field, const Probe *p) {
+    put_number(w, "u", p->jet.u);
+    put_enclosure(w, p->enclosure);
+    put_vector(w, "gradient", field, p->jet.gradient, p->uz);
+    if (!field->solid)
+        put_tensor(w, "hessian", p->jet.hessian);
+    if (field->has_plate)
+        put_tensor(w, "moments", bending_moments(field->material, p->jet.hessian));
+    if (field->kind == FIELD_WITH_STRESS_FUNCTION)
+        put_number(w, "psi", p->second.u);
+}
+
 void put_probes(Writer *w, const char *key, const Field *field, const Probe *probes, int count) {
     open_array(w, key);
     for (const Probe *p = probes; p < probes + count; p++) {
         open_object(w, NULL);
         put_vector(w, "at", field, p->at, p->z);
-        put_number(w, "u", p->jet.u);
-        put_enclosure(w, p->enclosure);
-        put_vector(w, "gradient", field, p->jet.gradient, p->uz);
-        if (!field->solid)
-            put_tensor(w, "hessian", p->jet.hessian);
-        if (field->has_plate)
-            put_tensor(w, "moments", bending_moments(field->material, p->jet.hessian));
-        if (field->material.thickness > 0) {
-            Stress stress = surface_stress(field->material, p->jet.hessian);
+        if (field->kind == FIELD_DISPLACEMENT)
+            put_displacement(w, p);
+        else
+            put_scalar(w, field, p);
+        if (has_stress(field)) {
+            Stress stress = stress_at(field, p->jet, p->second);
             open_object(w, "stress");
             put_tensor(w, "tensor", stress.tensor);
             put_numbers(w, "principal", stress.principal, 2);
@@ -93,6 +111,12 @@ void put_progress(Writer *w, const char *key, Phase phase, const Result *result)
     put_integer(w, "level", result->level_count);
     if (result->level_count > 0)
         put_level(w, "latest", last_level(result), 1);
+    if (result->frames.steps > 0) {
+        put_integer(w, "step", result->step_count);
+        put_integer(w, "steps", result->frames.steps);
+    }
+    if (result->epsilon > 0)
+        put_number(w, "epsilon", result->epsilon);
     close_object(w);
 }
 
@@ -116,7 +140,9 @@ static const char *const MIXED_CONDITION[2] = {
 static void put_boundary(Writer *w, const Problem *problem, const RuleFigures *figures) {
     const Rules *rules = &problem->rules;
     open_array(w, "boundary");
-    for (int r = 0; r < rules->count + (figures[rules->count].edges > 0); r++) {
+    for (int r = 0;
+         !problem->equation->solve_system && r < rules->count + (figures[rules->count].edges > 0);
+         r++) {
         Rule rule = r < rules->count ? rules->items[r] : (Rule){.support = CLAMPED};
         bool data = rule.data.graph && !problem->equation->has_modes;
         bool by_laplacian = problem->element->family == MIXED && rule.support == SIMPLY_SUPPORTED;
@@ -233,6 +259,62 @@ static void put_eigenvalues(Writer *w, const Problem *problem, const Result *res
     close_array(w);
 }
 
+static void put_steps(Writer *w, const Result *result) {
+    put_integer(w, "frame_stride", result->frames.stride);
+    open_array(w, "steps");
+    for (const StepFigures *step = result->steps; step < result->steps + result->step_count;
+         step++) {
+        open_object(w, NULL);
+        put_number(w, "time", step->time);
+        put_number(w, "mass", step->mass);
+        put_number(w, "energy", step->energy);
+        put_integer(w, "parts", step->parts);
+        close_object(w);
+    }
+    close_array(w);
+}
+
+static void put_stages(Writer *w, const Result *result) {
+    put_number(w, "epsilon", result->epsilon);
+    put_bool(w, "convex", result->convexity.convex);
+    put_number(w, "convex_share", result->convexity.share);
+    open_array(w, "continuation");
+    for (const Stage *stage = result->stages; stage < result->stages + result->stage_count;
+         stage++) {
+        open_object(w, NULL);
+        put_number(w, "epsilon", stage->epsilon);
+        put_errors(w, &stage->error);
+        close_object(w);
+    }
+    close_array(w);
+}
+
+// If memory is short the key is null, and the field route still has the image.
+static void put_image(Writer *w, const Image *image) {
+    SCOPED Pool scratch = {0};
+    Fault fault;
+    Text png, base64 = {0};
+    Printer *printer = printer_create(&scratch, &fault);
+    if (printer && write_image(printer->stream, image, &fault) &&
+        printer_text(printer, &png, &fault))
+        base64 = text_to_base64(&scratch, png);
+    (base64.bytes ? put_string : put_json)(w, "image_base64", base64.bytes);
+}
+
+static void put_system(Writer *w, const Result *result) {
+    open_object(w, "newton");
+    put_integer(w, "iterations", result->newton.iterations);
+    put_integer(w, "factorizations", result->newton.factorizations);
+    put_numbers(w, "residuals", result->newton.residuals, result->newton.count);
+    close_object(w);
+    if (result->step_count > 0)
+        put_steps(w, result);
+    if (result->stage_count > 0)
+        put_stages(w, result);
+    if (result->image.colour)
+        put_image(w, &result->image);
+}
+
 void put_result(Writer *w, const char *key, const Problem *problem, const Result *result) {
     open_object(w, key);
     put_integer(w, "dofs", last_level(result)->dofs);
@@ -243,7 +325,11 @@ void put_result(Writer *w, const char *key, const Problem *problem, const Result
     open_object(w, "max");
     put_number(w, "u", result->maximum.u);
     put_vector(w, "at", &result->field, result->maximum.at, result->maximum.z);
+    if (result->field.kind == FIELD_DISPLACEMENT)
+        put_integer(w, "component", result->maximum.component);
     close_object(w);
+    if (problem->equation->solve_system)
+        put_system(w, result);
     put_if_computed(w, "compliance", result->compliance);
     put_if_computed(w, "load", result->load);
     if (problem->has_plate)

@@ -99,18 +99,27 @@ static const struct {
     {"$schema", NULL},
 };
 
+static bool read_any_domain(const Value *domain, Text mesh, Problem *problem) {
+    if (problem->equation == &INPAINTING)
+        return (!mesh.bytes && !domain->json) ||
+               REFUSE(domain, "The image is the domain of an inpainting, so leave this out.");
+    if (mesh.bytes && domain->json)
+        return REFUSE(domain, "A mesh file came with this spec, so leave \"domain\" out.");
+    return mesh.bytes ? take_gmsh_file(domain->reading, mesh, "/domain", &problem->domain)
+                      : read_domain(domain, problem);
+}
+
 static bool read_keys(const Value *root, Text mesh, Problem *problem) {
     const char *known[COUNT_OF(KEYS) + 1] = {0};
     for (int i = 0; i < COUNT_OF(KEYS); i++)
         known[i] = KEYS[i].key;
-    Value names = member(root, "let"), domain = member(root, "domain");
+    Value names = member(root, "let"), domain = member(root, "domain"),
+          equation = member(root, "equation");
     problem->graph->in_space = names_a_box(&domain);
-    if (!read_object(root, known) || !define_names(&names))
+    if (!read_object(root, known) || !choose_equation(&equation, problem))
         return false;
-    if (mesh.bytes && domain.json)
-        return REFUSE(&domain, "A mesh file came with this spec, so leave \"domain\" out.");
-    if (mesh.bytes ? !take_gmsh_file(root->reading, mesh, "/domain", &problem->domain)
-                   : !read_domain(&domain, problem))
+    root->reading->scope.variable_names = variable_names(problem->equation);
+    if (!define_names(&names) || !read_any_domain(&domain, mesh, problem))
         return false;
     for (int i = 0; i < COUNT_OF(KEYS); i++) {
         Value value = member(root, KEYS[i].key);

@@ -284,6 +284,10 @@ void echo_formula(Writer *echo, const char *key, const char *text) {
 }
 
 bool read_formula(const Value *value, Formula *formula) {
+    return read_formula_in(value, (1U << VARIABLE_U) - 1, formula);
+}
+
+bool read_formula_in(const Value *value, unsigned variables, Formula *formula) {
     Reading *reading = value->reading;
     const char *text = "";
     if (!value->json)
@@ -291,6 +295,11 @@ bool read_formula(const Value *value, Formula *formula) {
     if (!read_formula_text(value, &text) ||
         !formula_parse(&reading->scope, text, keep_place(value), formula, reading->fault))
         return false;
+    unsigned others = formula->graph->nodes[formula->term].variables & ~variables;
+    int first = others ? __builtin_ctz(others) : 0;
     echo_formula(&reading->echo, value->key, text);
-    return true;
+    return !others ||
+           REFUSE(value, "%s cannot depend on %s.", title_of(value).text,
+                  first < VARIABLE_U ? "the place"
+                                     : reading->scope.variable_names[first - VARIABLE_U]);
 }

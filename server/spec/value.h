@@ -66,8 +66,9 @@ bool read_name(const Value *value, const char *const *names, int *index);
 bool read_formula_text(const Value *value, const char **text);
 void echo_formula(Writer *echo, const char *key, const char *text);
 
-// Also echoes it.
+// Of the coordinates; or of the variables whose bits are set. Both also echo it.
 bool read_formula(const Value *value, Formula *formula);
+bool read_formula_in(const Value *value, unsigned variables, Formula *formula);
 
 // The value's pointer, kept in the pool.
 const char *keep_place(const Value *value);

@@ -18,6 +18,13 @@ export function figure(value: number | null | undefined, digits = 4): string {
   return text.replace("-", "−");
 }
 
+export function figures(values: number | number[], digits = 4): string {
+  return [values]
+    .flat()
+    .map((value) => figure(value, digits))
+    .join(", ");
+}
+
 /** Rounds up (+1) or down (−1), so that a bound stays a bound. */
 export function outward(value: number, direction: 1 | -1, digits = 4): string {
   const nearest = Number(value.toPrecision(digits));

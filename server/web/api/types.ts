@@ -14,7 +14,7 @@ export type Spec = {
   boundary?: Support | Rule[];
   plate?: { E?: number; thickness?: number; nu?: number; density?: number };
   f?: Formula | Formula[];
-  exact?: Formula;
+  exact?: Formula | Formula[];
   let?: Record<string, Formula>;
   point_loads?: { at: Point; value: Formula }[];
   probes?: Vector[];
@@ -36,7 +36,8 @@ export interface Enclosure {
 
 export interface Probe extends Enclosure {
   at: Vector;
-  u: number;
+  u: number | Point;
+  psi?: number;
   moments?: number[];
   stress?: { von_mises: number };
 }
@@ -54,7 +55,13 @@ export interface Result {
   dofs: number;
   cells: number;
   area?: number;
-  max: { u: number; at: Vector };
+  max: { u: number; at: Vector; component?: number };
+  newton?: { iterations: number; factorizations: number; residuals: number[] };
+  steps?: { time: number; mass: number; energy: number }[];
+  frame_stride?: number;
+  continuation?: { epsilon: number; error?: Level["error"] }[];
+  convex?: boolean;
+  image_base64?: string | null;
   eigenvalues?: (Enclosure & { value: number; hz?: number })[];
   compliance?: number;
   load?: number;
@@ -83,6 +90,9 @@ export interface Progress {
   phase: string;
   level: number;
   latest?: Level;
+  step?: number;
+  steps?: number;
+  epsilon?: number;
 }
 
 export interface Job {

@@ -17,7 +17,7 @@ function paintThumbnail(
   { spec, thumbnail }: Example,
   signal: AbortSignal,
 ): Promise<void> {
-  const adapt = spec.mesh ? undefined : { max_dofs: SMALL_DOFS };
+  const adapt = spec.mesh || thumbnail?.mesh ? undefined : { max_dofs: SMALL_DOFS };
   return solveAside({ ...spec, report: [], adapt, ...thumbnail }, signal, async (job) => {
     const whole = await loadField(job, `mode=${firstBendingMode(job)}`, 12_000, signal);
     const field = whole.solid ? slice(whole, heightAt(whole, 0.5)) : whole;

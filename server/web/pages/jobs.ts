@@ -2,8 +2,8 @@
 import { call, read, solved } from "../api/client";
 import type { Job } from "../api/types";
 import { button, complaint, fill, h } from "../dom";
-import { count, describeMethod, domainKind, equationOf } from "../format";
-import { EQUATIONS } from "../pose/equations";
+import { count, describeMethod, domainKind } from "../format";
+import { equationIn } from "../pose/equations";
 import { shapeTitle } from "../pose/shapes";
 import { headlineOf } from "../understand/headline";
 
@@ -13,7 +13,7 @@ interface Listing {
 }
 
 export function jobTitle({ spec }: Job): string {
-  return `${shapeTitle(domainKind(spec))}: ${EQUATIONS[equationOf(spec)].title.toLowerCase()}`;
+  return `${shapeTitle(domainKind(spec))}: ${equationIn(spec).title.replace(/^(?!Monge)./, (first) => first.toLowerCase())}`;
 }
 
 function entry(job: Job, trouble: HTMLElement): HTMLElement {

@@ -13,6 +13,7 @@ import { Stage, type Choice } from "../see/stage";
 import { accuracy } from "../understand/accuracy";
 import { Convergence } from "../understand/convergence";
 import { details, warningList } from "../understand/details";
+import { Evolution, restoration } from "../understand/evolution";
 import { headline } from "../understand/headline";
 import { Sweep } from "../understand/sweep";
 
@@ -26,7 +27,9 @@ const PHASES: Partial<Record<string, string>> = {
   report: "reporting",
 };
 
-function progressWords({ phase, level, latest }: Progress): string {
+function progressWords({ phase, level, latest, step, steps, epsilon }: Progress): string {
+  if (steps) return `Time step ${step} of ${steps}.`;
+  if (epsilon) return `Solving with ε = ${figure(epsilon, 2)}.`;
   const last =
     latest &&
     ` The last had ${count(latest.dofs)} unknowns${latest.eta === undefined ? "" : ` and the estimate ${figure(latest.eta, 2)}`}.`;
@@ -40,6 +43,7 @@ export class Workbench {
   private readonly stage = new Stage();
   private readonly convergence = new Convergence();
   private readonly sweep = new Sweep();
+  private readonly evolution = new Evolution();
   private readonly story = h("div", { class: "story" });
   private readonly status = h("div", { class: "status" });
   private readonly summary = h("div", { class: "stack" });
@@ -88,7 +92,7 @@ export class Workbench {
       const file = event.dataTransfer?.files[0];
       if (!file) return;
       event.preventDefault();
-      void this.form.upload(file);
+      if (this.draft.spec.domain) this.form.openMesh(file);
     };
     this.draft.onChange(() => this.noteEdit());
     this.showSketch(false);
@@ -117,7 +121,8 @@ export class Workbench {
     const { posed } = this;
     const { spec } = this.draft;
     if (spec === posed) return;
-    if (spec.domain !== posed?.domain || spec.boundary !== posed?.boundary) this.showSketch(true);
+    if (spec.domain && (spec.domain !== posed?.domain || spec.boundary !== posed?.boundary))
+      this.showSketch(true);
     if (!this.running) fill(this.status, h("span", { class: "stale" }, "Changed: press Solve"));
   }
 
@@ -153,7 +158,7 @@ export class Workbench {
     const started = performance.now();
     return follow(job, signal, (progress) => {
       words.textContent = progressWords(progress);
-      if (!busy && progress.level > 0 && performance.now() > started + 100) void preview();
+      if (!busy && progress.phase !== "mesh" && performance.now() > started + 100) void preview();
     }).finally(() => previews.abort());
   }
 
@@ -191,16 +196,18 @@ export class Workbench {
 
   private explain(job: Solved, signal: AbortSignal): void {
     this.element.classList.remove("outdated");
-    fill(this.summary, headline(job, signal), warningList(job.result));
+    fill(this.summary, restoration(job), headline(job, signal), warningList(job.result));
     fill(
       this.analysis,
-      accuracy(job.result),
+      !job.result.newton && accuracy(job.result),
+      this.evolution.element,
       this.convergence.element,
       this.sweep.element,
       details(job.result),
     );
     this.convergence.show(job, signal);
     this.sweep.offer(job, signal);
+    this.evolution.show(job.result);
   }
 
   /** So that a reload comes back to this problem. */

@@ -4,6 +4,7 @@ import { button, h, select, type Child } from "../dom";
 import type { Draft } from "./draft";
 
 export interface TextOptions {
+  id?: string;
   placeholder?: string;
   list?: string;
   /** Reads what is typed; by default a number if it is one, and nothing if it is empty. */
@@ -16,6 +17,24 @@ export function numberOrText(text: string): Json {
   const isNumber =
     /^\s*-?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*$/i.test(text) && Number.isFinite(Number(text));
   return isNumber ? Number(text) : text;
+}
+
+/** One number, or several with commas, spaces or × between. */
+export const NUMBER_LIST: TextOptions = {
+  parse: (text) => {
+    const numbers = text
+      .split(/[\s,;×]+/)
+      .filter(Boolean)
+      .map(numberOrText);
+    return numbers.length > 1 ? numbers : numbers[0];
+  },
+  print: (numbers) => ([numbers ?? []].flat() as number[]).join(", "),
+};
+
+export function fileButton(label: string, accept: string, use: (file: File) => void): Child {
+  const input = h("input", { type: "file", accept, hidden: true });
+  input.onchange = () => input.files?.[0] && use(input.files[0]);
+  return [button(label, () => input.click(), { id: `open-${label}` }), input];
 }
 
 function printed(value: Json): string {
@@ -46,10 +65,10 @@ export class Controls {
     options: TextOptions = {},
     tag: "input" | "textarea" = "input",
   ): HTMLElement {
-    const { placeholder, list, print = printed } = options;
+    const { id = `at${pointer}`, placeholder, list, print = printed } = options;
     const parse = options.parse ?? ((text) => (text.trim() ? numberOrText(text) : undefined));
     const input = h(tag, {
-      id: `at${pointer}`,
+      id,
       placeholder,
       list,
       autocomplete: "off",

@@ -78,7 +78,7 @@ export class Draft {
     const { point_loads, f } = this.spec;
     this.set({
       "/domain": domain,
-      "/boundary": everywhere?.type === "free" ? undefined : everywhere?.type,
+      "/boundary": everywhere?.type === "free" ? undefined : this.spec.boundary && everywhere?.type,
       "/point_loads": undefined,
       "/probes": undefined,
       "/exact": undefined,

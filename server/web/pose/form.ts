@@ -5,6 +5,7 @@ import { complaint, fill, h, refill, type Child } from "../dom";
 import { domainKind } from "../format";
 import { Controls, clearProblem, showProblem } from "./controls";
 import type { Draft } from "./draft";
+import { equationIn } from "./equations";
 import { meshSection, methodSection } from "./method";
 import {
   checkSection,
@@ -13,6 +14,7 @@ import {
   equationSection,
   loadSection,
   materialSection,
+  type Upload,
 } from "./physics";
 import { isSolid } from "./shapes";
 import { readUpload } from "./upload";
@@ -70,16 +72,17 @@ export class Form {
     fill(this.trouble);
   }
 
-  async upload(file: File): Promise<void> {
-    try {
-      this.draft.setDomain({
-        gmsh_base64: await readUpload(file, this.capabilities.limits.body_bytes),
-      });
+  openMesh(file: File): void {
+    this.upload(file, (gmsh_base64) => {
+      this.draft.setDomain({ gmsh_base64 });
       this.host.showSketch();
-    } catch (error) {
-      this.complain(error, true);
-    }
+    });
   }
+
+  private readonly upload: Upload = (file, use) =>
+    void readUpload(file, this.capabilities.limits.body_bytes).then(use, (error) =>
+      this.complain(error, true),
+    );
 
   private build(): void {
     const c = new Controls(this.draft);
@@ -96,16 +99,17 @@ export class Form {
     );
     refill(
       this.sections,
-      section("Problem", equationSection(c), loadSection(c), materialSection(c)),
-      section(
-        "Domain and supports",
-        domainSection(
-          c,
-          (file) => void this.upload(file),
-          () => this.host.showSketch(),
+      section("Problem", equationSection(c, this.upload), loadSection(c), materialSection(c)),
+      this.draft.spec.domain !== undefined &&
+        section(
+          "Domain and supports",
+          domainSection(
+            c,
+            (file) => this.openMesh(file),
+            () => this.host.showSketch(),
+          ),
+          edgeSection(c),
         ),
-        edgeSection(c),
-      ),
       section("Finite elements", methodSection(c, this.capabilities.methods), meshSection(c)),
       extras,
     );
@@ -113,13 +117,15 @@ export class Form {
 
   /** The drawing follows the domain and its edges, even while another field is wrong. */
   private async outline(signal: AbortSignal): Promise<void> {
-    const { domain, boundary, let: names } = this.draft.spec;
+    const { support } = equationIn(this.draft.spec);
+    const { domain, boundary = support } = this.draft.spec;
+    const names = support ? undefined : this.draft.spec.let;
     const parts = [domain, boundary, names];
     if (parts.every((part, i) => part === this.outlined[i])) return;
     try {
       const spec: Spec = { domain, boundary, let: names, f: 0 };
       this.host.showOutline(
-        isSolid(domainKind(spec))
+        !domain || isSolid(domainKind(spec))
           ? []
           : (await post<{ outline: Stroke[] }>("check", spec, signal)).outline,
       );

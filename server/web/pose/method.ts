@@ -1,8 +1,9 @@
 // The form's sections that say how the plate is solved.
-import type { Json, Method, Spec } from "../api/types";
+import type { Method, Spec } from "../api/types";
 import { checkbox, type Child } from "../dom";
 import { domainKind } from "../format";
-import { numberOrText, row, type Controls } from "./controls";
+import { NUMBER_LIST, row, type Controls } from "./controls";
+import { equationIn } from "./equations";
 import { isMeshed } from "./shapes";
 
 export function methodSection(c: Controls, methods: Method[]): Child {
@@ -24,16 +25,19 @@ export function methodSection(c: Controls, methods: Method[]): Child {
     });
   const mixed = name === "ciarlet-raviart";
   return [
-    c.choice(
-      "Method",
-      "/method",
-      methods.map(({ name, title }) => [name, title]),
-      name,
-      change,
-    ),
+    !equationIn(c.draft.spec).support &&
+      c.choice(
+        "Method",
+        "/method",
+        methods.map(({ name, title }) => [name, title]),
+        name,
+        change,
+      ),
     row(
       least < most &&
-        c.text(`Degree, ${least} to ${most}`, "/degree", { placeholder: mixed ? "2" : "3" }),
+        c.text(`Degree, ${least} to ${most}`, "/degree", {
+          placeholder: mixed || !c.draft.spec.domain ? "2" : "3",
+        }),
       name === "c0ip" &&
         (sigma === undefined
           ? c.text("Penalty factor a", "/a", { placeholder: "2" })
@@ -52,7 +56,9 @@ export function methodSection(c: Controls, methods: Method[]): Child {
 function refinement(spec: Spec): string {
   const { adapt, mesh = {} } = spec;
   const fixed =
-    (mesh.cells ?? mesh.size ?? mesh.refine) !== undefined || isMeshed(domainKind(spec));
+    equationIn(spec).support !== undefined ||
+    (mesh.cells ?? mesh.size ?? mesh.refine) !== undefined ||
+    isMeshed(domainKind(spec));
   if (!(adapt ?? !fixed)) return "none";
   return typeof adapt === "object" && adapt.theta === 1 ? "uniform" : "adaptive";
 }
@@ -70,25 +76,22 @@ export function meshSection(c: Controls): Child {
       "/adapt": value === "none" ? false : value === "uniform" ? { theta: 1 } : {},
       "/mesh": undefined,
     });
-  const parse = (text: string): Json => {
-    const counts = text
-      .split(/[\s,×]+/)
-      .filter(Boolean)
-      .map(numberOrText);
-    return counts.length > 1 ? counts : counts[0];
-  };
-  const print = (cells: Json): string => ([cells ?? []].flat() as number[]).join(" × ");
   const hasCells =
-    ["unit-square", "rectangle", "unit-cube", "box"].includes(kind) &&
+    ["", "unit-square", "rectangle", "unit-cube", "box"].includes(kind) &&
     c.draft.get("/mesh/size") === undefined;
   return [
-    c.choice("Refinement", "/adapt", options, mode, change),
+    c.choice(
+      "Refinement",
+      "/adapt",
+      options.slice(equationIn(c.draft.spec).support ? 1 : 0),
+      mode,
+      change,
+    ),
     mode === "none"
       ? row(
           hasCells
             ? c.text("Cells along a side", "/mesh/cells", {
-                parse,
-                print,
+                ...NUMBER_LIST,
                 placeholder: "automatic",
               })
             : c.text("Edge length", "/mesh/size", { placeholder: "automatic" }),
@@ -96,7 +99,8 @@ export function meshSection(c: Controls): Child {
         )
       : row(
           c.text("Most unknowns", "/adapt/max_dofs", { placeholder: "20000" }),
-          c.text("Stop at relative bound", "/adapt/tolerance", { placeholder: "such as 0.01" }),
+          !equationIn(c.draft.spec).support &&
+            c.text("Stop at relative bound", "/adapt/tolerance", { placeholder: "such as 0.01" }),
         ),
     mode === "adaptive" &&
       c.text("Share of the error to refine, θ", "/adapt/theta", { placeholder: "0.5" }),

@@ -1,15 +1,18 @@
 // The form's sections that say which plate it is.
-import type { Json, Rule, Spec } from "../api/types";
+import type { Formula, Json, Rule, Spec } from "../api/types";
 import { button, h, type Child } from "../dom";
 import { domainKind, equationOf } from "../format";
 import { maths } from "../maths";
-import { numberOrText, row, type Controls } from "./controls";
-import { EQUATIONS } from "./equations";
+import { NUMBER_LIST, fileButton, numberOrText, row, type Controls } from "./controls";
+import { EQUATIONS, equationIn, type Equation } from "./equations";
 import { SHAPES, asPolygon, isSolid, shapeTitle } from "./shapes";
 import { SUPPORTS } from "./sketch";
-import { physicalCurves } from "./upload";
+import { physicalCurves, pngCanvas } from "./upload";
 
 const MOST_ROWS = 30;
+
+/** Reads a file, and gives it to `use` in base64. */
+export type Upload = (file: File, use: (base64: string) => void) => void;
 
 // In SI units.
 const MATERIALS: Record<string, Spec["plate"]> = {
@@ -32,38 +35,80 @@ function rowsOf(
   ];
 }
 
-export function equationSection(c: Controls): Child {
-  const name = equationOf(c.draft.spec);
-  const { tex, keys = {} } = EQUATIONS[name];
-  const change = (type: string): void =>
-    c.draft.set({
-      "/equation": { type },
-      "/f": EQUATIONS[type].loaded ? 1 : undefined,
-      ...Object.fromEntries(
-        ["/exact", "/point_loads", "/report", "/solver", "/adapt"].map((pointer) => [
-          pointer,
-          undefined,
-        ]),
-      ),
+/** Formulas get a row each, and numbers share one. */
+function keyFields(c: Controls, keys: Equation["keys"] = {}): Child {
+  const field = ([key, [label, placeholder]]: [string, [string, string]]): HTMLElement =>
+    c.text(label, `/equation/${key}`, {
+      placeholder,
+      ...(key.startsWith("epsilon") && NUMBER_LIST),
     });
+  const isWide = ([key]: [string, unknown]): boolean =>
+    /^(psi|initial|g|energy|mobility|epsilons?)$/.test(key);
+  const entries = Object.entries(keys);
+  return [
+    entries.filter(isWide).map(field),
+    row(entries.filter((entry) => !isWide(entry)).map(field)),
+  ];
+}
+
+export function equationSection(c: Controls, upload: Upload): Child {
+  const { spec } = c.draft;
+  const { tex, keys } = equationIn(spec);
+  const change = (type: string): void => {
+    const { start = {}, support } = EQUATIONS[type];
+    const { boundary, plate, method, degree, a, mesh } = spec;
+    const kept =
+      support || equationIn(spec).support ? {} : { boundary, plate, method, degree, a, mesh };
+    const domain =
+      spec.domain && !(support && isSolid(domainKind(spec))) ? spec.domain : "unit-square";
+    const placed =
+      type === "inpainting"
+        ? {}
+        : { domain, probes: domain === spec.domain ? spec.probes : undefined };
+    c.draft.set({
+      "": JSON.parse(
+        JSON.stringify({ ...placed, ...kept, ...start, equation: { type, ...start.equation } }),
+      ) as Json,
+    });
+  };
+  const picture = (key: string, label: string): HTMLElement => {
+    const pointer = `/equation/${key}`;
+    const chooser = fileButton(label, "image/png", (file) =>
+      upload(file, (base64) => c.draft.set({ [pointer]: base64 })),
+    );
+    return h(
+      "div",
+      { class: "field", "data-pointer": pointer },
+      chooser,
+      pngCanvas(c.draft.get(pointer), label),
+    );
+  };
   return [
     c.choice(
       "Equation",
       "/equation",
       Object.entries(EQUATIONS).map(([type, { title }]) => [type, title]),
-      name,
+      equationOf(spec),
       change,
     ),
     h("p", { class: "equation" }, maths(tex)),
-    row(
-      Object.entries(keys).map(([key, [label, placeholder]]) =>
-        c.text(label, `/equation/${key}`, { placeholder }),
+    equationOf(spec) === "inpainting" && [
+      row(picture("image_base64", "Image…"), picture("mask_base64", "Mask…")),
+      h(
+        "p",
+        { class: "hint" },
+        "Two PNG files of one size. The mask is white where the image is damaged.",
       ),
-    ),
+    ],
+    keyFields(c, keys),
   ];
 }
 
-export function domainSection(c: Controls, upload: (file: File) => void, draw: () => void): Child {
+export function domainSection(
+  c: Controls,
+  openMesh: (file: File) => void,
+  draw: () => void,
+): Child {
   const { draft } = c;
   const kind = domainKind(draft.spec);
   const pick = (name: string): void => {
@@ -77,12 +122,6 @@ export function domainSection(c: Controls, upload: (file: File) => void, draw: (
       });
     draft.setDomain(polygon ?? SHAPES[name].start ?? name);
   };
-  const file: HTMLInputElement = h("input", {
-    type: "file",
-    accept: ".msh",
-    hidden: true,
-    onchange: () => file.files?.[0] && upload(file.files[0]),
-  });
   const paths = (key: string, title: string): Child =>
     rowsOf(c, `/domain/${key}`, (at, number) =>
       c.item(`${title} ${number}`, at, c.points(`${title} ${number}`, at)),
@@ -101,16 +140,13 @@ export function domainSection(c: Controls, upload: (file: File) => void, draw: (
       paths("holes", "Hole"),
       paths("slits", "Slit"),
     ],
-    row(
-      button("Draw…", draw),
-      button("Open a Gmsh file…", () => file.click()),
-      file,
-    ),
+    row(button("Draw…", draw), fileButton("Open a Gmsh file…", ".msh", openMesh)),
   ];
 }
 
 export function edgeSection(c: Controls): Child {
   const { draft } = c;
+  if (equationIn(draft.spec).support) return undefined;
   const rules = draft.rules();
   const curves = physicalCurves(draft.spec.domain);
   const add = (rule: Rule): void => draft.set({ "/boundary": [...rules, rule] });
@@ -153,6 +189,23 @@ export function edgeSection(c: Controls): Child {
   ];
 }
 
+/** One formula, or a pair that is given whole or not at all. */
+function formulaFields(c: Controls, pointer: string, labels: string[], placeholder: string): Child {
+  if (labels.length === 1) return c.text(labels[0], pointer, { placeholder });
+  const part = (pair: Json, i: number): string => `${(pair as Formula[] | undefined)?.[i] ?? ""}`;
+  return labels.map((label, i) =>
+    c.text(label, pointer, {
+      id: `at${pointer}/${i}`,
+      placeholder,
+      print: (pair) => part(pair, i),
+      parse: (text) => {
+        const pair = [0, 1].map((j) => (j === i ? text : part(c.draft.get(pointer), j)));
+        return pair.join("").trim() ? pair.map(numberOrText) : undefined;
+      },
+    }),
+  );
+}
+
 export function loadSection(c: Controls): Child {
   const loadRow = (at: string, number: number): Child =>
     c.item(
@@ -163,12 +216,8 @@ export function loadSection(c: Controls): Child {
     );
   const placeholder =
     c.draft.spec.exact === undefined ? "such as sin(pi*x)*y" : "from the exact solution";
-  return (
-    EQUATIONS[equationOf(c.draft.spec)].loaded && [
-      c.text("Load f(x, y)", "/f", { placeholder }),
-      rowsOf(c, "/point_loads", loadRow),
-    ]
-  );
+  const { loads } = equationIn(c.draft.spec);
+  return loads && [formulaFields(c, "/f", loads, placeholder), rowsOf(c, "/point_loads", loadRow)];
 }
 
 export function materialSection(c: Controls): Child {
@@ -193,7 +242,8 @@ export function materialSection(c: Controls): Child {
   };
   const physical = chosen !== "none" && chosen !== "nu";
   return (
-    !isSolid(domainKind(c.draft.spec)) && [
+    !isSolid(domainKind(c.draft.spec)) &&
+    !equationIn(c.draft.spec).support && [
       c.choice("Material", "/plate", options, chosen, change),
       plate &&
         row(
@@ -207,6 +257,10 @@ export function materialSection(c: Controls): Child {
 
 export function checkSection(c: Controls): Child {
   const axes = isSolid(domainKind(c.draft.spec)) ? ["x", "y", "z"] : ["x", "y"];
+  const { loads = [] } = equationIn(c.draft.spec);
+  const exact = loads.map((_, i) =>
+    loads.length > 1 ? `Exact displacement in ${axes[i]}` : "Exact solution, for the true error",
+  );
   const parse = (text: string): Json =>
     Object.fromEntries(
       text
@@ -222,10 +276,7 @@ export function checkSection(c: Controls): Child {
       .map(([name, formula]) => `${name} = ${formula}`)
       .join("\n");
   return [
-    EQUATIONS[equationOf(c.draft.spec)].loaded &&
-      c.text("Exact solution, for the true error", "/exact", {
-        placeholder: "such as sin(pi*x)^2*sin(pi*y)^2",
-      }),
+    formulaFields(c, "/exact", exact, "such as sin(pi*x)^2*sin(pi*y)^2"),
     c.text(
       "Names for formulas, one on each line",
       "/let",

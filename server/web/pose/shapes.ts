@@ -68,6 +68,7 @@ export function isMeshed(kind: string): boolean {
 }
 
 export function shapeTitle(kind: string): string {
+  if (!kind) return "Image";
   return SHAPES[kind]?.title ?? (kind === "vertices" ? "Given triangles" : "Gmsh mesh");
 }
 

@@ -3,7 +3,7 @@ import { currentToken } from "../api/token";
 import type { Spec } from "../api/types";
 import { button, h, save, type Child } from "../dom";
 import type { Choice } from "../see/stage";
-import { toBase64 } from "./upload";
+import { fromBase64, toBase64 } from "./upload";
 
 export const LINK_PREFIX = "#state=";
 const LONGEST_LINK = 1_000_000; // browsers take about twice this
@@ -28,13 +28,15 @@ export async function encodeState(state: State): Promise<string | undefined> {
 
 export async function decodeState(fragment: string): Promise<State> {
   try {
-    const text = atob(fragment.slice(LINK_PREFIX.length).replaceAll("-", "+").replaceAll("_", "/"));
+    const bytes = fromBase64(
+      fragment.slice(LINK_PREFIX.length).replaceAll("-", "+").replaceAll("_", "/"),
+    );
     let size = 0;
     const limit = new TransformStream<Uint8Array, Uint8Array>({
       transform: (bytes, out) =>
         (size += bytes.length) > LARGEST_STATE ? out.error() : out.enqueue(bytes),
     });
-    const packed = new Blob([Uint8Array.from(text, (c) => c.charCodeAt(0))]).stream();
+    const packed = new Blob([bytes]).stream();
     return (await new Response(
       packed.pipeThrough(new DecompressionStream("deflate")).pipeThrough(limit),
     ).json()) as State;

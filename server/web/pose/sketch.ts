@@ -2,9 +2,10 @@
 import { boxAround, type Box } from "../api/field";
 import type { Point, Stroke, Support } from "../api/types";
 import { ARROWS, button, fill, h, refill, svg, type Child } from "../dom";
-import { domainKind, figure, niceStep, place, tidy } from "../format";
+import { domainKind, equationOf, figure, niceStep, place, tidy } from "../format";
 import { viewOf, type View } from "../see/paint";
 import type { Draft } from "./draft";
+import { equationIn } from "./equations";
 import { asPolygon, isSolid } from "./shapes";
 import { loopsOf, sidesOf, type Side } from "./sides";
 
@@ -175,7 +176,7 @@ export class Sketch {
       svg("path", { class: `edge ${run[0].type}`, d: this.chain(run) }),
     );
     const type = this.tool;
-    if (!isSupport(type)) return svg("g", {}, marks);
+    if (!isSupport(type) || !this.allows(type)) return svg("g", {}, marks);
     const apply = (): void =>
       this.draft.set({
         "/boundary": [
@@ -215,14 +216,20 @@ export class Sketch {
     );
   }
 
+  private allows(tool: Tool): boolean {
+    const { spec } = this.draft;
+    if (!spec.domain || isSolid(domainKind(spec))) return false;
+    if (tool === "hole" || tool === "slit") return asPolygon(spec.domain) !== undefined;
+    if (tool === "load") return ["biharmonic", "von-karman"].includes(equationOf(spec));
+    return !isSupport(tool) || !equationIn(spec).support;
+  }
+
   private offerTools(): void {
-    const cuttable = asPolygon(this.draft.spec.domain) !== undefined;
-    const solid = isSolid(domainKind(this.draft.spec));
     const toolButton = (tool: Tool, label: Child): HTMLElement =>
       button(label, () => this.choose(tool), {
         id: `tool-${tool}`,
         "aria-pressed": String(tool === this.tool),
-        disabled: solid || (!cuttable && (tool === "hole" || tool === "slit")),
+        disabled: !this.allows(tool),
       });
     const sample = (type: string): SVGElement =>
       svg(
@@ -251,7 +258,7 @@ export class Sketch {
       : `${POINT_TOOLS[this.tool][1]} By keyboard: arrows and Enter.`;
     fill(
       this.advice,
-      solid ? "A box has no drawing. Its faces are all supported in one way." : advice,
+      this.allows(this.tool) ? advice : "This equation or domain does not take the chosen tool.",
     );
   }
 
@@ -278,6 +285,7 @@ export class Sketch {
   }
 
   private put(point: Point): void {
+    if (!this.allows(this.tool)) return;
     if (this.tool === "load") this.draft.append("/point_loads", { at: point, value: 1 });
     else if (this.tool === "probe") this.draft.append("/probes", point);
     else if (!isSupport(this.tool)) this.addCorner(point);

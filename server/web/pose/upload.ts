@@ -1,5 +1,10 @@
 // A user's files, as they stand in a spec.
 import type { Spec } from "../api/types";
+import { h } from "../dom";
+
+export function fromBase64(text: string): Uint8Array<ArrayBuffer> {
+  return Uint8Array.from(atob(text), (c) => c.charCodeAt(0));
+}
 
 export function toBase64(bytes: Uint8Array): string {
   let text = "";
@@ -21,8 +26,20 @@ export function physicalCurves(domain: Spec["domain"]): string[] {
   const { gmsh, gmsh_base64 } = (typeof domain === "object" ? domain : {}) as Partial<
     Record<string, string>
   >;
-  const start = atob(gmsh_base64?.replace(/[^\w+/]/g, "").slice(0, 40_000) ?? "");
-  const text = gmsh ?? new TextDecoder().decode(Uint8Array.from(start, (c) => c.charCodeAt(0)));
+  const start = fromBase64(gmsh_base64?.replace(/[^\w+/]/g, "").slice(0, 40_000) ?? "");
+  const text = gmsh ?? new TextDecoder().decode(start);
   const section = /\$PhysicalNames([^$]*)/.exec(text)?.[1] ?? "";
   return [...section.matchAll(/^1 +\d+ +"(.*)"/gm)].map((match) => match[1]);
+}
+
+/** Shows a PNG file that is given in base64, if it is one. */
+export function pngCanvas(base64: unknown, label: string): HTMLCanvasElement {
+  const canvas = h("canvas", { class: "picture", role: "img", "aria-label": label, hidden: true });
+  const draw = async (): Promise<void> => {
+    const image = await createImageBitmap(new Blob([fromBase64(base64 as string)]));
+    [canvas.width, canvas.height, canvas.hidden] = [image.width, image.height, false];
+    canvas.getContext("2d")!.drawImage(image, 0, 0);
+  };
+  draw().catch(() => undefined); // the server says what is wrong with it
+  return canvas;
 }

@@ -18,10 +18,10 @@ import {
   WebGLRenderer,
 } from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
-import { extent, type Field } from "../api/field";
+import type { Field } from "../api/field";
 import type { Point } from "../api/types";
 import { ARROWS, h } from "../dom";
-import { paint, viewOf, type Look } from "./paint";
+import { paint, viewOf, type Look, type View } from "./paint";
 
 const SKIN_PIXELS = 1024;
 const HEIGHT = 0.2; // of the greatest deflection, over the plate's diameter
@@ -77,12 +77,12 @@ export class Relief {
     new ResizeObserver(() => this.redraw()).observe(panel);
   }
 
-  show(field: Field, look: Look): void {
+  /** `range` is that of u, which the height is fitted to. */
+  show(field: Field, look: Look, range: [number, number]): void {
     const view = viewOf(field.box, SKIN_PIXELS, SKIN_PIXELS, 4);
     paint(this.skin, field, view, look);
     this.texture.needsUpdate = true;
-    if (field !== this.shown?.field)
-      this.shape(field, view.left, view.top, SKIN_PIXELS / view.zoom);
+    if (field !== this.shown?.field) this.shape(field, range, view);
     this.swing(1);
   }
 
@@ -91,12 +91,12 @@ export class Relief {
     this.redraw();
   }
 
-  /** The skin covers the square with this upper left corner and side. */
-  private shape(field: Field, left: number, top: number, side: number): void {
+  private shape(field: Field, [low, high]: [number, number], { left, top, zoom }: View): void {
+    const side = SKIN_PIXELS / zoom;
     const { x, y, box } = field;
     const u = field.quantities.get("u")!;
-    const [low, high] = extent(u);
-    const lift = HEIGHT / (Math.max(high, 0) - Math.min(low, 0) || 1);
+    const ground = Math.max(low, Math.min(high, 0));
+    const lift = HEIGHT / (high - low || 1);
     const diameter = Math.hypot(box.x1 - box.x0, box.y1 - box.y0);
     const [midX, midY] = [(box.x0 + box.x1) / 2, (box.y0 + box.y1) / 2];
     const positions = new Float32Array(3 * x.length);
@@ -104,7 +104,7 @@ export class Relief {
     for (let p = 0; p < x.length; p++) {
       positions[3 * p] = (x[p] - midX) / diameter;
       positions[3 * p + 1] = (y[p] - midY) / diameter;
-      positions[3 * p + 2] = lift * u[p];
+      positions[3 * p + 2] = lift * (u[p] - ground);
       onSkin[2 * p] = (x[p] - left) / side;
       onSkin[2 * p + 1] = 1 - (top - y[p]) / side;
     }
@@ -121,7 +121,7 @@ export class Relief {
       "position",
       new BufferAttribute(new Float32Array(resting), 3),
     );
-    this.controls.target.z = (lift * (low + high)) / 3 - 0.07;
+    this.controls.target.z = (lift * (low + high - 2 * ground)) / 3 - 0.07;
     this.controls.update();
     this.shown = { field, toPlane: (px, py) => [midX + diameter * px, midY + diameter * py] };
   }

@@ -1,11 +1,13 @@
 // A solution as a map and in 3D, with the choice of what to show.
 import { call, post } from "../api/client";
-import { loadField, type Field } from "../api/field";
+import { extent, loadField, type Field } from "../api/field";
 import type { Point, Probe, Solved } from "../api/types";
 import { button, checkbox, complaint, fill, h, refill, save, select, type Child } from "../dom";
-import { figure, place } from "../format";
+import { figure, figures, place } from "../format";
+import { equationIn } from "../pose/equations";
 import { MapView } from "./map";
 import { valueAt } from "./paint";
+import { Playback } from "./playback";
 import type { Relief } from "./relief";
 import { colourBar, scaleFor } from "./scale";
 import { heightAt, slice } from "./slice";
@@ -24,6 +26,12 @@ const QUANTITIES: Partial<Record<string, [string, string]>> = {
   stress_1: ["σ₁", "Greater principal stress"],
   stress_2: ["σ₂", "Lesser principal stress"],
   von_mises: ["σ", "Von Mises stress"],
+  psi: ["ψ", "Stress function ψ"],
+  u1: ["u₁", "Displacement in x"],
+  u2: ["u₂", "Displacement in y"],
+  sxx: ["σxx", "Normal stress σxx"],
+  syy: ["σyy", "Normal stress σyy"],
+  sxy: ["σxy", "Shear stress σxy"],
   indicator: ["η", "Error indicator η"],
 };
 
@@ -64,7 +72,8 @@ export class Stage {
   );
   private relief?: Promise<Relief | undefined>;
   private job?: Solved; // absent while a preview shows
-  private whole?: Field;
+  private whole?: Field; // of the last time step, which sets the scales for all
+  private playback?: Playback;
   private field?: Field; // the whole, or a box's slice
   private sliceAt = 0.5;
   private swinging = !matchMedia("(prefers-reduced-motion: reduce)").matches;
@@ -82,6 +91,10 @@ export class Stage {
     this.choice = { ...this.choice, ...choice, mode };
     if (!whole.quantities.has(this.choice.quantity)) this.choice.quantity = "u";
     this.job = job;
+    const showFrame = (frame: Field): void => this.take(whole, frame);
+    this.playback =
+      job.result.steps &&
+      new Playback(job, this.loading.signal, showFrame, (error) => this.complain(error));
     this.take(whole);
     this.offerTools(job, whole);
   }
@@ -95,9 +108,9 @@ export class Stage {
     this.take(field);
   }
 
-  private take(whole: Field): void {
+  private take(whole: Field, frame = whole): void {
     this.whole = whole;
-    this.field = whole.solid ? slice(whole, heightAt(whole, this.sliceAt)) : whole;
+    this.field = whole.solid ? slice(whole, heightAt(whole, this.sliceAt)) : frame;
     this.picked = undefined;
     this.map.clearCursor();
     this.draw();
@@ -129,7 +142,7 @@ export class Stage {
     if (!this.job && !this.relief) return; // the first result should not wait for three
     void this.loadRelief().then((relief) => {
       if (field !== this.field) return;
-      relief?.show(field, look);
+      relief?.show(field, look, extent(this.whole!.quantities.get("u")!));
       if (this.swinging && this.job?.result.eigenvalues) this.swing(relief ?? this.map);
     });
   }
@@ -169,9 +182,12 @@ export class Stage {
 
   private offerTools(job: Solved, whole: Field): void {
     const { quantity, mode, contours, mesh } = this.choice;
-    const quantities = [...whole.quantities.keys()].map(
-      (name) => [name, QUANTITIES[name]?.[1] ?? name] as const,
-    );
+    const { unknown = "deflection" } = equationIn(job.spec);
+    const titleOf = (name: string): string =>
+      name === "u"
+        ? `${unknown[0].toUpperCase()}${unknown.slice(1)} u`
+        : (QUANTITIES[name]?.[1] ?? name);
+    const quantities = [...whole.quantities.keys()].map((name) => [name, titleOf(name)] as const);
     const modes = job.result.eigenvalues?.map(
       ({ value, hz }, i) =>
         [
@@ -208,6 +224,7 @@ export class Stage {
         ? h("label", { class: "check" }, "Slice at z", height)
         : checkbox("Mesh", mesh, (on) => this.choose({ mesh: on })),
       modes && checkbox("Swing", this.swinging, setSwinging),
+      this.playback?.element,
     );
     const formats = whole.solid ? ["csv", "vtu"] : ["png", "csv", "vtu"];
     fill(
@@ -225,10 +242,15 @@ export class Stage {
   }
 
   private async download(job: Solved, format: string): Promise<void> {
-    const { quantity, mode, mesh } = this.choice;
+    const { quantity, mesh } = this.choice;
     const picture = format === "png" ? `&name=${quantity}&mesh=${mesh}&width=1600` : "";
-    const reply = await call(`jobs/${job.id}/field?format=${format}&mode=${mode}${picture}`);
+    const reply = await call(`jobs/${job.id}/field?format=${format}&${this.moment()}${picture}`);
     save(`plate-${job.id.slice(0, 8)}.${format}`, await reply.blob());
+  }
+
+  /** The mode or the time step that shows, for a query. */
+  private moment(): string {
+    return this.playback ? `step=${this.playback.step}` : `mode=${this.choice.mode}`;
   }
 
   private inSpace(at: Point): number[] {
@@ -255,13 +277,12 @@ export class Stage {
     const { job, field } = this;
     if (!job || valueAt(field!, "u", ...at) === undefined) return this.map.clearCursor();
     try {
-      const path = `jobs/${job.id}/probes?mode=${this.choice.mode}`;
+      const path = `jobs/${job.id}/probes?${this.moment()}`;
       const [probe] = (await post<{ probes: Probe[] }>(path, [this.inSpace(at)])).probes;
       if (field !== this.field) return;
-      const moments =
-        probe.moments && `; moments xx, xy, yy: ${probe.moments.map((m) => figure(m)).join(", ")}`;
+      const moments = probe.moments && `; moments xx, xy, yy: ${figures(probe.moments)}`;
       this.picked = [
-        h("strong", {}, `u = ${figure(probe.u, 8)}`),
+        h("strong", {}, `u = ${figures(probe.u, 8)}`),
         ` at ${place(probe.at, 6)}`,
         moments,
       ];

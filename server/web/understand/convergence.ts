@@ -3,6 +3,7 @@ import { solveAside } from "../api/client";
 import type { Level, Solved, Spec } from "../api/types";
 import { button, checkbox, complaint, fill, h, refill, table } from "../dom";
 import { count, describeMethod, domainKind, equationOf, figure, outward } from "../format";
+import { equationIn } from "../pose/equations";
 import { shapeTitle } from "../pose/shapes";
 import { Chart, type Line } from "./chart";
 
@@ -94,6 +95,10 @@ export class Convergence {
   private runs: Run[] = [];
 
   show(job: Solved, signal: AbortSignal): void {
+    const [{ eta, bound, error }] = job.result.history;
+    this.element.hidden =
+      (eta ?? bound ?? error) === undefined || job.result.continuation !== undefined;
+    if (this.element.hidden) return;
     const physics = physicsOf(job.spec);
     for (const run of this.runs) run.shown &&= physicsOf(run.spec) === physics;
     this.add(job);
@@ -142,6 +147,7 @@ export class Convergence {
       this.offers,
       adapt?.theta !== 1 && offer("Add uniform refinement", [{ mesh, adapt: { theta: 1 } }]),
       (adapt?.theta ?? 1) === 1 &&
+        !equationIn(spec).support &&
         mesh.shape === "triangle" &&
         offer("Add adaptive refinement", [{ mesh, adapt: true }]),
       adapt &&

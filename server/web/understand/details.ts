@@ -1,7 +1,7 @@
 // A result's warnings and tables.
 import type { Enclosure, Result } from "../api/types";
 import { h, table, type Child } from "../dom";
-import { figure, outward, place } from "../format";
+import { count, figure, figures, outward, place } from "../format";
 import { SUPPORTS } from "../pose/sketch";
 
 export function warningList({ warnings }: Result): Child {
@@ -56,11 +56,26 @@ export function details(result: Result): HTMLElement {
     }),
     columns("Probes", result.probes.slice(0, 200), {
       Point: ({ at }) => place(at, 6),
-      u: ({ u }) => figure(u, 8),
+      u: ({ u }) => figures(u, 8),
+      ψ: ({ psi }) => optional(psi, 8),
       "Guaranteed interval": interval,
-      "Moments xx, xy, yy": ({ moments }) => moments?.map((m) => figure(m)).join(", "),
+      "Moments xx, xy, yy": ({ moments }) => moments && figures(moments),
       "Von Mises stress": ({ stress }) => optional(stress?.von_mises, 4),
     }),
+    columns("Continuation in ε", result.continuation ?? [], {
+      ε: ({ epsilon }) => figure(epsilon),
+      "Error in L²": ({ error }) => optional(error?.l2, 3),
+      "In H¹": ({ error }) => optional(error?.h1, 3),
+      "In H²": ({ error }) => optional(error?.energy, 3),
+    }),
+    result.convex &&
+      h("p", {}, "The solution is convex, but for the layer along the edges where Δu = 0."),
+    result.newton &&
+      h(
+        "p",
+        {},
+        `Newton's method took ${count(result.newton.iterations)} steps and ${count(result.newton.factorizations)} factorizations. Its last residuals were ${figures(result.newton.residuals.slice(-6), 2)}.`,
+      ),
     columns("Edges", result.boundary, {
       Support: ({ type }) => SUPPORTS[type],
       Conditions: ({ conditions }) => conditions.join("; "),

@@ -3,6 +3,7 @@ import { solveAside } from "../api/client";
 import type { Enclosure, Solved, Spec } from "../api/types";
 import { button, fill, h, type Child } from "../dom";
 import { count, equationOf, figure, outward, place } from "../format";
+import { equationIn } from "../pose/equations";
 import { firstBendingMode } from "../see/stage";
 
 const QUICK_SECONDS = 2; // an enclosure takes another solve, so after a slower one it is only offered
@@ -11,8 +12,13 @@ const QUICK_SECONDS = 2; // an enclosure takes another solve, so after a slower 
 export function headlineOf(job: Solved): [string, string] {
   const { max, eigenvalues, area = 0 } = job.result;
   const mode = eigenvalues?.[firstBendingMode(job)];
+  const { unknown = "deflection" } = equationIn(job.spec);
+  const along = max.component === undefined ? "" : ` in ${"xy"[max.component]}`;
   if (!mode)
-    return [`Greatest deflection, at ${place(max.at, 3, Math.sqrt(area))}`, figure(max.u, 7)];
+    return [
+      `Greatest ${unknown}${along}, at ${place(max.at, 3, Math.sqrt(area))}`,
+      figure(max.u, 7),
+    ];
   if (mode.hz !== undefined) return ["Lowest frequency", `${figure(mode.hz, 7)} Hz`];
   return [
     equationOf(job.spec) === "buckling" ? "Buckling load" : "Lowest eigenvalue",

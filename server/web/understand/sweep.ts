@@ -49,7 +49,7 @@ export class Sweep {
   );
 
   offer(job: Solved, signal: AbortSignal): void {
-    this.element.hidden = job.result.penalty === undefined;
+    this.element.hidden = !job.result.penalty || job.result.newton !== undefined;
     fill(this.findings);
     fill(
       this.control,
