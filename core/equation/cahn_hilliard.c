@@ -189,7 +189,7 @@ static bool solve(Run *run, Level *level) {
     Continuation path = {pose_step, &m, .stride = given->dt, .least_stride = given->dt / 1024,
                          .trend = NEW(&scratch, double, level->space->dof_count)};
     return m.program &&
-           newton_create(&scratch, &m.system, newton_tolerance(&run->problem, 1e-9), &m.newton,
+           newton_create(&scratch, &m.system, newton_tolerance(&run->problem, 1e-7), &m.newton,
                          run->fault) &&
            start(run, level, &m, state) && begin_steps(run, level, given->steps, state) &&
            take_steps(run, level, &m, &path, state);

@@ -67,6 +67,7 @@ typedef struct {
     Formula energy, mobility;
     double dt;
     int steps, seed;
+    int frames; // to keep at most, after the first; or 0
     Image image;
     double fidelity;
     Lame lame;

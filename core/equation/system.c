@@ -148,8 +148,10 @@ bool keep_solution(Run *run, Level *level, const Newton *newton, const double *s
 bool begin_steps(Run *run, Level *level, int steps, const double *state) {
     Result *result = run->result;
     size_t size = (size_t)broken_size(level->space->broken);
-    int room = max_int(2, (int)(MAX_FRAME_BYTES / (size * sizeof(double))));
-    result->frames = (Frames){steps, (steps + room - 2) / (room - 1)};
+    int room = max_int(1, (int)(MAX_FRAME_BYTES / (size * sizeof(double))) - 1),
+        wanted = run->problem.parameters.frames;
+    room = wanted > 0 ? min_int(room, wanted) : room;
+    result->frames = (Frames){steps, (steps + room - 1) / room};
     result->step_count = 0;
     result->steps = NEW(run->pool, StepFigures, steps);
     level->nets = NEW(&level->pool, double, (frame_of(result->frames, steps) + 1) * size);

@@ -7,9 +7,10 @@
 
 bool solve_system(Run *run);
 
-// `usual`, unless the spec asks for less.
+// `usual`, unless the spec has a tolerance of its own.
 static inline double newton_tolerance(const Problem *problem, double usual) {
-    return greater(usual, problem->solver.tolerance);
+    return problem->solver.tolerance == DEFAULT_SOLVER_TOLERANCE ? usual
+                                                                 : problem->solver.tolerance;
 }
 
 // Adds (f, v) and the problem's point loads to a dual vector.

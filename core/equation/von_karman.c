@@ -45,6 +45,7 @@ typedef struct {
     Operator plate, inverse; // A and A⁻¹, on one function's unknowns
     const Jacobian *jacobian;
     double *state, *load, *full_load;
+    double *bias;                // a functional that is positive on the side to buckle to
     double *pair[2], *single[2]; // room for the unknowns of both functions, and of one
 } Plate;
 
@@ -152,7 +153,8 @@ static bool find_weakest_mode(Plate *v, double *stiffness, double *mode) {
     return ok;
 }
 
-// An unstable state is left along its weakest mode: to the side that the load pushes to, or upward.
+// An unstable state is left along its weakest mode: to the side of "initial" or of the load, or
+// upward.
 static bool settle(Plate *v) {
     int n = v->plate.size;
     double stiffness, *mode = v->single[1];
@@ -168,7 +170,7 @@ static bool settle(Plate *v) {
         warn(&v->run->result->warnings, "buckled",
              "The state that the load leads to is unstable, so the plate buckles. This is one "
              "stable state; \"initial\" can choose another.");
-        double push = vector_dot(n, mode, v->system.load);
+        double push = vector_dot(n, mode, v->bias);
         vector_scale(n, (push != 0 ? push : vector_sum(n, mode)) < 0 ? -1 : 1, mode);
         if (!descend_along(v, mode, 1) || !descend(v) ||
             !newton_solve(&v->newton, v->state, v->run->fault))
@@ -190,13 +192,18 @@ static void pose_load(void *context, double from, double to, const double *solve
 static bool find_equilibrium(Plate *v, Continuation *path) {
     Run *run = v->run;
     Formula initial = run->problem.parameters.initial;
-    if (initial.graph ? !project(run, v->level, initial, false, v->state)
-                      : !find_gradient(v, v->state, v->single[0]))
-        return false;
-    if (!initial.graph && newton_continue(&v->newton, path, 1, v->state, run->fault))
-        return true;
-    if (!initial.graph && run->fault->kind != FAULT_NOT_CONVERGED)
-        return false;
+    if (initial.graph) {
+        if (!project(run, v->level, initial, false, v->state) ||
+            !operator_apply(v->plate, v->state, v->bias, run->fault))
+            return false;
+    } else {
+        vector_copy(v->plate.size, v->full_load, v->bias);
+        if (find_gradient(v, v->state, v->single[0]) &&
+            newton_continue(&v->newton, path, 1, v->state, run->fault))
+            return true;
+        if (run->fault->kind != FAULT_NOT_CONVERGED)
+            return false;
+    }
     pose_load(v, path->at, 1, v->state);
     return (descend(v) && newton_solve(&v->newton, v->state, run->fault)) ||
            advise(run->fault, "/equation",
@@ -219,6 +226,7 @@ static bool solve(Run *run, Level *level) {
                {level->form, 2, {1, -0.5}, cell_terms, edge_terms, .load = load},
                .load = load,
                .full_load = NEW(&scratch, double, size),
+               .bias = NEW(&scratch, double, n),
                .plate = plate_operator(&scratch, level->form, run->fault),
                .inverse = plate_inverse(&scratch, level->form, run->fault),
                .state = NEW(&scratch, double, 2 * size),

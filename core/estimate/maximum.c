@@ -41,8 +41,8 @@ Maximum find_maximum(const BrokenSpace *broken, const double *nets) {
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int corner = 0; corner < (int)mesh->shape; corner++)
             if (fabs(nets[broken->start[cell] + corner]) > fabs(best.u))
-                best = (Maximum){.u = nets[broken->start[cell] + corner],
-                                 cell_corner(mesh, cell, corner), 0};
+                best = (Maximum){
+                    .u = nets[broken->start[cell] + corner], cell_corner(mesh, cell, corner), 0};
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         const Bernstein *basis = cell_basis(broken, cell);
         const double *net = nets + broken->start[cell];

@@ -83,7 +83,8 @@ static bool read_cahn_hilliard(const Value *keys, Parameters *given) {
         !require(&keys[2], "100") || !echo_integer(&keys[2], 1, MAX_TIME_STEPS, &given->steps) ||
         !read_function(&keys[3], 1U << VARIABLE_U, LOGARITHMIC_ENERGY, &given->energy) ||
         !read_function(&keys[4], 1U << VARIABLE_U, "1", &given->mobility) ||
-        !echo_integer(&keys[5], 0, INT_MAX, &given->seed))
+        !echo_integer(&keys[5], 0, INT_MAX, &given->seed) ||
+        (keys[6].json && !echo_integer(&keys[6], 1, MAX_TIME_STEPS, &given->frames)))
         return false;
     const Node *mobility = &scope->graph->nodes[given->mobility.term];
     return mobility->op != OP_CONSTANT || (mobility->value > 0 && isfinite(mobility->value)) ||
@@ -172,7 +173,7 @@ static const struct Row {
     {&VON_KARMAN, {"type", "psi", "initial"}, read_von_karman, {0}},
     {&MONGE_AMPERE, {"type", "epsilon", "g"}, read_monge_ampere, {"u", "ux", "uy"}},
     {&CAHN_HILLIARD,
-     {"type", "initial", "dt", "steps", "energy", "mobility", "seed"},
+     {"type", "initial", "dt", "steps", "energy", "mobility", "seed", "frames"},
      read_cahn_hilliard,
      {"c", [VARIABLE_NOISE - VARIABLE_U] = "noise"}},
     {&INPAINTING,

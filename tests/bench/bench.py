@@ -330,6 +330,23 @@ def sharpness() -> None:
         print(f"  {name:24} {len(ratios):5}", *(f"{ratio:8.3f}" for ratio in spread))
 
 
+def separation() -> None:
+    print("Phase separation: 200 steps on 64 × 64 cells at degree 2, one core")
+    for dt in (1e-6, 2e-6, 1e-5):
+        equation = {
+            "type": "cahn-hilliard",
+            "initial": "0.63 + 0.05*noise()",
+            "dt": dt,
+            "steps": 200,
+        }
+        spec = {"domain": "unit-square", "equation": equation, "degree": 2, "mesh": {"cells": 64}}
+        with daemon(CORES[:1]) as server:
+            seconds, result = timed(server, spec)
+        print(
+            f"  dt {dt}: {seconds:.1f} s, {result.newton.iterations} Newton steps, {result.newton.factorizations} factorizations"
+        )
+
+
 SECTIONS: list[Callable[[], None]] = [
     direct,
     million,
@@ -345,6 +362,7 @@ SECTIONS: list[Callable[[], None]] = [
     bound,
     nakao,
     sharpness,
+    separation,
 ]
 
 if __name__ == "__main__":

@@ -329,3 +329,55 @@ test("a server with tokens asks for one, and the page keeps it", async () => {
     await leave().finally(locked.stop);
   }
 });
+
+scenario("time steps play back", {}, async (page) => {
+  await settled(page);
+  await page.getByLabel("Equation").selectOption("cahn-hilliard");
+  await page.getByLabel("Edge length").fill("0.2");
+  await page.getByLabel("Steps", { exact: true }).fill("6");
+  await solve(page);
+  await page.getByRole("slider", { name: "Time step" }).press("Home");
+  await page.getByText("Step 0, t = 0").waitFor();
+  await press(page, "Play");
+  await page.getByText("Step 6, t = 1.2×10⁻⁵").waitFor();
+  const masses = numbersIn(await page.getByText("The mass is").textContent());
+  assert.equal(masses[0], masses[1]);
+  close(masses[0], 3 * 0.63, 0.02);
+});
+
+scenario(
+  "an image and its mask are uploaded, and the restored one comes back",
+  {},
+  async (page) => {
+    await settled(page);
+    await page.getByLabel("Equation").selectOption("inpainting");
+    const whiteBand = async (name, ...box) => {
+      const url = await page.evaluate((box) => {
+        const pen = Object.assign(document.createElement("canvas"), {
+          width: 32,
+          height: 32,
+        }).getContext("2d");
+        pen.fillStyle = "white";
+        pen.fillRect(...box.slice(0, 4));
+        pen.clearRect(...box.slice(4));
+        return pen.canvas.toDataURL();
+      }, box);
+      const [chooser] = await Promise.all([page.waitForEvent("filechooser"), press(page, name)]);
+      await chooser.setFiles({
+        name: "a.png",
+        mimeType: "image/png",
+        buffer: Buffer.from(url.split(",")[1], "base64"),
+      });
+      await page.getByRole("img", { name }).waitFor();
+    };
+    await whiteBand("Image…", 0, 10, 32, 12, 12, 0, 8, 32);
+    await whiteBand("Mask…", 12, 0, 8, 32, 0, 0, 0, 0);
+    await solve(page);
+    const restored = page.getByRole("img", { name: "Restored" });
+    await restored.waitFor();
+    const tones = await restored.evaluate((canvas) =>
+      [4, 16].map((y) => canvas.getContext("2d").getImageData(16, y, 1, 1).data[0]),
+    );
+    assert.deepEqual(tones, [0, 255]);
+  },
+);
