@@ -341,9 +341,11 @@ def separation() -> None:
         }
         spec = {"domain": "unit-square", "equation": equation, "degree": 2, "mesh": {"cells": 64}}
         with daemon(CORES[:1]) as server:
-            seconds, result = timed(server, spec)
+            seconds, job = timed(server, spec)
+        newton = job["result"]["newton"]
         print(
-            f"  dt {dt}: {seconds:.1f} s, {result.newton.iterations} Newton steps, {result.newton.factorizations} factorizations"
+            f"  dt {dt}: {seconds:.1f} s, {newton['iterations']} Newton steps,"
+            f" {newton['factorizations']} factorizations"
         )
 
 
