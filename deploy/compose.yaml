@@ -1,12 +1,11 @@
 # From this directory; the server refuses to start before it has a token:
-#   docker compose run --rm --build biharmd token add NAME
+#   docker compose run --rm biharmd token add NAME
 #   docker compose up -d
-name: biharmd
-
 services:
   biharmd:
     build: ..
     image: biharmd
+    container_name: biharmd
     restart: unless-stopped
     ports:
       - "127.0.0.1:8080:8080" # a published port bypasses the host's firewall
@@ -29,3 +28,4 @@ services:
 
 volumes:
   data:
+    name: biharmd
