@@ -28,9 +28,19 @@ static const char *explain_stray(const char *at) {
            "words are true, false and null, and numbers look like 0.5 or -1e3.";
 }
 
-// The end of the string that opens here, or of the text, or a \u0000 in it.
+// cJSON reads either escape as a NUL, which would drop the rest of the string in silence.
+static const char *explain_escape(const char *at) {
+    if (at[0] != '\\' || at[1] != 'u')
+        return NULL;
+    for (int i = 2; i < 6; i++)
+        if (!isxdigit((unsigned char)at[i]))
+            return "\\u takes four hexadecimal digits. For a backslash itself, write \\\\.";
+    return strncmp(at + 2, "0000", 4) == 0 ? "text may not hold \\u0000. Remove it." : NULL;
+}
+
+// The end of the string that opens here, or of the text, or a bad escape in it.
 static const char *skip_string(const char *at) {
-    for (at++; *at && *at != '"' && strncmp(at, "\\u0000", 6) != 0; at++)
+    for (at++; *at && *at != '"' && !explain_escape(at); at++)
         at += at[0] == '\\' && at[1];
     return at;
 }
@@ -69,7 +79,7 @@ static bool survey(Text text, Fault *fault) {
             const char *end = skip_string(at);
             if (*end != '"')
                 return refuse_at(text, *end ? end : at, FAULT_SYNTAX,
-                                 *end ? "text may not hold \\u0000. Remove it."
+                                 *end ? explain_escape(end)
                                       : "this quote is never closed. Add \" after the text.",
                                  fault);
             at = end;

@@ -149,6 +149,7 @@ def test_a_bad_domain(server, domain, pointer, words):
         (b"", 400, "invalid_json"),
         (b'{"f": 1, "f": 2}', 400, "invalid_json"),
         (b"\x89PNG\x00\x81", 400, "invalid_json"),
+        (rb'{"domain": "unit-square", "f": "1\upsilon + x"}', 400, "invalid_json"),
         (b"[]", 422, "invalid_spec"),
         (b"null", 422, "invalid_spec"),
         (b'{"domain": "unit-square", "f": 1e999}', 422, "invalid_spec"),

@@ -39,6 +39,8 @@ TEST(broken_json_is_explained) {
         {"{\"a\": \"b}", "", "never closed"},
         {"{\"a\": 1} 2", "", "after the end"},
         {"{\"a\": \"b\\u0000c\"}", "", "\\u0000"},
+        {"{\"a\": \"b\\u00g0c\"}", "", "column 9 of the JSON: \\u takes four"},
+        {"{\"a\": \"b\\u1", "", "four hexadecimal"},
         {" \r\n", "", "no JSON here"},
         {"{\"a/\": [0, {\"b\": 1, \"b\": 2}]}", "/a~1/1/b", "twice"},
     };
