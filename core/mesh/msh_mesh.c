@@ -108,15 +108,27 @@ static double curvature_through(EdgeFrame frame, Point node) {
     return 2 * height / (distance(node, frame.start) * distance(node, frame.end));
 }
 
-static void describe_segment(const MshContent *content, const Mesh *mesh, const Edge *edge,
-                             const int *tags, int tag_count) {
+// A curvature stands for the shorter arc, which lies in the disk that has the edge for a diameter.
+static bool check_arc(EdgeFrame frame, Point node, Fault *fault) {
+    return distance(node, between(frame.start, frame.end, 0.5)) <= (0.5 + 1e-6) * frame.length ||
+           FAIL(fault, FAULT_INVALID, "/domain",
+                "The boundary edge from (%g, %g) to (%g, %g) passes through its node (%g, %g) only "
+                "as more than half a circle. Move that node, or mesh the curve more finely.",
+                frame.start.x, frame.start.y, frame.end.x, frame.end.y, node.x, node.y);
+}
+
+static bool describe_segment(const MshContent *content, const Mesh *mesh, const Edge *edge,
+                             const int *tags, int tag_count, Fault *fault) {
     const MshTriangle *triangle = &content->triangles[edge->cell[0]];
     EdgeFrame frame = edge_frame(mesh, edge);
     int i = corner_at(content, triangle, frame.start), j = corner_at(content, triangle, frame.end);
     int inner = triangle->on_side[j == (i + 1) % 3 ? i : j];
     Segment *segment = &mesh->segments[edge->segment];
-    if (inner >= 0)
+    if (inner >= 0) {
+        if (!check_arc(frame, content->nodes[inner], fault))
+            return false;
         segment->curvature = curvature_through(frame, content->nodes[inner]);
+    }
 
     int a = triangle->corner[i], b = triangle->corner[j];
     const MshLine wanted = {.node = {min_int(a, b), max_int(a, b)}}, *lines = content->lines;
@@ -127,6 +139,7 @@ static void describe_segment(const MshContent *content, const Mesh *mesh, const 
     for (; line && line < lines + count && by_nodes(line, &wanted) == 0; line++)
         for (int name = 0; name < tag_count; name++)
             segment->names |= (uint64_t)(tags[name] == line->group) << name;
+    return true;
 }
 
 // A support inside the plate would be dropped, and that must not pass in silence.
@@ -169,8 +182,8 @@ Mesh *msh_mesh(Pool *pool, MshFile file, const char *const *names, int name_coun
     if (content.line_count > 0)
         qsort(content.lines, (size_t)content.line_count, sizeof(MshLine), by_nodes);
     for (const Edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++)
-        if (on_boundary(edge))
-            describe_segment(&content, mesh, edge, tags, name_count);
+        if (on_boundary(edge) && !describe_segment(&content, mesh, edge, tags, name_count, fault))
+            return NULL;
     for (int i = 0; i < name_count; i++)
         if (names[i])
             check_names_on_rim(&content, mesh, names[i], i, tags[i], warnings);

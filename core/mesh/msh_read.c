@@ -15,8 +15,8 @@ typedef struct {
     MshContent *content;
     bool version_4;
     Tagged *node_tags;    // sorted once the nodes are read
-    Tagged *curve_groups; // the physical groups of version 4's curves
-    int curve_group_count;
+    Tagged *curve_groups; // the physical groups of version 4's curves, sorted likewise
+    int curve_group_count, sort_count;
     struct {
         int nodes, heights, node_tags, triangles, lines, curve_groups;
     } capacity;
@@ -30,7 +30,7 @@ static const struct {
     {22, 2, 12, 4}, {23, 2, 15, 4}, {24, 2, 15, 5}, {25, 2, 21, 5},
 };
 
-enum { MOST_NODES = 21 };
+enum { MOST_NODES = 21, MOST_SORTS = 16 };
 
 // Room for one more item, or a failed cursor.
 static void *grown(Reader *r, void *items, int *capacity, int count, size_t size) {
@@ -178,10 +178,33 @@ static int by_tag(const void *a, const void *b) {
     return (first > second) - (first < second);
 }
 
+// A section may come again, but a sort after each of thousands would take hours.
+static void sort_by_tag(Reader *r, Tagged *items, int count) {
+    if (++r->sort_count > MOST_SORTS)
+        cursor_refuse(&r->cursor, FAULT_LIMIT,
+                      "there are more than %d sections of nodes and entities. Join them, as saving "
+                      "the mesh with Gmsh does.",
+                      MOST_SORTS);
+    if (count > 0)
+        qsort(items, (size_t)count, sizeof *items, by_tag);
+}
+
+// How many of the sorted items have a lesser tag.
+static int rank_of(const Tagged *items, int count, int64_t tag) {
+    int low = 0, high = count;
+    while (low < high) {
+        int middle = (low + high) / 2;
+        if (items[middle].tag < tag)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
 static void sort_nodes(Reader *r) {
     int count = r->content->node_count;
-    if (count > 0)
-        qsort(r->node_tags, (size_t)count, sizeof(Tagged), by_tag);
+    sort_by_tag(r, r->node_tags, count);
     for (int i = 1; i < count; i++)
         if (r->node_tags[i].tag == r->node_tags[i - 1].tag)
             cursor_refuse(&r->cursor, FAULT_INVALID, "node %lld is given twice.",
@@ -270,13 +293,9 @@ static void read_elements_4(Reader *r) {
     Cursor *c = &r->cursor;
     for (int block = read_block_count(c); block > 0 && !c->failed; block--) {
         cursor_int(c);
-        int entity = cursor_int(c), kind = find_element_type(c, cursor_int(c)), first = 0,
-            count = 0;
-        for (int i = r->curve_group_count - 1; i >= 0; i--)
-            if (r->curve_groups[i].tag == entity) {
-                first = i;
-                count++;
-            }
+        int entity = cursor_int(c), kind = find_element_type(c, cursor_int(c));
+        int first = rank_of(r->curve_groups, r->curve_group_count, entity);
+        int count = rank_of(r->curve_groups, r->curve_group_count, (int64_t)entity + 1) - first;
         for (int i = cursor_count(c, cursor_size(c)); i > 0 && !c->failed; i--) {
             cursor_size(c);
             read_element(r, kind, count > 0 ? r->curve_groups + first : NULL, count);
@@ -296,8 +315,10 @@ static bool read_section(Reader *r) {
     } else if (strcmp(name, "Elements") == 0) {
         r->version_4 ? read_elements_4(r) : read_elements_2(r);
     } else {
-        if (strcmp(name, "Entities") == 0 && r->version_4)
+        if (strcmp(name, "Entities") == 0 && r->version_4) {
             read_entities(r);
+            sort_by_tag(r, r->curve_groups, r->curve_group_count);
+        }
         return false;
     }
     return true;

@@ -146,3 +146,55 @@ def test_bad_files_are_refused_with_the_place(server, mesh_file):
             {**RING, "domain": domain(text), "boundary": [{"type": "free", "name": name}]}
         )
         assert problem.pointer == "/boundary/0/name" and words in problem.detail
+
+
+def section(name, *lines):
+    return "\n".join([f"${name}", *lines, f"$End{name}\n"])
+
+
+def curved_triangle(node):
+    nodes = ["0 0", "1 0", "0 1", node, "0.5 0.5", "0 0.5"]
+    return (
+        section("MeshFormat", "2.2 0 8")
+        + section("Nodes", "6", *(f"{i + 1} {xy} 0" for i, xy in enumerate(nodes)))
+        + section("Elements", "1", "1 9 0 1 2 3 4 5 6")
+    )
+
+
+@pytest.mark.parametrize("node", ["0.5 -0.51", "7 -0.01", "0.5 -1e308"])
+def test_an_edge_of_more_than_half_a_circle_is_refused(server, node):
+    problem = server.problem({"f": 1, "domain": {"gmsh": curved_triangle(node)}})
+    assert (problem.code, problem.pointer) == ("invalid_spec", "/domain")
+    assert "from (0, 0) to (1, 0)" in problem.detail and "half a circle" in problem.detail
+
+
+def test_an_edge_may_be_half_a_circle(server):
+    spec = {"f": 1, "domain": {"gmsh": curved_triangle("0.5 -0.5")}, "mesh": {"refine": 5}}
+    assert server.job(spec).result.area == approx(1 / 2 + math.pi / 8, rel=1e-3)
+
+
+def test_sections_of_nodes_may_repeat_but_not_without_end(server):
+    def spec(count):
+        more = (section("Nodes", "1", f"{7 + i} 0 0 0") for i in range(count))
+        return {"f": 1, "domain": {"gmsh": curved_triangle("0.5 0") + "".join(more)}}
+
+    assert server.job(spec(15)).result.area == approx(1 / 2)
+    problem = server.problem(spec(16))
+    assert problem.code == "limit_exceeded" and "16 sections" in problem.detail
+
+
+def test_many_groups_and_blocks_are_read_in_linear_time(server):
+    count = 500000  # a search of all groups for each block takes minutes
+    groups = " ".join(["9"] * count)
+    curves = ["3 0 0 0 0 0 0 1 7 0", f"2 0 0 0 0 0 0 {count} {groups} 0", "1 0 0 0 0 0 0 1 8 0"]
+    blocks = ["1 2 1 0"] * count + ["1 3 1 1 1 1 2", "1 1 1 1 2 2 3", "2 1 2 1 3 1 2 3"]
+    text = (
+        section("MeshFormat", "4.1 0 8")
+        + section("Entities", "0 3 0 0", *curves)
+        + section("Nodes", "1 3 1 3", "2 1 0 3", "1 2 3", "0 0 0", "1 0 0", "0 1 0")
+        + section("Elements", f"{len(blocks)} 3 1 3", *blocks)
+    )
+    rules = [{"type": "free", "name": 7}]
+    result = server.job({"f": 1, "domain": {"gmsh": text}, "boundary": rules}).result
+    assert [part.length for part in result.boundary if part.type == "free"] == approx([1])
+    assert result.timing.total < 20
