@@ -1,0 +1,89 @@
+"""Writes the fuzzers' first inputs into a folder for each: seeds.py FOLDER."""
+
+import base64
+import itertools
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import gmsh
+
+EXAMPLES = Path(__file__).parents[2] / "schema/examples.json"
+
+FORMULAS = [
+    "sin(pi*x)^2 * cos(2*y) - 1.5e-3/(1 + r^2)",
+    "if(0 < x <= 0.5 && not y == 1 || x != y, min(x, y, 1), -abs(y))",
+    "a^b + log(b);x*y - b;2 + exp(-x)",
+    "@x*y*z + hypot(x, z) - atan2(y, x)",
+    "√(x² + y⁻¹) − np.tanh[π·x] ÷ 2**y",
+    "floor(3*x) + sign(y)*erf(x) + cbrt(x)*acosh(2 + y) + asin(x/4)",
+    "(1 - x)*(2 + y)/3",
+]
+
+
+def meshes():
+    """A few triangles of a disk, in each form that Gmsh writes."""
+    gmsh.initialize([], False)
+    gmsh.option.setNumber("General.Terminal", 0)
+    gmsh.model.occ.addDisk(0, 0, 0, 1, 1)
+    gmsh.model.occ.synchronize()
+    gmsh.model.setPhysicalName(1, gmsh.model.addPhysicalGroup(1, [1], 7), "rim")
+    gmsh.model.setPhysicalName(2, gmsh.model.addPhysicalGroup(2, [1]), "plate")
+    gmsh.model.mesh.setTransfiniteCurve(1, 5)
+    gmsh.model.mesh.generate(2)
+    with tempfile.NamedTemporaryFile(suffix=".msh") as file:
+        for order, version, binary in itertools.product((1, 2), (2.2, 4.1), (0, 1)):
+            gmsh.model.mesh.setOrder(order)
+            settings = {"MshFileVersion": version, "Binary": binary, "SaveParametric": order - 1}
+            for name, value in settings.items():
+                gmsh.option.setNumber(f"Mesh.{name}", value)
+            gmsh.write(file.name)
+            yield Path(file.name).read_bytes()
+    gmsh.finalize()
+
+
+def specs(text_mesh, binary_mesh):
+    named = {"f": 1, "boundary": [{"type": "clamped", "name": "rim"}]}
+    triangle = [[0, 0], [4, 0], [0, "2^2"]]
+    domains = [
+        {"vertices": triangle, "triangles": [[0, 1, 2]]},
+        {"polygon": triangle, "holes": [[[1, 1], [2, 1], [1, 2]]], "slits": [[[0, 0], [1, 0.5]]]},
+        {"gmsh": text_mesh.decode()},
+        {"gmsh_base64": base64.b64encode(binary_mesh).decode()},
+    ]
+    for example in json.loads(EXAMPLES.read_text())["examples"]:
+        yield json.dumps(example["spec"]).encode()
+    for domain in domains:
+        yield json.dumps({"domain": domain, "f": "q", "let": {"q": "2*p", "p": 3}}).encode()
+    yield json.dumps(named).encode() + b"\f\f" + text_mesh
+    yield json.dumps({"domain": "unit-disk", "f": "π"}, ensure_ascii=False).encode("utf-16")
+    yield b'{"probes": [[0.5, 0.25], [1, "1/3"]]}'
+
+
+def uploads():
+    spec = b'Content-Disposition: form-data; name="spec"; filename="a;b"\r\n\r\n{"f": 1}'
+    mesh = b"Content-Type: text/plain\r\ncontent-disposition: form-data; name=mesh\r\n\r\n$\0\r\n"
+    yield b"multipart/form-data; boundary=b\n--b\r\n%s\r\n--b--\r\n" % spec
+    yield b'Multipart/Form-Data; a=1; boundary="c d"\n--c d\r\n%s\r\n--c d\r\n%s\r\n--c d--' % (
+        mesh,
+        spec,
+    )
+
+
+def main(folder):
+    files = list(meshes())
+    seeds = {
+        "spec": specs(*files[:2]),
+        "formula": (formula.encode() for formula in FORMULAS),
+        "gmsh": files,
+        "multipart": uploads(),
+    }
+    for harness, inputs in seeds.items():
+        (folder / harness).mkdir(parents=True, exist_ok=True)
+        for number, data in enumerate(inputs):
+            (folder / harness / str(number)).write_bytes(data)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
