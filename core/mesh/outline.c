@@ -138,6 +138,18 @@ static bool check_crossings(const Sketch *sketch) {
     return true;
 }
 
+// Before all other tests, whose products would overflow or lose the plate in their round-off.
+static bool check_near(const Sketch *sketch, int path, Box box) {
+    const Path *given = path_at(sketch->polygon, path);
+    Box near = box_widened(box, box_diameter(box));
+    for (const Point *p = given->points; p < given->points + given->count; p++)
+        if (!boxes_meet(near, (Box){*p, *p}))
+            return FAIL(sketch->fault, FAULT_INVALID, path_place(sketch->polygon, path).text,
+                        "At (%g, %g), %s lies far outside the outline. Move it onto the plate.",
+                        p->x, p->y, path_name(sketch->polygon, path).text);
+    return true;
+}
+
 static bool check_inside(const Sketch *sketch, int path, Point p) {
     const Polygon *polygon = sketch->polygon;
     for (int loop = 0; loop < loop_count(polygon); loop++)
@@ -212,7 +224,7 @@ bool outline_create(Pool *pool, const Polygon *polygon, Outline *outline, Fault 
                      fault};
     bool ok = !pool_exhausted(&scratch, fault);
     for (int path = 0; ok && path < path_count; path++)
-        ok = collect_sides(&sketch, path);
+        ok = check_near(&sketch, path, outline->box) && collect_sides(&sketch, path);
     if (!ok || !check_crossings(&sketch))
         return false;
 

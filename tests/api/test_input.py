@@ -127,6 +127,14 @@ def test_a_bad_spec_is_told_the_place_the_cause_and_the_mend(server, changes, co
     [
         ({"polygon": [[0, 0], [1, 1], [1, 0], [0, 1]]}, "/domain/polygon/2", "(0.5, 0.5)"),
         (
+            {
+                "polygon": [[0, 0], [1, 0], [0, 1]],
+                "holes": [[[1e308, 0], [-1e308, 1e308], [0, -1e308]]],
+            },
+            "/domain/holes/0",
+            "outside the outline",
+        ),
+        (
             {"vertices": [[0, 0], [1, 0], [0, 1]], "triangles": [[1, 2, 3]]},
             "/domain/triangles/0/2",
             "from 0",
