@@ -6,7 +6,7 @@ FUZZ_SECONDS ?= 600
 FUZZERS := spec formula gmsh multipart
 
 FUZZED_spec := $(filter-out %/result.c,$(wildcard server/spec/*.c core/formula/*.c)) \
-	$(addprefix server/json/,document.c text.c writer.c)
+	$(addprefix server/json/,document.c text.c writer.c) core/mesh/outline.c
 FUZZED_formula := $(wildcard core/formula/*.c)
 FUZZED_gmsh := $(wildcard core/mesh/msh_*.c) core/base/select.c \
 	$(addprefix core/mesh/,boxtree.c mesh.c triangulation.c)

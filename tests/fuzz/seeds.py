@@ -47,6 +47,7 @@ def specs(text_mesh, binary_mesh):
     named = {"f": 1, "boundary": [{"type": "clamped", "name": "rim"}]}
     triangle = [[0, 0], [4, 0], [0, "2^2"]]
     domains = [
+        {"disk": [1, 2, 3]},
         {"vertices": triangle, "triangles": [[0, 1, 2]]},
         {"polygon": triangle, "holes": [[[1, 1], [2, 1], [1, 2]]], "slits": [[[0, 0], [1, 0.5]]]},
         {"gmsh": text_mesh.decode()},
@@ -56,6 +57,7 @@ def specs(text_mesh, binary_mesh):
         yield json.dumps(example["spec"]).encode()
     for domain in domains:
         yield json.dumps({"domain": domain, "f": "q", "let": {"q": "2*p", "p": 3}}).encode()
+    yield b'{"domain": {"box": [0, 0, 0, 1, 2, 3]}, "f": "z", "method": "ciarlet-raviart"}'
     yield json.dumps(named).encode() + b"\f\f" + text_mesh
     yield json.dumps({"domain": "unit-disk", "f": "π"}, ensure_ascii=False).encode("utf-16")
     yield b'{"probes": [[0.5, 0.25], [1, "1/3"]]}'

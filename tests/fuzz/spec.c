@@ -43,6 +43,20 @@ static void check_escapes(Pool *pool, Text json) {
     }
 }
 
+// The mesher gets no point that is off the plate.
+static void check_polygon(Pool *pool, const Polygon *polygon) {
+    Fault fault = {0};
+    Outline outline;
+    if (!outline_create(pool, polygon, &outline, &fault)) {
+        check_refusal(&fault);
+        return;
+    }
+    Box box = box_widened(outline.box, 1e-6 * box_diameter(outline.box));
+    CHECK(outline.link_count >= 3);
+    for (int i = 0; i < outline.point_count; i++)
+        CHECK(boxes_meet(box, box_around(&outline.points[i], 1)));
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     SCOPED Pool pool = {0};
     const uint8_t *cut = memmem(data, size, "\f\f", 2);
@@ -54,6 +68,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (spec) {
         check_escapes(&pool, json);
         check_canonical(&pool, spec);
+        if (spec->problem.domain.kind == DOMAIN_POLYGON)
+            check_polygon(&pool, &spec->problem.domain.polygon);
     } else {
         check_reply(&pool, &fault);
     }
