@@ -127,6 +127,14 @@ def test_a_bad_spec_is_told_the_place_the_cause_and_the_mend(server, changes, co
     [
         ({"polygon": [[0, 0], [1, 1], [1, 0], [0, 1]]}, "/domain/polygon/2", "(0.5, 0.5)"),
         (
+            {
+                "polygon": [[0, 0], [1, 0], [0, 1]],
+                "holes": [[[1e308, 0], [-1e308, 1e308], [0, -1e308]]],
+            },
+            "/domain/holes/0",
+            "outside the outline",
+        ),
+        (
             {"vertices": [[0, 0], [1, 0], [0, 1]], "triangles": [[1, 2, 3]]},
             "/domain/triangles/0/2",
             "from 0",
@@ -149,6 +157,7 @@ def test_a_bad_domain(server, domain, pointer, words):
         (b"", 400, "invalid_json"),
         (b'{"f": 1, "f": 2}', 400, "invalid_json"),
         (b"\x89PNG\x00\x81", 400, "invalid_json"),
+        (rb'{"domain": "unit-square", "f": "1\upsilon + x"}', 400, "invalid_json"),
         (b"[]", 422, "invalid_spec"),
         (b"null", 422, "invalid_spec"),
         (b'{"domain": "unit-square", "f": 1e999}', 422, "invalid_spec"),
