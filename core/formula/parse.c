@@ -330,6 +330,11 @@ static bool parse_text(Scope *scope, const char *text, const char *place, int de
         return FAIL(fault, FAULT_LIMIT, place,
                     "The formula has %d characters; the limit is %d. Name its parts under \"let\".",
                     length, MAX_FORMULA_LENGTH);
+    scope->length += length;
+    if (scope->length > MAX_SCOPE_LENGTH)
+        return FAIL(fault, FAULT_LIMIT, place,
+                    "The formulas have over %d characters in all. Give numbers as numbers.",
+                    MAX_SCOPE_LENGTH);
     Parser p = {.scope = scope,
                 .graph = scope->graph,
                 .text = text,

@@ -4,6 +4,7 @@
 #include "core/formula/graph.h"
 
 enum { MAX_FORMULA_LENGTH = 10000, MAX_FORMULA_NESTING = 200, MAX_NAME_LENGTH = 40 };
+enum { MAX_SCOPE_LENGTH = 1000000 }; // of all formulas together
 
 // A named formula. It is parsed when first used, so definitions may come in any order.
 typedef struct {
@@ -16,6 +17,7 @@ typedef struct {
     Graph *graph;
     Definition *definitions;
     int definition_count;
+    int length; // of all that was parsed
 } Scope;
 
 // Checks the definitions' names and parses their texts.

@@ -192,3 +192,8 @@ def test_any_content_type_is_json(server):
     assert server.job(
         json.dumps({**SQUARE, "f": "x > 0 && y + 1 > 0"}), form
     ).result.load == pytest.approx(1)
+
+
+def test_formulas_have_a_limit_together(server):
+    problem = server.problem({**SQUARE, "probes": [["0" + "+0" * 4000, 0]] * 200})
+    assert problem.code == "limit_exceeded" and "in all" in problem.detail
