@@ -38,11 +38,11 @@ SMALL: list[Json] = [
     {"domain": "l-shape", "mesh": {"refine": 1}},
 ]
 LARGER: Json = {"domain": "unit-square", "mesh": {"cells": 64}, "report": []}  # 36,481 unknowns
-# Starts at over 100,000 unknowns and refines so slowly that it outlasts the class.
+# Starts at over 400,000 unknowns and refines so slowly that it outlasts the class.
 BIG: Json = {
     "domain": "l-shape",
     "mesh": {"refine": 6},
-    "adapt": {"theta": 0.001, "max_dofs": 500_000},
+    "adapt": {"theta": 0.001, "max_dofs": 2_000_000},
 }
 
 
