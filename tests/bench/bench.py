@@ -341,8 +341,8 @@ def separation() -> None:
         }
         spec = {"domain": "unit-square", "equation": equation, "degree": 2, "mesh": {"cells": 64}}
         with daemon(CORES[:1]) as server:
-            seconds, job = timed(server, spec)
-        newton = job["result"]["newton"]
+            seconds, result = timed(server, spec)
+        newton = result["newton"]
         print(
             f"  dt {dt}: {seconds:.1f} s, {newton['iterations']} Newton steps,"
             f" {newton['factorizations']} factorizations"
