@@ -7,7 +7,9 @@
 
 #include <stdio.h>
 
-static const double GOOD_CONTRACTION = 0.3, LEAST_DAMPING = 1.0 / 32;
+static const double GOOD_CONTRACTION = 0.5;
+
+enum { MOST_UPDATES = 12, MOST_HALVINGS = 5 };
 
 // Corrections below this that no longer shrink are round-off.
 static const double ROUND_OFF = 1e-8;
@@ -18,6 +20,8 @@ typedef struct Factors {
     Cholesky *cholesky;
     bool usable;
     double *residual, *correction, *next_correction, *trial;
+    double *earlier; // the last full steps with these factors, one after the other
+    int earlier_count;
 } Factors;
 
 static void release(void *factors) {
@@ -30,8 +34,12 @@ bool newton_create(Pool *pool, const System *system, double tolerance, Newton *n
     *newton = (Newton){system, assembler_create(pool, system, fault), tolerance,
                        .factors = pool_object(pool, sizeof(Factors), release)};
     if (newton->factors)
-        *newton->factors = (Factors){pool, .residual = NEW(pool, double, n), NEW(pool, double, n),
-                                     NEW(pool, double, n), NEW(pool, double, state_size(system))};
+        *newton->factors = (Factors){pool,
+                                     .residual = NEW(pool, double, n),
+                                     NEW(pool, double, n),
+                                     NEW(pool, double, n),
+                                     NEW(pool, double, state_size(system)),
+                                     .earlier = NEW(pool, double, (size_t)MOST_UPDATES *n)};
     return !pool_exhausted(pool, fault) && newton->assembler;
 }
 
@@ -71,6 +79,17 @@ static bool correct(Newton *newton, const double *state, double *correction, dou
     return true;
 }
 
+// Broyden's updates make up for what the factors have missed since they were made. `correction` was
+// a full step; this turns the next one into the quasi-Newton one.
+static void update_correction(Factors *f, int n) {
+    double *v = f->next_correction, *last = f->earlier + (size_t)f->earlier_count++ * n;
+    vector_copy(n, f->correction, last);
+    for (const double *step = f->earlier; step < last; step += n)
+        vector_add(n, vector_dot(n, v, step) / vector_dot(n, step, step), step + n, v);
+    double along = vector_dot(n, v, last) / vector_dot(n, last, last);
+    vector_scale(n, 1 / (1 - lesser(along, 0.75)), v);
+}
+
 static bool give_up(const NewtonReport *report, const char *why, Fault *fault) {
     char list[120] = "";
     for (int i = max_int(0, report->count - 6); i < report->count; i++)
@@ -85,11 +104,18 @@ static bool give_up(const NewtonReport *report, const char *why, Fault *fault) {
 static bool try_step(Newton *newton, const double *state, double size, bool fresh,
                      double *contraction, Fault *fault) {
     Factors *f = newton->factors;
-    for (double damping = 1, next; damping >= (fresh ? LEAST_DAMPING : 1); damping /= 2) {
+    for (int halvings = 0; halvings <= (fresh ? MOST_HALVINGS : 0); halvings++) {
+        double damping = ldexp(1, -halvings), next;
         vector_copy(state_size(newton->system), state, f->trial);
         state_add(newton->system, -damping, f->correction, f->trial);
         if (!correct(newton, f->trial, f->next_correction, &next, fault))
             return false;
+        if (damping < 1 || f->earlier_count == MOST_UPDATES)
+            f->earlier_count = 0;
+        if (damping == 1 && next < size) {
+            update_correction(f, unknown_count(newton->system));
+            next = vector_peak(unknown_count(newton->system), f->next_correction);
+        }
         *contraction = next / size;
         if (*contraction <= 1 - damping / 4)
             return true;
@@ -105,6 +131,7 @@ bool newton_solve(Newton *newton, double *state, Fault *fault) {
     double size = NAN, contraction, start = vector_peak(state_size(system), state);
     for (report->count = 0; report->count < MAX_NEWTON_STEPS; report->iterations++) {
         bool fresh = !f->usable;
+        f->earlier_count = fresh || report->count == 0 ? 0 : f->earlier_count;
         if ((fresh && !factor(newton, state, fault)) ||
             ((fresh || isnan(size)) && !correct(newton, state, f->correction, &size, fault)))
             return fault->kind == FAULT_NOT_CONVERGED &&

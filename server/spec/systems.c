@@ -109,7 +109,7 @@ static bool read_png(const Value *value, Image *image) {
 }
 
 static bool read_damage(const Value *value, Image *image) {
-    Image mask;
+    Image mask = {0};
     int count = image->width * image->height, whole = 0;
     bool *damaged = NEW(value->reading->pool, bool, count);
     if (!read_png(value, &mask) || pool_exhausted(value->reading->pool, value->reading->fault))

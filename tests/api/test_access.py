@@ -8,32 +8,8 @@ import ssl
 import subprocess
 
 import pytest
-from harness import BINARY, ENVIRONMENT, SQUARE, Daemon, slow
-
-
-def biharmd(*arguments):
-    command = [BINARY, *map(str, arguments)]
-    return subprocess.run(
-        command, capture_output=True, text=True, timeout=120, env=ENVIRONMENT, check=False
-    )
-
-
-def add_token(db, name):
-    run = biharmd("token", "add", name, "--db", db)
-    assert run.returncode == 0 and re.fullmatch(r"\S{22,}\n", run.stdout), run
-    return run.stdout.strip()
-
-
-class User(Daemon):
-    """A daemon as the holder of a token sees it."""
-
-    def __init__(self, server, name=None, token=None):
-        vars(self).update(vars(server))
-        self.token = token or add_token(server.db, name)
-
-    def open(self, method, path, body=None, headers=None):
-        headers = {"Authorization": f"Bearer {self.token}", **(headers or {})}
-        return super().open(method, path, body, headers)
+from administration import User, add_token, biharmd
+from harness import SQUARE, Daemon, slow
 
 
 def routes(server, *prefixes):

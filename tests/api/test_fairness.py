@@ -9,8 +9,8 @@ import time
 from contextlib import ExitStack, closing, suppress
 
 import pytest
+from administration import User
 from harness import SQUARE, slow, until
-from test_access import User
 
 
 def deceptive(f=1):

@@ -1,34 +1,16 @@
 """A full disk, a locked or damaged database, and backups."""
 
+import json
 import os
 import resource
-import signal
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing
 from threading import Event
 
 import pytest
-from harness import SQUARE, Daemon, slow, until
-from test_access import User, biharmd
-from test_jobs import refusal, sql
-
-ONE_WORKER = "--workers", 1, "--express", 0
-
-
-@contextmanager
-def held_job(server, spec):
-    """A job that runs, and cannot finish before the block ends. The daemon has one worker."""
-    server.solve()
-    (worker,) = server.workers()
-    os.kill(worker, signal.SIGSTOP)
-    try:
-        job = server.submit(spec)
-        until(lambda: server.get(job).status == "running")
-        yield job
-    finally:
-        with suppress(ProcessLookupError):
-            os.kill(worker, signal.SIGCONT)
+from administration import ONE_WORKER, User, assert_unavailable, biharmd, held_job, refusal, sql
+from harness import ROOT, SQUARE, Daemon, slow, until
 
 
 def limit_files(server, size):
@@ -42,11 +24,6 @@ def fill_disk(server):
 
 def free_disk(server):
     limit_files(server, resource.RLIM_INFINITY)
-
-
-def assert_unavailable(reply, cause):
-    assert reply.status == 503 and reply.json.code == "unavailable", reply.body
-    assert cause in reply.json.detail and int(reply.headers["Retry-After"]) > 0
 
 
 def test_a_full_disk_refuses_new_jobs_and_keeps_the_old(start):
@@ -193,3 +170,17 @@ def test_a_backup_overwrites_nothing_and_invents_nothing(server, tmp_path):
     assert biharmd("backup", tmp_path / "copy.db", "--db", tmp_path / "typo.db").returncode == 1
     assert biharmd("backup", tmp_path / "copy.db", "--db", notes).returncode == 1
     assert os.listdir(tmp_path) == ["notes.txt"]
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_older_database_is_migrated_with_its_jobs(start, tmp_path, version):
+    with closing(sqlite3.connect(tmp_path / "jobs.db")) as db, db:
+        for script in sorted((ROOT / "schema/migrations").iterdir())[:version]:
+            db.executescript(script.read_text())
+        db.executescript(f"PRAGMA application_id = 0x42484d44; PRAGMA user_version = {version}")
+        db.execute("INSERT INTO computations VALUES (1, x'00', 'pending', 0)")
+        db.execute("INSERT INTO specs VALUES (1, ?)", [json.dumps(SQUARE)])
+        db.execute("INSERT INTO jobs VALUES (1, ?, 1, 0, 0, 0, 0)", ["a" * 32])
+    server = start()
+    (job,) = server.call("GET", "/v1/jobs").json.jobs
+    assert server.get(job, 60).result.dofs == 121

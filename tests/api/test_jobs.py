@@ -2,26 +2,11 @@
 
 import os
 import signal
-import sqlite3
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
-from pathlib import Path
 
 import pytest
-from harness import BINARY, ENVIRONMENT, SQUARE, slow, until
-
-
-def sql(daemon, statement):
-    with closing(sqlite3.connect(daemon.db)) as db:
-        return db.execute(statement).fetchone()
-
-
-def is_gone(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().split()[2] == "Z"
-    except OSError:
-        return True
+from administration import is_gone, refusal, sql
+from harness import SQUARE, slow, until
 
 
 def test_the_second_request_comes_from_the_cache_also_after_a_restart(start):
@@ -175,15 +160,6 @@ def test_hits_on_one_result_cannot_fill_the_database(start):
     assert server.job(SQUARE).cached
     server.stop()
     assert server.db.stat().st_size <= 0.1 * 2**20
-
-
-def refusal(db, port=0):
-    command = [BINARY, "serve", "--port", str(port), "--db", db]
-    run = subprocess.run(
-        command, capture_output=True, text=True, timeout=30, env=ENVIRONMENT, check=False
-    )
-    assert run.returncode == 1
-    return run.stderr
 
 
 def test_a_database_or_port_that_cannot_be_used_is_left_alone(start, tmp_path):

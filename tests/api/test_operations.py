@@ -9,10 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 
 import pytest
+from administration import ONE_WORKER, User, assert_unavailable, held_job, is_gone, sql
 from harness import SQUARE, slow, until
-from test_access import User
-from test_faults import ONE_WORKER, assert_unavailable, held_job
-from test_jobs import is_gone, sql
 
 LABEL = r'(\w+)="((?:[^"\\]|\\.)*)"'
 

@@ -6,7 +6,8 @@ FUZZ_SECONDS ?= 600
 FUZZERS := spec formula gmsh multipart
 
 FUZZED_spec := $(filter-out %/result.c,$(wildcard server/spec/*.c core/formula/*.c)) \
-	$(addprefix server/json/,document.c text.c writer.c) core/mesh/outline.c
+	$(addprefix server/json/,document.c text.c tree.c writer.c) core/mesh/outline.c \
+	server/field/image.c
 FUZZED_formula := $(wildcard core/formula/*.c)
 FUZZED_gmsh := $(wildcard core/mesh/msh_*.c) core/base/select.c \
 	$(addprefix core/mesh/,boxtree.c mesh.c triangulation.c)

@@ -41,7 +41,7 @@ TEST(a_stored_field_reads_back_and_a_cut_one_is_refused) {
     for (size_t size = stored.size; size > 100; size -= 97) {
         Field field;
         FILE *stream = fmemopen((void *)stored.bytes, size, "r");
-        bool read = field_read(pool, stream, 0, &field, fault);
+        bool read = field_read(pool, stream, (Choice){0, -1}, &field, fault);
         fclose(stream);
         assert_true(read == (size == stored.size));
         // On the rim between two vertices, which is outside the cells.
