@@ -6,6 +6,7 @@
 #include "core/base/vector.h"
 #include "core/equation/system.h"
 #include "core/formula/derivative.h"
+#include "core/mesh/corners.h"
 
 // Ψ itself is there because its logarithms tell when c has left its range.
 enum {
@@ -161,6 +162,22 @@ static bool take_steps(Run *run, Level *level, Mixture *m, Continuation *path, d
     return true;
 }
 
+// At an inner corner the gradient flow of the energy is not in H², and the method is.
+static bool check_corners(const Mesh *mesh, Warnings *warnings, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const int *leaving = mesh_leaving_edges(&scratch, mesh);
+    for (const Edge *edge = mesh->edges; leaving && edge < mesh->edges + mesh->edge_count; edge++)
+        if (on_boundary(edge) &&
+            inner_angle(mesh, edge, &mesh->edges[leaving[edge->vertex[1]]]) > 180.01)
+            warn(warnings, "reentrant_corner",
+                 "The domain is not convex at (%g, %g). This is the solution with "
+                 "square-integrable second "
+                 "derivatives; the mixture's own has a steeper gradient there, and differs from it "
+                 "on every mesh.",
+                 mesh->vertices[edge->vertex[1]].x, mesh->vertices[edge->vertex[1]].y);
+    return !pool_exhausted(&scratch, fault);
+}
+
 static Program *compile_coefficients(Pool *pool, const Parameters *given, Fault *fault) {
     Graph *g = given->energy.graph;
     Term terms[COEFFICIENTS] = {[ENERGY] = given->energy.term, [MOBILITY] = given->mobility.term};
@@ -188,7 +205,7 @@ static bool solve(Run *run, Level *level) {
     double *state = NEW(&scratch, double, level->space->dof_count);
     Continuation path = {pose_step, &m, .stride = given->dt, .least_stride = given->dt / 1024,
                          .trend = NEW(&scratch, double, level->space->dof_count)};
-    return m.program &&
+    return m.program && check_corners(level->mesh, &run->result->warnings, run->fault) &&
            newton_create(&scratch, &m.system, newton_tolerance(&run->problem, 1e-7), &m.newton,
                          run->fault) &&
            start(run, level, &m, state) && begin_steps(run, level, given->steps, state) &&

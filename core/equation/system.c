@@ -243,9 +243,12 @@ bool solve_system(Run *run) {
     }
     run_enter(run, PHASE_REPORT);
     report_mesh(&level, result);
-    if (!run_report_field(run, field_of(run, &level)))
-        return false;
     advise_on_method(&level, &result->warnings);
+    if (!run_report_field(run, field_of(run, &level)) ||
+        (problem->equation->support == CLAMPED &&
+         !(level_rule_figures(&level, NULL, result->rules, run->fault) &&
+           give_advice(problem, &level, result, run->fault))))
+        return false;
     pool_adopt(run->pool, &level.pool);
     return true;
 }

@@ -282,6 +282,8 @@ bool check_system(const Value *method, const Problem *problem) {
         const char *key, *need;
     } needs[] = {
         {problem->domain.kind == DOMAIN_BOX, "domain", "a plane domain"},
+        {problem->domain.kind == DOMAIN_DISK && equation->support != CLAMPED, "domain",
+         "straight edges: give the domain as a polygon"},
         {problem->element != &C0IP, "method", "the method c0ip"},
         {problem->has_plate, "plate", "no \"plate\": its constants are those of \"equation\""},
         {problem->loading.point_count > 0 && equation != &VON_KARMAN, "point_loads",

@@ -223,16 +223,3 @@ def test_constants_are_kept_for_other_loads_sizes_and_daemons(start):
         db.execute("UPDATE memos SET memo = ?", [memo.replace(memo.split()[1], (7.0).hex())])
     other = start().solve(spec, f="x", domain={"rectangle": [0, 0, 2, 2]}).hermite
     assert other.Y == 7 and approx(4 * first.X) == other.X
-
-
-def test_the_first_format_of_the_database_is_migrated(start):
-    server = start()
-    job = server.job(SQUARE)
-    server.stop()
-    with closing(sqlite3.connect(server.db)) as db:
-        db.executescript("DROP TABLE memos; PRAGMA user_version = 1")
-    server = start()
-    assert (
-        server.get(job) == job
-        and server.solve(method="hermite", report=["constants"]).hermite.constants_proved
-    )

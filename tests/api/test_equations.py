@@ -1,6 +1,7 @@
 """The equations beyond the linear plate. SymPy manufactures their data."""
 
 import base64
+import csv
 import io
 import math
 
@@ -77,6 +78,7 @@ def compressed(server, thrust, **keys):
     return server.solve(square(equation, 6, degree=5))
 
 
+@pytest.mark.heavy
 def test_a_compressed_square_buckles_at_its_critical_load(server):
     flat = compressed(server, 52.3, initial="sin(pi*x)^2*sin(pi*y)^2")
     assert abs(flat.max.u) < 1e-8 and "buckled" not in codes(flat)
@@ -181,6 +183,29 @@ def test_a_step_that_is_too_long_is_cut(server):
     )
     assert result.steps[0].parts > 1 and "step_cut" in codes(result)
     assert (result.steps[0].time, result.steps[0].mass) == pytest.approx((1e-3, 0.58), rel=0.02)
+
+
+def test_inner_corners_are_warned_of(server):
+    corner = {"domain": "l-shape", "mesh": {"refine": 0}}
+    assert "reentrant_corner" in codes(server.solve(corner, equation={**MIXTURE, "steps": 1}))
+    assert "unbounded_moment_at_corner" in codes(server.solve(corner, equation="von-karman", f=1))
+
+
+@pytest.mark.parametrize("equation, f, name", [("von-karman", 100, "psi"), (ELASTIC, [0, 1], "u2")])
+def test_both_components_are_exported(server, equation, f, name):
+    job = server.job(square(equation, 2, f=f, probes=[[0.5, 0.5]]))
+    rows = csv.DictReader(
+        io.StringIO(server.call("GET", f"/v1/jobs/{job.id}/field?format=csv").body.decode())
+    )
+    (centre,) = [row for row in rows if (row["x"], row["y"]) == ("0.5", "0.5")]
+    probe = job.result.probes[0]
+    assert float(centre[name]) == pytest.approx(
+        probe.psi if name == "psi" else probe.u[1], rel=1e-12
+    )
+    for form in ("vtu", "png"):
+        assert (
+            server.call("GET", f"/v1/jobs/{job.id}/field?format={form}&name={name}").status == 200
+        )
 
 
 def test_fewer_frames_are_kept_on_request(server):
@@ -306,6 +331,7 @@ SMALL = Image.new("L", (4, 4))
         (square({**MIXTURE, "mobility": "c - 1"}), "/equation/mobility", "negative"),
         (square({**MIXTURE, "steps": 10**6}), "/equation/steps", "10000"),
         (square(MIXTURE, f=1), "/f", "no load"),
+        ({"domain": "unit-disk", "equation": MIXTURE}, "/domain", "straight edges"),
         (square("biharmonic", f="noise()"), "/f", "not known"),
         (square(ELASTIC, f=1), "/f", "pair"),
         (square(ELASTIC, f=[1, None]), "/f/1", "formula"),

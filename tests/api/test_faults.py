@@ -173,14 +173,20 @@ def test_a_backup_overwrites_nothing_and_invents_nothing(server, tmp_path):
 
 
 @pytest.mark.parametrize("version", [1, 2])
-def test_an_older_database_is_migrated_with_its_jobs(start, tmp_path, version):
+def test_an_older_database_is_migrated_with_its_jobs(server, start, tmp_path, version):
+    done = server.job(SQUARE)
     with closing(sqlite3.connect(tmp_path / "jobs.db")) as db, db:
         for script in sorted((ROOT / "schema/migrations").iterdir())[:version]:
             db.executescript(script.read_text())
         db.executescript(f"PRAGMA application_id = 0x42484d44; PRAGMA user_version = {version}")
         db.execute("INSERT INTO computations VALUES (1, x'00', 'pending', 0)")
-        db.execute("INSERT INTO specs VALUES (1, ?)", [json.dumps(SQUARE)])
-        db.execute("INSERT INTO jobs VALUES (1, ?, 1, 0, 0, 0, 0)", ["a" * 32])
-    server = start()
-    (job,) = server.call("GET", "/v1/jobs").json.jobs
-    assert server.get(job, 60).result.dofs == 121
+        db.execute("INSERT INTO computations VALUES (2, x'01', 'done', 0)")
+        db.execute("INSERT INTO outcomes VALUES (2, 200, ?)", [json.dumps(done.result)])
+        for n in (1, 2):
+            db.execute("INSERT INTO specs VALUES (?, ?)", [n, json.dumps(done.spec)])
+            db.execute("INSERT INTO jobs VALUES (?1, ?2, ?1, 0, 0, 0, 0)", [n, str(n) * 32])
+    upgraded = start()
+    finished, pending = upgraded.call("GET", "/v1/jobs").json.jobs
+    assert upgraded.get(finished).result == done.result
+    assert upgraded.get(pending, 60).result.max == done.result.max
+    assert upgraded.solve(method="hermite", report=["constants"]).hermite.constants_proved

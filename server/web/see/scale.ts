@@ -76,7 +76,7 @@ export function scaleFor(field: Field, name: string, symmetric = false): Scale {
   let [low, high] = extent(values);
   const peak = Math.max(-low, high);
   const limit = byCell || name === "u" || peak === 0 ? peak : usefulPeak(field, values, peak);
-  const changesSign = !byCell && Math.min(-low, high) > 0.02 * limit;
+  const changesSign = !byCell && Math.min(-low, high) > 0.1 * limit;
   const signed = changesSign || symmetric;
   if (byCell) low = Math.max(low, high - 6);
   else [low, high] = signed ? [-limit, limit] : [Math.max(low, -limit), Math.min(high, limit)];
