@@ -25,6 +25,7 @@ typedef struct {
     Program *program;
     double dt; // of the present step
     StepFigures figures;
+    double growth; // the fastest rate at which a ripple grows anywhere: βΨ″²/4, where Ψ″ < 0
 } Mixture;
 
 typedef double Coefficients[COEFFICIENTS * MAX_PATCH_POINTS];
@@ -97,6 +98,9 @@ static bool add_integrals(void *context, const Patch *p, Fault *fault) {
         return false;
     for (int q = 0; q < p->count; q++) {
         Point gradient = gradient_at(p, FIRST, q);
+        double diffusion = k[DIFFUSION * p->count + q];
+        if (diffusion < 0)
+            m->growth = greater(m->growth, square(diffusion) / (4 * k[MOBILITY * p->count + q]));
         m->figures.mass += p->weight[q] * p->u[VALUE][q];
         m->figures.energy +=
             p->weight[q] * (k[ENERGY * p->count + q] + dot(gradient, gradient) / 2);
@@ -151,6 +155,11 @@ static bool take_steps(Run *run, Level *level, Mixture *m, Continuation *path, d
                  "Step %d was cut into %d parts for Newton's method to converge. A smaller dt "
                  "follows the solution better.",
                  step, m->figures.parts);
+        if (given->dt * m->growth > 2)
+            warn(warnings, "step_too_long",
+                 "With a dt above %.2g, backward Euler damps ripples that should grow, and the "
+                 "phases may not part as they would.",
+                 2 / m->growth);
         if (m->figures.energy > energy + 1e-6 * fabs(energy) + 1e-12)
             warn(warnings, "energy_rose",
                  "The energy rose in step %d, which that of the true solution never does. Take a "

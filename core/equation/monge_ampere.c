@@ -119,7 +119,7 @@ static bool check_convexity(Regularized *s, const double *state) {
     survey.layer = survey.laplacian > 0 ? 5 * sqrt(s->epsilon * survey.area / survey.laplacian) : 0;
     if (!system_visit(s->newton.assembler, state, check_cell, &survey, run->fault))
         return false;
-    double share = survey.convex_area / survey.area;
+    double share = lesser(1, survey.convex_area / survey.area);
     run->result->convexity = (Convexity){!survey.concave_inside && share >= 0.5, share};
     if (survey.concave_inside)
         warn(&run->result->warnings, "not_convex",

@@ -175,7 +175,8 @@ static bool settle(Plate *v) {
         if (!descend_along(v, mode, 1) || !descend(v) ||
             !newton_solve(&v->newton, v->state, v->run->fault))
             return advise(v->run->fault, "/equation/initial",
-                          "The plate buckles. Give \"initial\" near the shape that you expect.");
+                          "The plate buckles. Take a finer mesh, or give \"initial\" near the "
+                          "shape that you expect.");
     }
 }
 

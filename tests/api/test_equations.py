@@ -181,7 +181,7 @@ def test_a_step_that_is_too_long_is_cut(server):
             {**MIXTURE, "dt": 1e-3, "steps": 1, "initial": "0.5 + 0.4*sign(x - 0.3)*y"}, degree=2
         )
     )
-    assert result.steps[0].parts > 1 and "step_cut" in codes(result)
+    assert result.steps[0].parts > 1 and {"step_cut", "step_too_long"} <= codes(result)
     assert (result.steps[0].time, result.steps[0].mass) == pytest.approx((1e-3, 0.58), rel=0.02)
 
 

@@ -332,7 +332,7 @@ def sharpness() -> None:
 
 def separation() -> None:
     print("Phase separation: 200 steps on 64 × 64 cells at degree 2, one core")
-    for dt in (1e-6, 2e-6, 1e-5):
+    for dt in (1e-6, 2e-6, 5e-6, 1e-5):
         equation = {
             "type": "cahn-hilliard",
             "initial": "0.63 + 0.05*noise()",
