@@ -2,7 +2,7 @@
 
 #include "core/mesh/measure.h"
 
-enum { RESOLUTION = 200, MOST_CELLS = 1 << 24 };
+enum { RESOLUTION = 200, MOST_PARTS = 5000, MOST_CELLS = 1 << 24 };
 
 // A polygon's links as the edges of a mesh without cells. A slit has two banks.
 static const Mesh *polygon_edges(Pool *pool, const Polygon *polygon, Fault *fault) {
@@ -25,13 +25,17 @@ static const Mesh *polygon_edges(Pool *pool, const Polygon *polygon, Fault *faul
 }
 
 static double spacing_on(const Mesh *mesh) {
-    return box_diameter(mesh->box) / RESOLUTION;
+    double perimeter = 0;
+    for (const Edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++)
+        perimeter += on_boundary(edge) ? edge_frame(mesh, edge).length : 0;
+    return greater(box_diameter(mesh->box) / RESOLUTION, perimeter / MOST_PARTS);
 }
 
 // `rule` has an entry for each part of each edge.
 static bool join_parts(Pool *pool, const Mesh *mesh, const uint8_t *rule, Rim *rim, Fault *fault) {
+    double spacing = spacing_on(mesh);
     for (const Edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++)
-        for (int part = 0, parts = survey_parts(mesh, edge, 1, spacing_on(mesh)); part < parts;
+        for (int part = 0, parts = survey_parts(mesh, edge, 1, spacing); part < parts;
              part++, rule++) {
             if (part == 0 || rule[0] != rule[-1] || edge_curvature(mesh, edge) != 0) {
                 rim->strokes = pool_reserve(pool, rim->strokes, &rim->capacity,

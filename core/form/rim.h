@@ -15,5 +15,6 @@ typedef struct {
     int count, capacity;
 } Rim;
 
-// Arcs and the ends of rules are found to within 1/200 of the diameter. A box has no strokes.
+// Arcs and the ends of rules are found to within 1/200 of the diameter, or 1/5000 of a long
+// boundary. A box has no strokes.
 bool rim_trace(Pool *pool, const Domain *domain, const Rules *rules, Rim *rim, Fault *fault);

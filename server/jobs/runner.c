@@ -132,6 +132,7 @@ void *runner_main(void *context) {
     const SchedulerOptions *options = &runner->scheduler->options;
     Executor executor = {.limits = options->limits,
                          .cluster = runner->remote ? &options->cluster : NULL};
+    executor.limits.megabytes = lesser(options->limits.megabytes, options->total_megabytes);
     for (;;) {
         Fault fault;
         if (runner->remote)

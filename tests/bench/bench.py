@@ -35,7 +35,7 @@ def daemon(cores: list[int]) -> Iterator[Daemon]:
     """A fresh one, which with its workers runs on these cores only."""
     with tempfile.TemporaryDirectory(dir=HERE.parents[1] / "build") as folder:
         os.sched_setaffinity(0, cores)
-        server = Daemon(Path(folder), "--workers", 2)
+        server = Daemon(Path(folder), "--workers", 2, "--express", 0)
         os.sched_setaffinity(0, CORES)
         try:
             server.solve()
