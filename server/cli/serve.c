@@ -64,8 +64,8 @@ static void drain(Scheduler *scheduler, double seconds, const sigset_t *stop_sig
 }
 
 static void pass_to_main_thread(int signal_number) {
-    tgkill(getpid(), getpid(),
-           signal_number); // NOLINT(bugprone-signal-handler): a bare system call
+    // NOLINTNEXTLINE(bugprone-signal-handler): it is a bare system call
+    tgkill(getpid(), getpid(), signal_number);
 }
 
 // Blocked before any thread of ours starts, so that all inherit it and only sigwait sees them.
