@@ -15,9 +15,9 @@ typedef struct {
     Newton newton;
     Program *f; // with its derivatives by u, ux and uy
     const Smooth *g;
-    double epsilon, first_epsilon;
-    double *kept; // the state at the last ε that was asked for and reached
-    bool flat;    // leave out all but εΔ²u, for a start
+    double first_epsilon; // the present one is the system's factor on the plate's form
+    double *kept;         // the state at the last ε that was asked for and reached
+    bool flat;            // leave out all but εΔ²u, for a start
 } Regularized;
 
 static bool cell_terms(const void *context, Patch *p, Fault *fault) {
@@ -46,7 +46,7 @@ static bool edge_terms(const void *context, Patch *p, Fault *fault) {
         if (p->on_boundary && !smooth_at(s->g, 2, p->at[q], g, fault))
             return false;
         if (p->on_boundary)
-            add_flux(p, q, JUMP, s->epsilon * vector_dot(3, along, g));
+            add_flux(p, q, JUMP, s->system.bending[0] * vector_dot(3, along, g));
         for (int i = 0; i < 3 && !p->on_boundary && !s->flat; i++)
             add_bilinear(p, q, VALUE, DXX + i, JUMP, along[i]);
     }
@@ -56,7 +56,7 @@ static bool edge_terms(const void *context, Patch *p, Fault *fault) {
 // The parameter is the number of decades below the first ε.
 static void pose_epsilon(void *context, double from, double to, const double *solved) {
     Regularized *s = context;
-    s->run->result->epsilon = s->system.bending[0] = s->epsilon = s->first_epsilon * pow(10, -to);
+    s->run->result->epsilon = s->system.bending[0] = s->first_epsilon * pow(10, -to);
     newton_forget(&s->newton);
     show_state(s->run, s->level, solved);
 }
@@ -116,7 +116,8 @@ static bool check_convexity(Regularized *s, const double *state) {
     Inspection survey = {.problem = s};
     if (!system_visit(s->newton.assembler, state, add_integrals, &survey, run->fault))
         return false;
-    survey.layer = survey.laplacian > 0 ? 5 * sqrt(s->epsilon * survey.area / survey.laplacian) : 0;
+    survey.layer =
+        survey.laplacian > 0 ? 5 * sqrt(run->result->epsilon * survey.area / survey.laplacian) : 0;
     if (!system_visit(s->newton.assembler, state, check_cell, &survey, run->fault))
         return false;
     double share = lesser(1, survey.convex_area / survey.area);
@@ -139,7 +140,7 @@ static bool start(Regularized *s, double *state) {
     const Space *space = s->level->space;
     Inspection survey = {.problem = s};
     s->flat = true;
-    s->system.bending[0] = s->epsilon = 1;
+    s->system.bending[0] = 1;
     if (!newton_solve(&s->newton, state, s->run->fault) ||
         !system_visit(s->newton.assembler, state, add_integrals, &survey, s->run->fault))
         return false;
@@ -217,7 +218,7 @@ static bool solve(Run *run, Level *level) {
                        run->fault) ||
         !start(&s, state) || !lower_epsilon(&s, level, &path, state))
         return false;
-    run->result->epsilon = s.epsilon = run->result->stages[run->result->stage_count - 1].epsilon;
+    run->result->epsilon = run->result->stages[run->result->stage_count - 1].epsilon;
     return check_convexity(&s, s.kept);
 }
 

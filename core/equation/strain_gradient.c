@@ -73,8 +73,8 @@ static bool solve(Run *run, Level *level) {
     double width = sqrt(mesh_area(level->mesh) / level->mesh->cell_count) / problem->degree;
     if (!form ||
         !newton_create(&scratch, &system, newton_tolerance(problem, 1e-11), &newton, run->fault) ||
-        !add_load(run, level, problem->loading.f, load, run->fault) ||
-        !add_load(run, level, given->second_load, load + size, run->fault))
+        !assemble_load(run, level, problem->loading.f, load) ||
+        !assemble_load(run, level, given->second_load, load + size))
         return false;
     if (given->gamma > 0 && given->gamma < width / 2 && !problem->adapt.enabled)
         warn(&run->result->warnings, "layer_not_resolved",

@@ -12,20 +12,15 @@
 
 static const double REPORT_SECONDS = 0.2;
 
-bool add_load(Run *run, Level *level, Formula f, double *dual, Fault *fault) {
-    SCOPED Pool scratch = {0};
-    const Space *space = level->space;
+bool assemble_load(Run *run, Level *level, Formula f, double *dual) {
     Loading *loading = pool_copy(&level->pool, &run->problem.loading, 1, sizeof *loading);
-    double *own = NEW(&scratch, double, space->dof_count);
-    if (pool_exhausted(&level->pool, fault) || pool_exhausted(&scratch, fault))
+    if (pool_exhausted(&level->pool, run->fault))
         return false;
     loading->f = f;
-    level->load = load_create(&level->pool, space->broken, loading, fault);
-    if (!level->load)
-        return false;
-    space_contract(space, level->load->dual_nets, own);
-    vector_add(space->dof_count, 1, own, dual);
-    return true;
+    level->load = load_create(&level->pool, level->space->broken, loading, run->fault);
+    if (level->load)
+        space_contract(level->space, level->load->dual_nets, dual);
+    return level->load != NULL;
 }
 
 bool impose_data(Run *run, const Level *level, Formula g, double *u, double *dual) {

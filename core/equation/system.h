@@ -13,8 +13,8 @@ static inline double newton_tolerance(const Problem *problem, double usual) {
                                                                  : problem->solver.tolerance;
 }
 
-// Adds (f, v) and the problem's point loads to a dual vector.
-bool add_load(Run *run, Level *level, Formula f, double *dual, Fault *fault);
+// `dual` becomes (f, v) with the problem's point loads.
+bool assemble_load(Run *run, Level *level, Formula f, double *dual);
 
 // Sets the held degrees of freedom in `u` to those of g on the whole boundary, and `dual`, unless
 // it is NULL, to what the plate's form needs with them.

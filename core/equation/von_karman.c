@@ -236,7 +236,7 @@ static bool solve(Run *run, Level *level) {
     Continuation path = {pose_load, &v, .stride = 1, .least_stride = 1e-4,
                          .trend = NEW(&scratch, double, 2 * size)};
     if (!v.plate.apply || !v.inverse.apply || pool_exhausted(&scratch, run->fault) ||
-        !add_load(run, level, run->problem.loading.f, v.full_load, run->fault) ||
+        !assemble_load(run, level, run->problem.loading.f, v.full_load) ||
         !impose_data(run, level, given->data, v.state + size, load + size) ||
         !newton_create(&scratch, &v.system, newton_tolerance(&run->problem, 1e-10), &v.newton,
                        run->fault))

@@ -36,10 +36,6 @@ static inline Point gradient_at(const Patch *p, int component, int q) {
     return (Point){p->u[component + DX][q], p->u[component + DY][q]};
 }
 
-static inline Tensor hessian_at(const Patch *p, int component, int q) {
-    return (Tensor){p->u[component + DXX][q], p->u[component + DXY][q], p->u[component + DYY][q]};
-}
-
 static inline void add_flux(Patch *p, int q, int test, double value) {
     p->has_flux |= 1U << test;
     p->flux[test][q] += value;

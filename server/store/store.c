@@ -240,9 +240,10 @@ bool store_read_spec(Database *db, int64_t computation, Pool *pool, Text *spec, 
 
 bool store_add_chunk(Database *db, int64_t computation, int position, Text bytes, Fault *fault) {
     transaction_begin(db, BUFFERED);
-    if (position == 0 && is_pending(db, computation)) // a run that was displaced may have left some
+    bool pending = is_pending(db, computation);
+    if (pending && position == 0) // a run that was displaced may have left some
         SQL(db, "DELETE FROM field_chunks WHERE computation = ?1", "i", computation);
-    if (is_pending(db, computation))
+    if (pending)
         SQL(db, "INSERT INTO field_chunks VALUES (?, ?, ?)", "iib", computation, (int64_t)position,
             bytes);
     return transaction_end(db, fault);
