@@ -87,13 +87,13 @@ TEST(slips_are_refused_with_column_and_mend) {
 
 TEST(names_resolve_in_any_order_but_not_in_circles) {
     Definition good[] = {{.name = "q", "ν + 1", "/let/q"}, {.name = "ν", "2*x", "/let/ν"}};
-    Scope scope = {graph_create(pool), good, 2};
+    Scope scope = {graph_create(pool), .definitions = good, 2};
     Formula formula;
     assert_ok(scope_check(&scope, fault) && formula_parse(&scope, "q^2", "/f", &formula, fault));
     assert_near(value_at(formula, AT), 2.56, 1e-14);
 
     Definition circle[] = {{.name = "a", "b", "/let/a"}, {.name = "b", "a + 1", "/let/b"}};
-    assert_false(scope_check(&(Scope){graph_create(pool), circle, 2}, fault));
+    assert_false(scope_check(&(Scope){graph_create(pool), .definitions = circle, 2}, fault));
     assert_fault(FAULT_INVALID, "/let/b", "through itself");
 }
 
