@@ -2,6 +2,7 @@
 # make test     all tests                  make lint     format check, linters, -Werror
 # make bench    timings beside FEniCSx     make format   rewrite the sources in the project's style
 # make install  to PREFIX (/usr/local)     make clean
+# make test-long   the tests that are too slow for `make test`
 # Each installs the Debian or Ubuntu packages that it lacks.
 
 BUILD ?= build
@@ -27,8 +28,8 @@ UNIT_SOURCES := $(shell find tests/unit -name '*.c' 2>/dev/null | sort)
 C_FILES := $(shell find core server tests -name '*.[ch]' 2>/dev/null | sort)
 WEB_FILES := server/web tests/browser .ci/*.mjs *.mjs
 
-.PHONY: all run test api-tests-product api-tests-sanitized browser-tests sanitized lint format \
-	bench bench-page install uninstall clean
+.PHONY: all run test test-long api-tests-product api-tests-sanitized browser-tests sanitized lint \
+	format bench bench-page install uninstall clean
 
 all: $(BUILD)/biharmd
 
@@ -85,10 +86,13 @@ test: $(BUILD)/biharmd $(BUILD)/unit-tests sanitized
 	@$(MAKE) --output-sync api-tests-product api-tests-sanitized browser-tests
 
 api-tests-product:
-	BIHARMD=$(BUILD)/biharmd $(PYTHON) -m pytest -q tests/api
+	BIHARMD=$(BUILD)/biharmd $(PYTHON) -m pytest -q tests/api -m 'not long'
 
 api-tests-sanitized:
-	BIHARMD=$(BUILD)/sanitized/biharmd $(PYTHON) -m pytest -q tests/api -m 'not heavy'
+	BIHARMD=$(BUILD)/sanitized/biharmd $(PYTHON) -m pytest -q tests/api -m 'not heavy and not long'
+
+test-long: $(BUILD)/biharmd | packages-test
+	BIHARMD=$(BUILD)/biharmd $(PYTHON) -m pytest -q tests/api -m long
 
 browser-tests: $(BUILD)/biharmd | packages-test
 	BIHARMD=$(BUILD)/biharmd node --test tests/browser/page.test.mjs

@@ -13,9 +13,11 @@ const workspace = new ruff.Workspace(
   ruff.PositionEncoding.Utf16,
 );
 
-const paths = readdirSync("tests", { recursive: true })
-  .filter((name) => name.endsWith(".py"))
-  .map((name) => `tests/${name}`);
+const paths = ["proofs", "tests"].flatMap((folder) =>
+  readdirSync(folder, { recursive: true })
+    .filter((name) => name.endsWith(".py"))
+    .map((name) => `${folder}/${name}`),
+);
 
 for (const path of paths) {
   const source = readFileSync(path, "utf8");
