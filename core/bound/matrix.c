@@ -18,6 +18,20 @@ static void add_product(Matrix a, bool transposed, Matrix b, const double *left,
                 b.columns, 1, out, b.columns);
 }
 
+// The most terms in one sum of a product with A. Adding a zero rounds nothing.
+static int longest_sum(Matrix a, bool transposed) {
+    if (transposed)
+        return a.rows;
+    int longest = 0;
+    for (int i = 0; i < a.rows; i++) {
+        int terms = 0;
+        for (int at = i * a.columns; at < (i + 1) * a.columns; at++)
+            terms += a.mid[at] != 0 || a.radius[at] != 0;
+        longest = max_int(longest, terms);
+    }
+    return longest;
+}
+
 // The radius is |A|(γ|B| + rad B) + rad A (|B| + rad B).
 Matrix matrix_product(Pool *pool, Matrix a, bool transposed, Matrix b) {
     SCOPED Pool scratch = {0};
@@ -27,7 +41,7 @@ Matrix matrix_product(Pool *pool, Matrix a, bool transposed, Matrix b) {
     Matrix c = matrix_create(pool, transposed ? a.columns : a.rows, b.columns);
     if (!left.mid || !right.mid || !c.mid)
         return c;
-    double gamma = (b.rows + 2) * DBL_EPSILON;
+    double gamma = (longest_sum(a, transposed) + 2) * DBL_EPSILON;
     for (int i = 0; i < a.rows * a.columns; i++)
         left.mid[i] = fabs(a.mid[i]);
     for (int i = 0; i < b.rows * b.columns; i++) {

@@ -172,7 +172,7 @@ static bool parity_create(Pool *pool, const Beam *x, const Beam *y, Parity *p, F
 
 // Raises `*norm` to a proved bound if it can.
 static bool prove(const Parity *parities, int count, const TensorSum *misfit, double *norm) {
-    const double margins[] = {1.001, 1.005, 1.05};
+    const double margins[] = {1.001, 1.005, 1.015, 1.05};
     int proved = 0;
     for (int attempt = 0; attempt < COUNT_OF(margins); attempt++) {
         double t = margins[attempt] * *norm;
@@ -231,7 +231,7 @@ bool nakao_constants(const int cells[2], const double h[2], ConstantsCache cache
     double longer = greater(h[0], h[1]);
     const double sides[] = {h[0] / longer, h[1] / longer};
     char key[100];
-    snprintf(key, sizeof key, "nakao 1: %d x %d cells of %.17g x %.17g", cells[0], cells[1],
+    snprintf(key, sizeof key, "nakao 2: %d x %d cells of %.17g x %.17g", cells[0], cells[1],
              sides[0], sides[1]);
     if (!cache.recall || !cache.recall(cache.context, key, constants)) {
         *constants = (NakaoConstants){.proved = true}; // with one cell across there are no splines
