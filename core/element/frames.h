@@ -1,6 +1,8 @@
 // The frames of hermite.h.
 #pragma once
 
+#include <stdbool.h>
+
 enum { MAX_VERTEX_DOFS = 6 };
 
 typedef struct {
@@ -10,4 +12,5 @@ typedef struct {
 typedef struct VertexFrames {
     double *size;        // h at each vertex
     const Frame **frame; // NULL inside the plate
+    bool strict;         // see hermite_hold_strictly
 } VertexFrames;

@@ -53,3 +53,7 @@ int no_inner_dofs(Shape shape, int degree);
 
 bool hermite_hold(Pool *pool, Space *space, bool *held, Fault *fault);
 bool hermite_impose(const Space *space, EdgeData data, double *u, Fault *fault);
+
+// For triangles, without data. It ignores no kink (see kinks.h), so on a polygon every function of
+// a conforming element meets the supports, though it may be held more than they ask.
+bool hermite_hold_strictly(Pool *pool, Space *space, bool *held, Fault *fault);

@@ -2,11 +2,15 @@
 #include "core/base/vector.h"
 #include "core/element/frames.h"
 #include "core/element/hermite.h"
+#include "core/element/kinks.h"
 #include "core/mesh/corners.h"
 
-// Edges that turn by less than this are one straight edge whose coordinates were rounded, or one
-// smooth rim. As a corner they would hold derivatives that should be free.
-static const double STRAIGHT = 1e-3, SMOOTH = 0.05;
+// A condition is implied by others if the part of it that is orthogonal to them is shorter than a
+// tolerance. At a kink θ that part is about θ; but θ² for u_tt beside a clamped edge.
+static const double SMOOTH = 0.05; // along a rim, and at a kink that is ignored
+static const double EXACT = 1e-9;  // far below SLIGHT_KINK², and far above round-off
+
+enum { MAX_EDGE_CONDITIONS = 5 };
 
 // A frame as it grows by Gram–Schmidt, with the values of its held degrees of freedom.
 typedef struct {
@@ -16,7 +20,7 @@ typedef struct {
 } Draft;
 
 // Adds axis · derivatives = value, unless what is there implies it within the tolerance.
-static void add_axis(Draft *d, const double *axis, double value, double tolerance) {
+static bool add_axis(Draft *d, const double *axis, double value, double tolerance) {
     double rest[MAX_VERTEX_DOFS] = {0};
     int n = d->dimension;
     vector_copy(n, axis, rest);
@@ -27,10 +31,20 @@ static void add_axis(Draft *d, const double *axis, double value, double toleranc
     }
     double length = sqrt(vector_dot(n, rest, rest));
     if (length <= tolerance || d->count == n)
-        return;
+        return false;
     vector_scale(n, 1 / length, rest);
     vector_copy(n, rest, d->frame.axis[d->count]);
     d->value[d->count++] = value / length;
+    return true;
+}
+
+// Fills the frame up with the derivatives from the `first` on.
+static void add_unit_axes(Draft *d, int first) {
+    for (int i = first; i < d->dimension; i++) {
+        double unit[MAX_VERTEX_DOFS] = {0};
+        unit[i] = 1;
+        add_axis(d, unit, 0, 0.3);
+    }
 }
 
 // The scaled derivatives of g, as far as the element has them.
@@ -49,13 +63,18 @@ static bool derivatives_of(const Smooth *g, Point at, double h, int dimension, d
     return true;
 }
 
+// What an edge asks at one of its ends: axis · derivatives = axis · jet.
+typedef struct {
+    int count;
+    double axis[MAX_EDGE_CONDITIONS][MAX_VERTEX_DOFS], jet[MAX_VERTEX_DOFS];
+} EdgeEnd;
+
 // A held value fixes u, u_t and u_tt at the edge's end; a held slope u_n and u_nt.
-static void add_edge_end(Draft *d, const Space *space, int e, int end, const double *jet) {
+static void list_conditions(const Space *space, int e, int end, EdgeEnd *asked) {
     const Edge *edge = &space->mesh->edges[e];
     Support support = space->support[e];
     EdgeFrame frame = edge_frame(space->mesh, edge);
-    double curvature = edge_curvature(space->mesh, edge),
-           tolerance = curvature != 0 ? SMOOTH : STRAIGHT;
+    double curvature = edge_curvature(space->mesh, edge);
     double sine = (end ? 1 : -1) * greater(-1, lesser(1, curvature * frame.length / 2));
     Point n = plus(times(sqrt(1 - sine * sine), frame.normal), times(sine, turned(frame.normal)));
     Point t = turned(n); // of the arc
@@ -63,39 +82,70 @@ static void add_edge_end(Draft *d, const Space *space, int e, int end, const dou
     const struct {
         bool applies;
         double axis[MAX_VERTEX_DOFS];
-    } conditions[] = {
+    } conditions[MAX_EDGE_CONDITIONS] = {
         {support & HOLDS_VALUE, {1}},
         {along, {0, t.x, t.y}},
         {along, {0, 0, 0, sqrt(2) * t.x * t.y, t.x * t.x, t.y * t.y}},
         {support & HOLDS_SLOPE, {0, n.x, n.y}},
         {support & HOLDS_SLOPE, {0, 0, 0, (n.x * t.y + n.y * t.x) / sqrt(2), n.x * t.x, n.y * t.y}},
     };
-    for (int i = 0; i < COUNT_OF(conditions); i++)
+    asked->count = 0;
+    for (int i = 0; i < MAX_EDGE_CONDITIONS; i++)
         if (conditions[i].applies)
-            add_axis(d, conditions[i].axis, vector_dot(d->dimension, conditions[i].axis, jet),
-                     tolerance);
+            vector_copy(MAX_VERTEX_DOFS, conditions[i].axis, asked->axis[asked->count++]);
+}
+
+static void add_conditions(Draft *d, const EdgeEnd *asked, double tolerance) {
+    for (int i = 0; i < asked->count; i++)
+        add_axis(d, asked->axis[i], vector_dot(d->dimension, asked->axis[i], asked->jet),
+                 tolerance);
+}
+
+// Those of which only θ² is new. Dividing by that would magnify any mismatch of the two edges'
+// data, so the new axis takes its value from this edge's data alone.
+static void add_faint_conditions(Draft *d, const EdgeEnd *asked) {
+    for (int i = 0; i < asked->count; i++)
+        if (add_axis(d, asked->axis[i], 0, EXACT))
+            d->value[d->count - 1] =
+                vector_dot(d->dimension, d->frame.axis[d->count - 1], asked->jet);
+}
+
+// How many degrees of freedom two straight edges hold if they meet at no special angle.
+static int held_at_any_corner(const Space *space, const int edges[2]) {
+    int values = 0, slopes = 0;
+    for (int i = 0; i < 2; i++) {
+        values += (space->support[edges[i]] & HOLDS_VALUE) != 0;
+        slopes += (space->support[edges[i]] & HOLDS_SLOPE) != 0;
+    }
+    int first_derivatives = min_int(values + slopes, 2);
+    int second_derivatives = min_int(values + slopes, space->element->vertex_dofs - 3);
+    return (values > 0) + first_derivatives + second_derivatives;
 }
 
 // From the boundary edges that arrive at a vertex and leave it. `data` may be NULL.
 static bool draft_frame(const Space *space, const int edges[2], const EdgeData *data, Draft *d,
                         Fault *fault) {
-    int vertex = space->mesh->edges[edges[0]].vertex[1];
+    const Mesh *mesh = space->mesh;
+    int vertex = mesh->edges[edges[0]].vertex[1];
+    Kink kink = kink_between(mesh, edges);
+    EdgeEnd asked[2];
     *d = (Draft){.dimension = space->element->vertex_dofs};
     for (int i = 0; i < 2; i++) {
-        double jet[MAX_VERTEX_DOFS];
         const Smooth *g =
             data && space->support[edges[i]] != FREE ? data->of_rule[data->rule[edges[i]]] : NULL;
-        if (!derivatives_of(g, space->mesh->vertices[vertex], space->frames->size[vertex],
-                            d->dimension, jet, fault))
+        if (!derivatives_of(g, mesh->vertices[vertex], space->frames->size[vertex], d->dimension,
+                            asked[i].jet, fault))
             return false;
-        add_edge_end(d, space, edges[i], 1 - i, jet);
+        list_conditions(space, edges[i], 1 - i, &asked[i]);
+        bool smooth = kink == SLIGHT || edge_curvature(mesh, &mesh->edges[edges[i]]) != 0;
+        add_conditions(d, &asked[i], smooth ? SMOOTH : SLIGHT_KINK);
     }
+    if (kink == CORNER)
+        add_faint_conditions(d, &asked[1]);
+    if (kink == SLIGHT && space->frames->strict && d->count < held_at_any_corner(space, edges))
+        add_unit_axes(d, 1); // holding every derivative meets the ignored conditions too
     d->held_count = d->count;
-    for (int i = 0; i < d->dimension; i++) {
-        double unit[MAX_VERTEX_DOFS] = {0};
-        unit[i] = 1;
-        add_axis(d, unit, 0, 0.3);
-    }
+    add_unit_axes(d, 0);
     return true;
 }
 
@@ -111,12 +161,12 @@ static bool holds_edge_slope(const Space *space, int e) {
     return space->support[e] & HOLDS_SLOPE && space->element->edge_dofs(0) > 0;
 }
 
-bool hermite_hold(Pool *pool, Space *space, bool *held, Fault *fault) {
+static bool hold(Pool *pool, Space *space, bool strict, bool *held, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = space->mesh, *whole = space->whole;
     const int *leaving = mesh_leaving_edges(&scratch, mesh);
     VertexFrames frames = {NEW(pool, double, whole->vertex_count),
-                           NEW(pool, const Frame *, whole->vertex_count)};
+                           NEW(pool, const Frame *, whole->vertex_count), strict};
     space->frames = pool_copy(pool, &frames, 1, sizeof frames);
     if (pool_exhausted(pool, fault) || pool_exhausted(&scratch, fault))
         return false;
@@ -143,6 +193,14 @@ bool hermite_hold(Pool *pool, Space *space, bool *held, Fault *fault) {
         frames.frame[vertex] = frame;
     }
     return true;
+}
+
+bool hermite_hold(Pool *pool, Space *space, bool *held, Fault *fault) {
+    return hold(pool, space, false, held, fault);
+}
+
+bool hermite_hold_strictly(Pool *pool, Space *space, bool *held, Fault *fault) {
+    return hold(pool, space, true, held, fault);
 }
 
 bool hermite_impose(const Space *space, EdgeData data, double *u, Fault *fault) {
