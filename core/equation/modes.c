@@ -1,11 +1,13 @@
 // Vibration, DΔ²u = λρu, and buckling, DΔ²u = −λΔu.
-#include "core/solver/modes.h"
+#include "core/equation/modes.h"
 
 #include "core/base/clock.h"
 #include "core/base/vector.h"
 #include "core/equation/mixed.h"
+#include "core/equation/rigid_modes.h"
 #include "core/form/assemble.h"
 #include "core/form/scalar.h"
+#include "core/solver/modes.h"
 
 bool modes_create(Pool *pool, const Problem *problem, Modes *modes, Fault *fault) {
     int count = problem->mode_count;
@@ -28,39 +30,46 @@ bool check_mode_count(const Problem *problem, int dofs, Fault *fault) {
                                                dofs, problem->mode_count);
 }
 
-// A plate that can move has λ = 0, so its matrix is shifted by about its first elastic eigenvalue.
-static double choose_shift(const Level *level) {
-    Point inside = cell_centre(level->mesh, 0);
-    double density;
-    program_run(level->modes.density, 1, &inside, &density);
-    return level->moves && level->modes.has_inertia && density > 0
-               ? 100 * level->form->material.rigidity /
-                     (density * pow(box_diameter(level->mesh->box), 4))
-               : 0;
+// Why the pencil is not semidefinite, or has other zeros than its rigid modes. False.
+static bool explain_failure(const Level *level, const Problem *problem, double shift,
+                            Fault *fault) {
+    if (shift == 0 || level->form->least_a <= 1)
+        return explain_indefinite(level, problem, fault);
+    return FAIL(fault, FAULT_NOT_CONVERGED, "/equation",
+                "Round-off mixes the plate's rigid motions with its vibrations: the density, or "
+                "the size of its parts or cells, varies too much. Lessen the contrast, solve "
+                "separate parts one by one, or support the plate.");
 }
 
-static bool build_pencil(Pool *pool, Level *level, const Problem *problem, Pencil *pencil,
-                         Fault *fault) {
+static bool build_pencil(Pool *pool, Level *level, const Problem *problem, const Sparse *b,
+                         double shift, Pencil *pencil, Fault *fault) {
     SCOPED Pool assembly = {0};
-    const Space *space = level->space;
     double started = clock_seconds();
-    const Sparse *b =
-        level->modes.has_inertia
-            ? mass_assemble(pool, space, space->free_count, level->modes.density, fault)
-            : gradient_assemble(pool, space, space->free_count, fault);
-    Sparse *a = b ? plate_assemble(&assembly, level->form, fault) : NULL;
+    Sparse *a = plate_assemble(&assembly, level->form, fault);
     if (!a)
         return false;
-    level->solver =
-        (SolverReport){DIRECT_SOLVER.name, .assembly_seconds = clock_seconds() - started};
-    *pencil = (Pencil){.b = matrix_operator(b), .shift = choose_shift(level)};
-    sparse_add_matrix(a, pencil->shift, b);
-    pencil->inverse = inverse_operator(pool, a, fault);
+    level->solver.assembly_seconds += clock_seconds() - started;
+    sparse_add_matrix(a, shift, b);
+    *pencil = (Pencil){inverse_operator(pool, a, fault), matrix_operator(b), .shift = shift};
     if (!pencil->inverse.apply)
         return fault->kind == FAULT_NOT_POSITIVE_DEFINITE &&
-               explain_indefinite(level, problem, fault);
+               explain_failure(level, problem, shift, fault);
     pencil->accurate = plate_operator(pool, level->form, fault);
     return pencil->accurate.apply != NULL;
+}
+
+bool find_modes(Level *level, const Problem *problem, const Sparse *b, double *vectors,
+                Fault *fault) {
+    SCOPED Pool scratch = {0};
+    Modes *modes = &level->modes;
+    RigidModes rigid;
+    Pencil pencil;
+    if (!find_rigid_modes(level, b, &rigid, fault) ||
+        !build_pencil(&scratch, level, problem, b, rigid.shift, &pencil, fault) ||
+        !least_modes(pencil, modes->count, modes->values, vectors, &level->solver.iterations,
+                     fault))
+        return false;
+    return settle_rigid_modes(rigid, modes) || explain_failure(level, problem, rigid.shift, fault);
 }
 
 static bool solve(Level *level, const Problem *problem, Warnings *warnings, Fault *fault) {
@@ -71,21 +80,21 @@ static bool solve(Level *level, const Problem *problem, Warnings *warnings, Faul
     double *vectors = NEW(&scratch, double, n * problem->mode_count),
            *u = NEW(&scratch, double, space->dof_count);
     level->nets = NEW(&level->pool, double, size * problem->mode_count);
-    Pencil pencil;
-    if (pool_exhausted(&scratch, fault) || !modes_create(&level->pool, problem, modes, fault) ||
-        !build_pencil(&scratch, level, problem, &pencil, fault) ||
-        !least_modes(pencil, modes->count, modes->values, vectors, &level->solver.iterations,
-                     fault))
+    if (pool_exhausted(&scratch, fault) || !modes_create(&level->pool, problem, modes, fault))
+        return false;
+    double started = clock_seconds();
+    const Sparse *b = modes->has_inertia
+                          ? mass_assemble(&scratch, space, space->free_count, modes->density, fault)
+                          : gradient_assemble(&scratch, space, space->free_count, fault);
+    level->solver =
+        (SolverReport){DIRECT_SOLVER.name, .assembly_seconds = clock_seconds() - started};
+    if (!b || !find_modes(level, problem, b, vectors, fault))
         return false;
     for (int j = 0; j < modes->count; j++) {
         vector_copy((int)n, vectors + j * n, u);
         space_expand(space, u, level->nets + j * size);
         if (level->floats)
             broken_remove_mean(space->broken, level->nets + j * size);
-        if (fabs(modes->values[j]) < 1e-9 * pencil.shift) // a rigid motion
-            modes->values[j] = 0;
-        if (modes->values[j] < 0)
-            return explain_indefinite(level, problem, fault);
         modes->weights[j] = modes->values[j] > 0 ? 1 / modes->values[j] : 0;
     }
     return true;

@@ -8,9 +8,14 @@
 // A residual of this size leaves the eigenvalue its square.
 static const double TOLERANCE = 1e-8;
 
-// The inverse on what is B-orthogonal to the first `known` vectors.
+// Round-off moves every eigenvalue of the inverse by about ε times the greatest. So this ratio of
+// the last wanted one to the first leaves five digits.
+static const double LEAST_RATIO = 1e-11;
+
+// The inverse times `scale`, on what is B-orthogonal to the first `known` vectors.
 typedef struct {
     Pencil pencil;
+    double scale;
     int known, solves;
     const double *vectors;
     double *scratch;
@@ -27,6 +32,24 @@ static bool apply_deflated(void *context, const double *bx, double *y, Fault *fa
         const double *x = d->vectors + (size_t)i * n;
         vector_add(n, -vector_dot(n, x, d->scratch), x, y);
     }
+    vector_scale(n, d->scale, y);
+    return true;
+}
+
+// ARPACK's tolerance is relative only for eigenvalues above ε^⅔. A power of two near the reciprocal
+// of any Rayleigh quotient brings the greatest to 1 or more, whatever the units.
+static bool choose_scale(Deflated *d, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    int n = d->pencil.b.size;
+    double *x = NEW(&scratch, double, n), *bx = NEW(&scratch, double, n);
+    if (pool_exhausted(&scratch, fault))
+        return false;
+    for (int i = 0; i < n; i++)
+        x[i] = 1;
+    if (!operator_apply(d->pencil.b, x, bx, fault) ||
+        !operator_apply(d->pencil.inverse, bx, x, fault))
+        return false;
+    d->scale = exp2(-logb(vector_dot(n, bx, x) / vector_sum(n, bx)));
     return true;
 }
 
@@ -137,14 +160,20 @@ bool least_modes(Pencil pencil, int count, double *values, double *vectors, int 
     int n = pencil.b.size;
     Deflated d = {pencil, .vectors = vectors, .scratch = NEW(&scratch, double, n)};
     Lanczos settings = {count, TOLERANCE, max_int(2 * count + 1, 20), 0};
-    if (pool_exhausted(&scratch, fault) ||
+    if (pool_exhausted(&scratch, fault) || !choose_scale(&d, fault) ||
         !greatest_eigenvalues((Operator){n, apply_deflated, &d}, pencil.b, settings, values,
                               vectors, fault) ||
         (count > 1 && !is_solved_densely(n, settings) &&
          !find_missed(&d, count, values, vectors, fault)))
         return false;
     *solves = d.solves;
+    if (!(values[count - 1] > LEAST_RATIO * values[0]))
+        return FAIL(fault, FAULT_NOT_CONVERGED, "/equation/count",
+                    "The eigenvalues span more than a factor of %g, so round-off hides the higher "
+                    "ones. Ask for fewer, or lessen the contrast in the density or in the size of "
+                    "the plate's parts.",
+                    1 / LEAST_RATIO);
     for (int j = 0; j < count; j++)
-        values[j] = 1 / values[j] - pencil.shift;
+        values[j] = d.scale / values[j] - pencil.shift;
     return !pencil.accurate.apply || polish(pencil, count, values, vectors, fault);
 }
