@@ -3,7 +3,7 @@
 // behaves there like r^(1 + θ/π): its slope vanishes at the point, and is all there at any distance
 // that a mesh can see. So an element with the slope as a degree of freedom has two bad choices. If
 // it holds the slope, its error falls like h^(θ/π). If it does not, it converges to a plate that is
-// softer, by a share of about θ.
+// softer, by a share of the order of θ.
 #include "core/element/kinks.h"
 
 #include "core/mesh/corners.h"
@@ -78,7 +78,8 @@ bool advise_on_kinks(const Space *space, Warnings *warnings, Fault *fault) {
     if (ignored > 0)
         warn(warnings, "kink_ignored",
              "The method %s ignores kinks of under %g rad in the supports, as at (%g, %g). They "
-             "add up to %.2g rad, and it converges to a plate that is softer by a share of about "
+             "add up to %.2g rad, and it converges to a plate that is softer by a share of up to "
+             "about "
              "that size. If they come from rounding, give the coordinates more digits.",
              space->element->name, SLIGHT_KINK, example.x, example.y, ignored);
     return true;

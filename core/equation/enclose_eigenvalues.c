@@ -1,144 +1,176 @@
 // Rayleigh–Ritz values in a conforming space are upper bounds. Morley's element gives the lower
-// ones,
+// ones:
 //
-//     λ_j ≥ λ_M,j / (1 + c² H⁴ max ρ / (D(1 − |ν|)) · λ_M,j),   c = 0.0736   (Liao, Shu and Liu),
+//     λ_j ≥ λ_M,j / (1 + C λ_M,j),   C = c² max_T (h_T⁴ max_T ρ) / (D(1 − |ν|)).
 //
-// with H the longest edge, provided that λ_M,j really is the j-th.
-#include "core/bound/directions.h"
+// Its interpolant Π keeps values at the vertices and mean slopes on the edges, so it keeps every
+// kind of support. D²Πv is the mean of D²v on each cell, so a(v, v) = a(Πv, Πv) + a(e, e) for
+// e = v − Πv and any ν. And ∫ρe² ≤ C a(e, e), since M(e):D²e ≥ D(1 − |ν|) |D²e|².
+//
+// Both sides check what the eigensolver gave them: see ritz.c and least_eigenvalues.c.
+#include "core/bound/density.h"
+#include "core/bound/morley_pencil.h"
+#include "core/bound/ritz.h"
+#include "core/element/hermite.h"
 #include "core/equation/bounds.h"
-#include "core/form/assemble.h"
+#include "core/equation/modes.h"
+#include "core/equation/rigid_modes.h"
 #include "core/form/scalar.h"
-#include "core/formula/interval.h"
-#include "core/mesh/corners.h"
 #include "core/mesh/refine.h"
-#include "core/solver/cholesky.h"
+
+#include <float.h>
 
 enum { MORLEY_CELLS = 25000, ARGYRIS_CELLS = 20000 };
 
-// How far below the last eigenvalue the others are counted, and what is allowed for their own
-// error.
-static const double COUNTING_GAP = 1e-4, ACCURACY = 1e-9;
+// c: ‖v − Πv‖ ≤ c h² |v − Πv|₂ on every triangle with longest side h (Liao, Shu and Liu, Optimal
+// estimation for the Fujino–Morley interpolation error constants).
+static const double MORLEY_INTERPOLATION = 0.0736;
 
-// The elements take a corner of under a thousandth of a radian for straight, and do not conform
-// there.
-static bool find_slight_kink(const Boundary *boundary, bool *found, Fault *fault) {
-    SCOPED Pool scratch = {0};
-    const Mesh *mesh = boundary->mesh;
-    const int *leaving = mesh_leaving_edges(&scratch, mesh);
-    for (int e = 0; leaving && e < mesh->edge_count; e++) {
-        if (!on_boundary(&mesh->edges[e]) || boundary->support[e] == FREE)
-            continue;
-        EdgeFrame a = edge_frame(mesh, &mesh->edges[e]),
-                  b = edge_frame(mesh, &mesh->edges[leaving[mesh->edges[e].vertex[1]]]);
-        double off = lesser(fabs(cross(a.normal, b.normal)), fabs(dot(a.normal, b.normal)));
-        *found |= off < 2e-3 && off > 8 * straightness_tolerance(mesh, lesser(a.length, b.length));
-    }
-    return !pool_exhausted(&scratch, fault);
+// Covers the few roundings of C and of the formula above.
+static const double ROUNDED_DOWN = 1 - 64 * DBL_EPSILON;
+
+typedef struct {
+    const Problem *problem;
+    double lower[MAX_MODES], upper[MAX_MODES];
+    const char *obstacle; // why there are none; or NULL
+} Bounds;
+
+// The problem again, with another element and mesh.
+typedef struct {
+    Level level;
+    Problem problem;
+    DensityBounds density;
+    double *vectors;
+} Auxiliary;
+
+static void auxiliary_free(Auxiliary *auxiliary) {
+    level_free(&auxiliary->level);
 }
 
-static bool solve_with(const Element *element, const Problem *problem, const Mesh *mesh,
-                       Level *level, Fault *fault) {
-    Problem other = *problem;
-    Warnings unheard = {0};
-    other.element = element;
-    other.degree = element->default_degree;
-    other.degree_formula.graph = NULL;
-    if (!mesh || !level_prepare(level, &other, mesh, fault))
+#define SCOPED_AUXILIARY __attribute__((cleanup(auxiliary_free)))
+
+static bool prepare(Auxiliary *a, const Element *element, const Problem *problem, const Mesh *mesh,
+                    Fault *fault) {
+    Level *level = &a->level;
+    Pool *pool = &level->pool;
+    a->problem = *problem;
+    a->problem.element = element;
+    a->problem.degree = element->default_degree;
+    a->problem.degree_formula.graph = NULL;
+    if (!mesh || !level_prepare(level, &a->problem, mesh, fault))
         return false;
-    level->form =
-        plate_form_create(&level->pool, level->space, problem->material, problem->penalty, fault);
-    return level->form && VIBRATION.primal->solve(level, &other, &unheard, fault);
+    a->vectors = NEW(pool, double, (size_t)level->space->free_count * problem->mode_count);
+    level->form = plate_form_create(pool, level->space, problem->material, problem->penalty, fault);
+    return level->form && modes_create(pool, problem, &level->modes, fault) &&
+           bound_density(pool, level->space->broken, level->modes.density, &a->density, fault);
 }
 
-// max H⁴ρ over the cells.
-static bool find_coarseness(const Level *level, double *coarseness, Fault *fault) {
-    SCOPED Pool scratch = {0};
-    const Program *density = level->modes.density;
-    Interval *ranges = NEW(&scratch, Interval, density->length);
-    for (int cell = 0; ranges && cell < level->mesh->cell_count; cell++) {
-        program_enclose(density, cell_box(level->mesh, cell), ranges);
-        *coarseness = greater(*coarseness, pow(cell_diameter(level->mesh, cell), 4) *
-                                               ranges[density->outputs[0]].high);
-    }
-    return !pool_exhausted(&scratch, fault);
+static bool is_density_bounded(const Auxiliary *a, Bounds *bounds) {
+    for (int cell = 0; cell < a->level.space->mesh->cell_count; cell++)
+        if (!isfinite(a->density.peak[cell]) || !isfinite(a->density.miss[cell]))
+            bounds->obstacle = "interval arithmetic finds no bound on the density";
+    return !bounds->obstacle;
 }
 
-// By Sylvester's law of inertia.
-static bool count_below(const Level *level, double shift, int *count, Fault *fault) {
-    SCOPED Pool scratch = {0};
-    const Sparse *mass = mass_assemble(&scratch, level->space, level->space->free_count,
+static bool find_upper_bounds(const Mesh *mesh, Bounds *bounds, Fault *fault) {
+    Element element = mesh->cell_count <= ARGYRIS_CELLS ? ARGYRIS : HSIEH_CLOUGH_TOCHER;
+    element.hold = hermite_hold_strictly;
+    SCOPED_AUXILIARY Auxiliary a = {0};
+    Level *level = &a.level;
+    if (!prepare(&a, &element, bounds->problem, mesh, fault))
+        return false;
+    if (!is_density_bounded(&a, bounds))
+        return true;
+    const Sparse *mass = mass_assemble(&level->pool, level->space, level->space->free_count,
                                        level->modes.density, fault);
-    Sparse *matrix = mass ? plate_assemble(&scratch, level->form, fault) : NULL;
-    if (!matrix)
+    int count = level->modes.count;
+    RigidModes rigid;
+    if (!mass || !find_modes(level, &a.problem, mass, a.vectors, fault) ||
+        !ritz_upper_bounds(level->form, mass, a.density.miss, count, a.vectors, bounds->upper,
+                           fault) ||
+        !find_rigid_modes(level, mass, &rigid, fault))
         return false;
-    sparse_add_matrix(matrix, -shift, mass);
-    return count_negative_eigenvalues(matrix, count, fault);
-}
-
-static bool find_lower_bounds(const Problem *problem, const Mesh *mesh, Enclosure *enclosures,
-                              const char **obstacle, Fault *fault) {
-    SCOPED Pool scratch = {0};
-    SCOPED_LEVEL Level morley = {0};
-    while (mesh && mesh->cell_count < MORLEY_CELLS)
-        mesh = mesh_refine(&scratch, mesh, fault);
-    double coarseness = 0;
-    if (!solve_with(&MORLEY, problem, mesh, &morley, fault) ||
-        !find_coarseness(&morley, &coarseness, fault))
-        return false;
-    const double *values = morley.modes.values;
-    double top = values[problem->mode_count - 1] * (1 - COUNTING_GAP);
-    double factor = square(0.0736) * coarseness /
-                    (problem->material.rigidity * (1 - fabs(problem->material.nu)));
-    int count = 0;
-    if (top > 0 && !count_below(&morley, top, &count, fault))
-        return false;
-    for (int j = 0; j < problem->mode_count; j++) {
-        double value = lesser(values[j] * (1 - ACCURACY), top);
-        count -= values[j] < top;
-        enclosures[j].lower = value > 0 ? value / (1 + factor * value) : 0;
-    }
-    if (count != 0)
-        *obstacle = "counting by inertia did not confirm the order of Morley's eigenvalues";
+    for (int j = 0; j < min_int(rigid.exact_count, count); j++)
+        bounds->upper[j] = 0;
     return true;
 }
 
-static bool enclose_all(const Problem *problem, const Level *level, Enclosure *enclosures,
-                        const char **obstacle, Fault *fault) {
+// C
+static double interpolation_factor(const Mesh *mesh, const double *peak, Material material) {
+    double coarseness = 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        coarseness = greater(coarseness, pow(cell_diameter(mesh, cell), 4) * peak[cell]);
+    return square(MORLEY_INTERPOLATION) * coarseness /
+           (material.rigidity * (1 - fabs(material.nu)));
+}
+
+static bool find_lower_bounds(const Mesh *mesh, Bounds *bounds, Fault *fault) {
     SCOPED Pool scratch = {0};
-    SCOPED_LEVEL Level conforming = {0};
-    bool kinked = false;
-    if (!find_slight_kink(level->mesh_boundary, &kinked, fault))
-        return false;
-    if (kinked) {
-        *obstacle =
-            "a supported edge has a kink too slight for the conforming element; straighten it";
-        return true;
-    }
-    const Mesh *mesh = mesh_as_triangles(&scratch, level->mesh, fault);
-    while (mesh && mesh->cell_count < 10 * problem->mode_count + 200)
+    SCOPED_AUXILIARY Auxiliary a = {0};
+    Level *level = &a.level;
+    Material material = bounds->problem->material;
+    while (mesh && mesh->cell_count < MORLEY_CELLS)
         mesh = mesh_refine(&scratch, mesh, fault);
-    if (!mesh || !solve_with(mesh->cell_count <= ARGYRIS_CELLS ? &ARGYRIS : &HSIEH_CLOUGH_TOCHER,
-                             problem, mesh, &conforming, fault))
+    if (!prepare(&a, &MORLEY, bounds->problem, mesh, fault))
         return false;
-    for (int j = 0; j < problem->mode_count; j++)
-        enclosures[j] = (Enclosure){true, 0, conforming.modes.values[j] * (1 + ACCURACY)};
-    level_free(&conforming);
-    return find_lower_bounds(problem, mesh, enclosures, obstacle, fault);
+    if (!is_density_bounded(&a, bounds))
+        return true;
+    LowerPencil pencil;
+    Guesses guesses = {level->modes.count, level->modes.values, a.vectors};
+    bool proved;
+    if (!morley_pencil(&scratch, level->space, material, level->modes.density, a.density.miss,
+                       &pencil, fault) ||
+        !find_modes(level, &a.problem, pencil.mass, a.vectors, fault) ||
+        !bound_least_eigenvalues(pencil, guesses, bounds->lower, &proved, fault))
+        return false;
+    if (!proved)
+        bounds->obstacle = "counting by inertia did not confirm Morley's eigenvalues";
+    double factor = interpolation_factor(level->mesh, a.density.peak, material);
+    for (int j = 0; j < guesses.count; j++)
+        bounds->lower[j] *= ROUNDED_DOWN / (1 + factor * bounds->lower[j]);
+    return true;
+}
+
+static const char *why_useless(const Bounds *bounds) {
+    for (int j = 0; j < bounds->problem->mode_count; j++) {
+        if (!isfinite(bounds->upper[j]))
+            return "the mass of the modes is too uncertain";
+        if (!(bounds->lower[j] <= bounds->upper[j]))
+            return "a lower bound came out above its upper bound, so an assumption of theirs fails";
+    }
+    return NULL;
+}
+
+static bool find_bounds(const Level *level, Bounds *bounds, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Mesh *mesh = mesh_as_triangles(&scratch, level->mesh, fault);
+    while (mesh && mesh->cell_count < 10 * bounds->problem->mode_count + 200)
+        mesh = mesh_refine(&scratch, mesh, fault);
+    if (!mesh || !find_upper_bounds(mesh, bounds, fault))
+        return false;
+    if (!bounds->obstacle && !find_lower_bounds(mesh, bounds, fault))
+        return false;
+    if (!bounds->obstacle)
+        bounds->obstacle = why_useless(bounds);
+    return true;
 }
 
 bool enclose_eigenvalues(Run *run, const Level *level) {
     const Problem *problem = &run->problem;
-    const char *obstacle = why_no_bound(problem, level);
+    Bounds bounds = {problem, .obstacle = why_no_bound(problem, level)};
     Enclosure *enclosures = NEW(run->pool, Enclosure, problem->mode_count);
     if (pool_exhausted(run->pool, run->fault))
         return false;
-    if (!obstacle && !enclose_all(problem, level, enclosures, &obstacle, run->fault)) {
+    if (!bounds.obstacle && !find_bounds(level, &bounds, run->fault)) {
         if (!may_do_without(run->fault))
             return false;
-        obstacle = "they need more memory or digits than there are";
+        bounds.obstacle = "they need more memory or digits than there are";
     }
-    if (obstacle)
-        warn(&run->result->warnings, "no_enclosures", "There are no enclosures: %s.", obstacle);
-    run->result->eigenvalue_enclosures = obstacle ? NULL : enclosures;
+    for (int j = 0; j < problem->mode_count; j++)
+        enclosures[j] = (Enclosure){true, bounds.lower[j], bounds.upper[j]};
+    if (bounds.obstacle)
+        warn(&run->result->warnings, "no_enclosures", "There are no enclosures: %s.",
+             bounds.obstacle);
+    run->result->eigenvalue_enclosures = bounds.obstacle ? NULL : enclosures;
     return true;
 }

@@ -39,11 +39,20 @@ static bool check_status(const Cholesky *c, Fault *fault) {
            FAIL(fault, FAULT_INTERNAL, "", "CHOLMOD failed with status %d.", status);
 }
 
-static Cholesky *factor(Pool *pool, const Sparse *matrix, int mode, Fault *fault) {
+static bool order_with_border(const Sparse *matrix, int border, int *order, Fault *fault) {
+    Sparse inner = *matrix;
+    inner.size -= border;
+    for (int i = inner.size; i < matrix->size; i++)
+        order[i] = i;
+    return dissection_order(&inner, order, fault);
+}
+
+static Cholesky *factor(Pool *pool, const Sparse *matrix, int border, int mode, Fault *fault) {
     SCOPED Pool scratch = {0};
     int n = matrix->size, *order = NEW(&scratch, int, n);
     bool planar = matrix->cliques.centre != NULL;
-    if (pool_exhausted(&scratch, fault) || (planar && !dissection_order(matrix, order, fault)))
+    if (pool_exhausted(&scratch, fault) ||
+        (planar && !order_with_border(matrix, border, order, fault)))
         return NULL;
     Index *permutation = widened(&scratch, order, n);
     cholmod_sparse lower = {.nrow = (size_t)n,
@@ -77,18 +86,15 @@ static Cholesky *factor(Pool *pool, const Sparse *matrix, int mode, Fault *fault
 
 // The simplicial LDLᵀ would let an indefinite matrix pass.
 Cholesky *cholesky_factor(Pool *pool, const Sparse *matrix, Fault *fault) {
-    return factor(pool, matrix, CHOLMOD_SUPERNODAL, fault);
+    return factor(pool, matrix, 0, CHOLMOD_SUPERNODAL, fault);
 }
 
-bool count_negative_eigenvalues(const Sparse *matrix, int *count, Fault *fault) {
-    SCOPED Pool scratch = {0};
-    const Cholesky *c = factor(&scratch, matrix, CHOLMOD_SIMPLICIAL, fault);
+bool ldl_factor(Pool *pool, const Sparse *matrix, int border, Ldl *ldl, Fault *fault) {
+    const Cholesky *c = factor(pool, matrix, border, CHOLMOD_SIMPLICIAL, fault);
     if (!c)
         return fault->kind == FAULT_NOT_POSITIVE_DEFINITE &&
                FAIL(fault, FAULT_NOT_CONVERGED, "", "A pivot is zero.");
-    *count = 0;
-    for (int j = 0; j < matrix->size; j++) // each column begins with its entry of D
-        *count += ((const double *)c->factor->x)[((const Index *)c->factor->p)[j]] < 0;
+    *ldl = (Ldl){c->factor->Perm, c->factor->p, c->factor->nz, c->factor->i, c->factor->x};
     return true;
 }
 
