@@ -38,7 +38,6 @@ typedef struct {
 // The problem again, with another element and mesh.
 typedef struct {
     Level level;
-    Problem problem;
     DensityBounds density;
     double *vectors;
 } Auxiliary;
@@ -49,15 +48,18 @@ static void auxiliary_free(Auxiliary *auxiliary) {
 
 #define SCOPED_AUXILIARY __attribute__((cleanup(auxiliary_free)))
 
-static bool prepare(Auxiliary *a, const Element *element, const Problem *problem, const Mesh *mesh,
-                    Fault *fault) {
+static Problem with_element(const Problem *problem, const Element *element) {
+    Problem other = *problem;
+    other.element = element;
+    other.degree = element->default_degree;
+    other.degree_formula.graph = NULL;
+    return other;
+}
+
+static bool prepare(Auxiliary *a, const Problem *problem, const Mesh *mesh, Fault *fault) {
     Level *level = &a->level;
     Pool *pool = &level->pool;
-    a->problem = *problem;
-    a->problem.element = element;
-    a->problem.degree = element->default_degree;
-    a->problem.degree_formula.graph = NULL;
-    if (!mesh || !level_prepare(level, &a->problem, mesh, fault))
+    if (!mesh || !level_prepare(level, problem, mesh, fault))
         return false;
     a->vectors = NEW(pool, double, (size_t)level->space->free_count * problem->mode_count);
     level->form = plate_form_create(pool, level->space, problem->material, problem->penalty, fault);
@@ -75,9 +77,10 @@ static bool is_density_bounded(const Auxiliary *a, Bounds *bounds) {
 static bool find_upper_bounds(const Mesh *mesh, Bounds *bounds, Fault *fault) {
     Element element = mesh->cell_count <= ARGYRIS_CELLS ? ARGYRIS : HSIEH_CLOUGH_TOCHER;
     element.hold = hermite_hold_strictly;
+    Problem problem = with_element(bounds->problem, &element);
     SCOPED_AUXILIARY Auxiliary a = {0};
     Level *level = &a.level;
-    if (!prepare(&a, &element, bounds->problem, mesh, fault))
+    if (!prepare(&a, &problem, mesh, fault))
         return false;
     if (!is_density_bounded(&a, bounds))
         return true;
@@ -85,7 +88,7 @@ static bool find_upper_bounds(const Mesh *mesh, Bounds *bounds, Fault *fault) {
                                        level->modes.density, fault);
     int count = level->modes.count;
     RigidModes rigid;
-    if (!mass || !find_modes(level, &a.problem, mass, a.vectors, fault) ||
+    if (!mass || !find_modes(level, &problem, mass, a.vectors, fault) ||
         !ritz_upper_bounds(level->form, mass, a.density.miss, count, a.vectors, bounds->upper,
                            fault) ||
         !find_rigid_modes(level, mass, &rigid, fault))
@@ -108,10 +111,11 @@ static bool find_lower_bounds(const Mesh *mesh, Bounds *bounds, Fault *fault) {
     SCOPED Pool scratch = {0};
     SCOPED_AUXILIARY Auxiliary a = {0};
     Level *level = &a.level;
-    Material material = bounds->problem->material;
+    Problem problem = with_element(bounds->problem, &MORLEY);
+    Material material = problem.material;
     while (mesh && mesh->cell_count < MORLEY_CELLS)
         mesh = mesh_refine(&scratch, mesh, fault);
-    if (!prepare(&a, &MORLEY, bounds->problem, mesh, fault))
+    if (!prepare(&a, &problem, mesh, fault))
         return false;
     if (!is_density_bounded(&a, bounds))
         return true;
@@ -120,7 +124,7 @@ static bool find_lower_bounds(const Mesh *mesh, Bounds *bounds, Fault *fault) {
     bool proved;
     if (!morley_pencil(&scratch, level->space, material, level->modes.density, a.density.miss,
                        &pencil, fault) ||
-        !find_modes(level, &a.problem, pencil.mass, a.vectors, fault) ||
+        !find_modes(level, &problem, pencil.mass, a.vectors, fault) ||
         !bound_least_eigenvalues(pencil, guesses, bounds->lower, &proved, fault))
         return false;
     if (!proved)

@@ -174,15 +174,15 @@ static void assert_every_corner_conforms(const Element *element, double miss) {
 
 TEST(any_two_supports_are_kept_at_a_kink) {
     const double kinks[] = {0, 1e-8, 1e-5, 6e-4, 9.9e-4, 1.01e-3, 1.5e-3, 0.01, 0.03, 0.1};
-    const Element *const elements[] = {&ARGYRIS, &HSIEH_CLOUGH_TOCHER};
+    const Element elements[] = {ARGYRIS, HSIEH_CLOUGH_TOCHER};
     assert_every_corner_conforms(&BOGNER_FOX_SCHMIT, 0);
     for (int n = 0; n < COUNT_OF(elements); n++) {
-        Element strict = *elements[n];
+        Element strict = elements[n];
         strict.hold = hermite_hold_strictly;
         for (int i = 0; i < COUNT_OF(kinks); i++) {
             assert_every_corner_conforms(&strict, kinks[i]);
             if (kinks[i] == 0 || kinks[i] > SLIGHT_KINK)
-                assert_every_corner_conforms(elements[n], kinks[i]);
+                assert_every_corner_conforms(&elements[n], kinks[i]);
         }
     }
 }
