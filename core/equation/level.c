@@ -100,36 +100,3 @@ bool explain_indefinite(const Level *level, const Problem *problem, Fault *fault
                 "The penalty is too small, so the matrix is not positive definite. Any a above 1 "
                 "is safe, and 2 is recommended.");
 }
-
-// The value degrees of freedom sum to the function 1, so the residuals of the held ones sum to the
-// load. A vertex's is shared equally by the held edges that meet there.
-bool level_rule_figures(const Level *level, const double *residual, RuleFigures *rules,
-                        Fault *fault) {
-    SCOPED Pool scratch = {0};
-    const Space *space = level->space;
-    const Mesh *mesh = space->mesh;
-    uint8_t *held_edges = NEW(&scratch, uint8_t, mesh->vertex_count);
-    if (pool_exhausted(&scratch, fault))
-        return false;
-    for (int e = 0; e < mesh->edge_count; e++)
-        for (int end = 0; end < 2 && space->support[e] & HOLDS_VALUE; end++)
-            held_edges[mesh->edges[e].vertex[end]]++;
-    for (int e = 0; e < mesh->edge_count; e++) {
-        const Edge *edge = &mesh->edges[e];
-        if (!on_boundary(edge))
-            continue;
-        RuleFigures *rule = &rules[level->boundary->rule[e]];
-        rule->edges++;
-        rule->length += edge_frame(mesh, edge).length;
-        rule->reaction = residual ? rule->reaction : NAN;
-        if (!residual || !(space->support[e] & HOLDS_VALUE))
-            continue;
-        for (int end = 0; end < 2; end++)
-            rule->reaction -=
-                residual[vertex_dof(space, edge->vertex[end], 0)] / held_edges[edge->vertex[end]];
-        for (int i = 0; space->element->dofs_are_coefficients && i < edge_degree(space, e) - 1; i++)
-            if (edge_dof(space, e, i) >= space->free_count)
-                rule->reaction -= residual[edge_dof(space, e, i)];
-    }
-    return true;
-}
