@@ -6,7 +6,7 @@
 typedef struct {
     int point, cell;
     Point reference;
-    double share; // 1 / the number of cells that hold the point
+    double share; // equal among the banks of a slit, and among the cells of each bank
 } Hit;
 
 typedef struct {
@@ -14,7 +14,7 @@ typedef struct {
     int count;
 } Hits;
 
-// A point between a rim edge and its arc belongs to that edge's cell. A point outside is a fault
-// at `list`/index`suffix`.
+// A point that no cell holds belongs to the nearest, if it lies between a rim edge and its arc or
+// within a millionth of the plate's size. Any other is a fault at `list`/index`suffix`.
 bool mesh_locate(Pool *pool, const Mesh *mesh, const Point *points, int count, const char *list,
                  const char *suffix, Hits *hits, Fault *fault);
