@@ -45,6 +45,23 @@ static double least_width(const Level *level) {
     return level->moments && clamped ? 1e-6 * box_diameter(level->mesh->box) : 0;
 }
 
+// Where boundary data jumps the energy is infinite, and η never falls. With no energy to aim at,
+// marking follows the error in a weaker norm, and at the probes.
+static bool weigh_for_jumps(const Problem *problem, const Level *level, double *indicators,
+                            Fault *fault) {
+    SCOPED Pool scratch = {0};
+    Clashes clashes;
+    if (!find_clashes(&scratch, level->mesh_boundary, &clashes, fault))
+        return false;
+    if (!worst_jump(clashes))
+        return true;
+    discount_jumps(level->mesh, clashes, indicators);
+    Hits hits;
+    return locate_probes(&scratch, level->mesh, problem->probes, problem->probe_count, &hits,
+                         fault) &&
+           favour_points(level->mesh, hits, problem->degree, indicators, fault);
+}
+
 bool next_level(Pool *pool, const Problem *problem, const Level *level, Level *next,
                 Warnings *warnings, Fault *fault) {
     int now = level->space->free_count, limit = problem->adapt.max_dofs, dofs = 0;
@@ -62,7 +79,8 @@ bool next_level(Pool *pool, const Problem *problem, const Level *level, Level *n
     for (int cell = 0; cell < level->space->mesh->cell_count; cell++)
         indicators[cell / level->space->pieces] += level->indicators[cell];
     Marking marking;
-    if (!mark_cells(&scratch, level->mesh_boundary, indicators, problem->adapt.theta,
+    if (!weigh_for_jumps(problem, level, indicators, fault) ||
+        !mark_cells(&scratch, level->mesh_boundary, indicators, problem->adapt.theta,
                     least_width(level), &marking, fault))
         return false;
     if (marking.limited)

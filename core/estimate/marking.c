@@ -2,6 +2,42 @@
 
 #include "core/mesh/refine.h"
 
+// At a distance r from a jump in the j-th derivatives, u ~ rʲ and a cell as large as r has
+// η² ~ r^(2j − 2). These powers for j = 0 and 1 make that fall like r² or a little faster. Lower
+// ones starve the rest of the plate, and higher ones blur the jump.
+static const double DISCOUNT_POWER[] = {4, 2.5};
+
+void discount_jumps(const Mesh *mesh, Clashes clashes, double *indicators) {
+    double size = box_diameter(mesh->box);
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        Point centre = cell_centre(mesh, cell);
+        double weight = 1;
+        for (const Clash *c = clashes.items; c < clashes.items + clashes.count; c++)
+            if (has_infinite_energy(c))
+                weight =
+                    lesser(weight, pow(distance(centre, c->at) / size, DISCOUNT_POWER[c->order]));
+        indicators[cell] *= weight;
+    }
+}
+
+bool favour_points(const Mesh *mesh, Hits hits, int degree, double *indicators, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    bool *near = NEW(&scratch, bool, mesh->vertex_count);
+    if (pool_exhausted(&scratch, fault))
+        return false;
+    for (int i = 0; i < hits.count; i++)
+        for (int corner = 0; corner < (int)mesh->shape; corner++)
+            near[cell_vertex(mesh, hits.items[i].cell, corner)] = true;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        bool touches = false;
+        for (int corner = 0; corner < (int)mesh->shape; corner++)
+            touches |= near[cell_vertex(mesh, cell, corner)];
+        if (touches)
+            indicators[cell] *= pow(4, degree); // η² ~ h^(2k)
+    }
+    return true;
+}
+
 // An upper bound on each cell's distance, along the plate, from an edge that holds the deflection.
 static void find_overhang(const Boundary *boundary, int *queue, double *overhang) {
     const Mesh *mesh = boundary->mesh;

@@ -2,13 +2,20 @@
 #pragma once
 
 #include "core/base/select.h"
-#include "core/form/boundary.h"
+#include "core/form/clash.h"
+#include "core/mesh/locate.h"
 
 typedef struct {
     Keyed *cells; // the marked ones first; the key is minus the share of η²
     int count;    // marked
     bool limited; // did cells that are too small to cut hold much of the estimate?
 } Marking;
+
+// Weighs η²(T) by a power of the distance from the points of infinite energy.
+void discount_jumps(const Mesh *mesh, Clashes clashes, double *indicators);
+
+// Weighs η²(T) so that the cells around the points become about half as wide as they would be.
+bool favour_points(const Mesh *mesh, Hits hits, int degree, double *indicators, Fault *fault);
 
 // Dörfler: a smallest set with θ times the sum of η²(T), among the cells that can still be cut
 // and are wider than `least_width`.

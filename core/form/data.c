@@ -1,6 +1,6 @@
 #include "core/form/data.h"
 
-#include "core/base/vector.h"
+#include "core/form/clash.h"
 
 // Adds the edge's terms, for each basis function v of its cell, to the cell's dual net.
 static bool add_edge_terms(const Boundary *boundary, const PlateForm *form, const LineRule *line,
@@ -48,34 +48,20 @@ static bool add_edge_terms(const Boundary *boundary, const PlateForm *form, cons
     return true;
 }
 
-// No deflection of finite energy takes two values at one point.
-static bool check_continuity(const Boundary *boundary, const Space *space, const double *u,
-                             Warnings *warnings, Fault *fault) {
-    const Mesh *mesh = boundary->mesh;
-    double size = 0, worst = 0, value, gradient[2];
-    Point where = {0, 0};
-    for (int e = 0; e < mesh->edge_count; e++) {
-        const Edge *edge = &mesh->edges[e];
-        if (!(boundary->support[e] & HOLDS_VALUE))
-            continue;
-        if (!smooth_at(edge_data(boundary, e), 1, edge_point(mesh, edge, 0.5), gradient, fault))
-            return false;
-        size = greater(size, box_diameter(mesh->box) * hypot(gradient[0], gradient[1]));
-        for (int end = 0; end < 2; end++) {
-            Point point = mesh->vertices[edge->vertex[end]];
-            if (!smooth_at(edge_data(boundary, e), 0, point, &value, fault))
-                return false;
-            size = greater(size, fabs(value));
-            double jump = fabs(value - u[vertex_dof(space, edge->vertex[end], 0)]);
-            where = jump > worst ? point : where;
-            worst = greater(worst, jump);
-        }
-    }
-    if (worst > 1e-6 * size)
+// No deflection of finite energy takes two values at one point, or two slopes.
+static bool check_continuity(const Boundary *boundary, Warnings *warnings, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    Clashes clashes;
+    if (!find_clashes(&scratch, boundary, &clashes, fault))
+        return false;
+    const Clash *worst = worst_jump(clashes);
+    if (worst)
         warn(warnings, "boundary_data_jumps",
-             "Two rules prescribe deflections that differ by %g at (%g, %g). No plate can follow "
-             "that, and the moments grow without bound as the mesh is refined.",
-             worst, where.x, where.y);
+             "The boundary data prescribes %s that differ by %g at (%g, %g). No plate can follow "
+             "that: the energy is infinite, and the moments there and estimate.eta do not settle "
+             "as the mesh is refined. Values elsewhere may depend on the mesh and on the method "
+             "too, so compare several.",
+             worst->order == 0 ? "deflections" : "slopes", worst->gap, worst->at.x, worst->at.y);
     return true;
 }
 
@@ -96,5 +82,5 @@ bool boundary_apply_data(const Boundary *boundary, const PlateForm *form, double
     }
     return !any ||
            (space->element->impose(space, (EdgeData){boundary->data, boundary->rule}, u, fault) &&
-            check_continuity(boundary, space, u, warnings, fault));
+            check_continuity(boundary, warnings, fault));
 }
