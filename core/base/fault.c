@@ -20,11 +20,15 @@ Place place_of(const char *list, int index) {
     return place;
 }
 
-void warn(Warnings *warnings, const char *code, const char *format, ...) {
+bool has_warning(const Warnings *warnings, const char *code) {
     for (int i = 0; i < warnings->count; i++)
         if (strcmp(warnings->items[i].code, code) == 0)
-            return;
-    if (warnings->count == MAX_WARNINGS)
+            return true;
+    return false;
+}
+
+void warn(Warnings *warnings, const char *code, const char *format, ...) {
+    if (has_warning(warnings, code) || warnings->count == MAX_WARNINGS)
         return;
     warnings->items[warnings->count].code = code;
     va_list arguments;

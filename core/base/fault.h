@@ -50,7 +50,8 @@ typedef struct {
 
 Place place_of(const char *list, int index);
 
-enum { MAX_WARNINGS = 24 };
+// A code is given once, and there are no more codes than this: a test counts them. So none is lost.
+enum { MAX_WARNINGS = 64 };
 
 typedef struct {
     int count;
@@ -62,3 +63,5 @@ typedef struct {
 
 // Adds a warning, unless there is one with this code.
 void warn(Warnings *warnings, const char *code, const char *format, ...) PRINTF_LIKE(3);
+
+bool has_warning(const Warnings *warnings, const char *code);

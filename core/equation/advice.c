@@ -1,61 +1,10 @@
 #include "core/equation/advice.h"
 
 #include "core/equation/adapt.h"
-#include "core/mesh/corners.h"
 
-// The inner angle, in degrees, beyond which the moments at a corner between two kinds of edge are
-// unbounded (Williams; with a guided edge, by reflection). With a free edge it varies a little
-// with ν.
-static const double CRITICAL_ANGLE[4][4] = {
-    [FREE] = {[FREE] = 180, [SIMPLY_SUPPORTED] = 90, [GUIDED] = 90, [CLAMPED] = 95},
-    [SIMPLY_SUPPORTED] = {[FREE] = 90, [SIMPLY_SUPPORTED] = 90, [GUIDED] = 45, [CLAMPED] = 129},
-    [GUIDED] = {[FREE] = 90, [SIMPLY_SUPPORTED] = 45, [GUIDED] = 90, [CLAMPED] = 90},
-    [CLAMPED] = {[FREE] = 95, [SIMPLY_SUPPORTED] = 129, [GUIDED] = 90, [CLAMPED] = 180},
-};
-
-static bool is_singular(Support a, Support b, double angle) {
-    bool straight = a == b && fabs(angle - 180) < 0.01;
-    bool mirrored = (a == GUIDED || b == GUIDED) && fabs(angle - 90) < 0.01;
-    return !straight && !mirrored && angle > CRITICAL_ANGLE[a][b] + 0.01;
-}
-
-static bool advise_on_corners(const Boundary *boundary, Warnings *warnings, Fault *fault) {
-    SCOPED Pool scratch = {0};
-    const Mesh *mesh = boundary->mesh;
-    int *leaving = mesh_leaving_edges(&scratch, mesh), singular = 0, shallow = 0;
-    if (pool_exhausted(&scratch, fault))
-        return false;
-
-    double widest = 0;
-    Point worst = {0, 0};
-    for (int e = 0; e < mesh->edge_count; e++) {
-        if (!on_boundary(&mesh->edges[e]))
-            continue;
-        int vertex = mesh->edges[e].vertex[1], next = leaving[vertex];
-        double angle = inner_angle(mesh, &mesh->edges[e], &mesh->edges[next]);
-        Support a = boundary->support[e], b = boundary->support[next];
-        shallow += a == b && (a == SIMPLY_SUPPORTED || a == GUIDED) && fabs(angle - 180) > 0.01 &&
-                   fabs(angle - 180) < 31;
-        if (!is_singular(a, b, angle))
-            continue;
-        singular++;
-        worst = angle > widest ? mesh->vertices[vertex] : worst;
-        widest = greater(widest, angle);
-    }
-    if (singular > 0)
-        warn(warnings, "unbounded_moment_at_corner",
-             "The moments are unbounded at %d point%s of the boundary, as at (%g, %g), where the "
-             "inner angle is %.0f°. Moments and stresses read there grow as the mesh is refined; "
-             "the deflection is not affected.",
-             singular, singular > 1 ? "s" : "", worst.x, worst.y, widest);
-    if (shallow >= 6)
-        warn(warnings, "polygon_is_not_a_curve",
-             "A supported edge has %d shallow corners. Each holds the slope, so the polygon is "
-             "much stiffer than the curve that it may stand for (Babuška's paradox). For a curve, "
-             "use a disk or a Gmsh mesh of order 2.",
-             shallow);
-    return true;
-}
+// Continuous polynomials below this degree on triangles hold too few with a continuous slope. A
+// large penalty forces the solution among those, and from about this prefactor on that shows.
+enum { LOCK_FREE_DEGREE = 5, LOCKING_PREFACTOR = 50 };
 
 static bool advise_on_rim(const Problem *problem, const Level *level, Result *result,
                           Fault *fault) {
@@ -92,24 +41,20 @@ static bool advise_on_rim(const Problem *problem, const Level *level, Result *re
     return true;
 }
 
-static void advise_on_loads(const Problem *problem, const Level *level, Result *result) {
-    Warnings *warnings = &result->warnings;
-    const Loading *loading = &problem->loading;
-    for (int i = 0; i < loading->point_count; i++)
-        if (loading->forces[i] != 0)
-            warn(warnings, "unbounded_moment_at_point_load",
-                 "The moments under a point load, as at (%g, %g), are unbounded. To read moments "
-                 "or stresses there, spread the force over its real footprint in f.",
-                 loading->points[i].x, loading->points[i].y);
-    double thickness = problem->material.thickness;
-    if (thickness > 0 && fabs(result->maximum.u) > thickness / 2)
-        warn(warnings, "large_deflection",
-             "The deflection is %.3g times the thickness. Beyond half the thickness the plate "
-             "stretches as it bends, which linear theory leaves out. Check the units too.",
-             fabs(result->maximum.u) / thickness);
+static void advise_on_locking(const Level *level, Warnings *warnings) {
+    const Space *space = level->space;
+    bool can_lock = level->form->greatest_sigma > 0 && space->mesh->shape == TRIANGLE &&
+                    space->broken->min_degree < LOCK_FREE_DEGREE;
+    if (can_lock && level->form->least_a > LOCKING_PREFACTOR)
+        warn(warnings, "penalty_too_large",
+             "The penalty amounts to a = %.3g or more. On triangles of degree %d that locks: the "
+             "plate comes out too stiff, and its error falls more slowly with the mesh size, by up "
+             "to an order. a = 2 is recommended.",
+             level->form->least_a, space->broken->min_degree);
 }
 
 void advise_on_method(const Level *level, Warnings *warnings) {
+    advise_on_locking(level, warnings);
     if (level->form->least_a <= 1)
         warn(warnings, "penalty_below_guarantee",
              "The penalty amounts to a = %.3g on some edge. Stability is guaranteed only for "
@@ -129,8 +74,8 @@ bool give_advice(const Problem *problem, const Level *level, Result *result, Fau
     if (level->space->free_count == 0)
         warn(&result->warnings, "no_unknowns",
              "The supports fix every degree of freedom of this mesh. Refine it.");
-    if (level->load)
-        advise_on_loads(problem, level, result);
-    return advise_on_corners(level->boundary, &result->warnings, fault) &&
+    return advise_on_supports(level->mesh_boundary, &result->warnings, fault) &&
+           advise_on_corners(level, &result->warnings, fault) &&
+           advise_on_theory(problem, level, result, fault) &&
            advise_on_rim(problem, level, result, fault);
 }

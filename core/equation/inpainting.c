@@ -75,6 +75,10 @@ static bool restore(Run *run, const Level *level, const Canvas *c, const double 
         for (int x = 0; x < image->width; x++)
             if (c->image->damaged[pixel_at(image, (Point){x, y})])
                 probes[damaged++].at = (Point){x + 0.5, y + 0.5};
+    if (damaged == 0)
+        warn(&run->result->warnings, "nothing_masked",
+             "The mask has no white pixel, so the image comes back as it was. Paint the mask white "
+             "where the image is damaged; transparent pixels count as black.");
     space_expand(level->space, state, field.nets);
     if (!field_probe(&field, probes, damaged, &(Warnings){0}, run->fault))
         return false;

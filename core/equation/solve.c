@@ -1,5 +1,6 @@
 #include "core/base/clock.h"
 #include "core/base/vector.h"
+#include "core/equation/advice.h"
 #include "core/equation/system.h"
 #include "core/formula/derivative.h"
 
@@ -112,8 +113,16 @@ static void complete_problem(Run *run) {
     if (problem->degree == 1)
         warn(warnings, "no_second_derivatives",
              "At degree 1 the deflection is flat on each cell, so Hessians, moments and stresses "
-             "read "
-             "zero and the energy error does not fall. Take degree 2 for those.");
+             "read zero, the energy error does not fall, and the reactions of single rules are "
+             "rough. Take degree 2 for those.");
+}
+
+// The default report, with the estimate and the bound, is the same for all equations. Modes never
+// have a bound, so they miss it only if it was singled out and enclosures do not stand in for it.
+static bool expects_bound(const Problem *problem) {
+    bool excused =
+        problem->equation->has_modes && problem->report & (REPORT_ESTIMATE | REPORT_ENCLOSURES);
+    return problem->report & REPORT_BOUND && !excused;
 }
 
 Result *problem_solve(Pool *pool, const Problem *problem, Observer observer, Fault *fault) {
@@ -138,7 +147,9 @@ Result *problem_solve(Pool *pool, const Problem *problem, Observer observer, Fau
           : problem->domain.kind == DOMAIN_BOX ? solve_in_space(&run)
                                                : solve_in_the_plane(&run)))
         return NULL;
-    if (problem->report & REPORT_BOUND && run.no_bound)
+    if (!advise_on_load(&run.problem, result, fault))
+        return NULL;
+    if (expects_bound(problem) && run.no_bound)
         warn(&result->warnings, "no_bound", "There is no guaranteed bound: %s.%s", run.no_bound,
              problem->equation == &VIBRATION && problem->domain.kind != DOMAIN_BOX
                  ? " The report \"enclosures\" bounds the eigenvalues."

@@ -90,6 +90,13 @@ def test_a_file_as_text_as_an_upload_or_saved_on_windows(server, mesh_file):
     assert server.problem(*upload(mesh=data)).code == "invalid_request"
 
 
+def test_a_hole_that_no_rule_takes_is_named(server, mesh_file):
+    ring = {**RING, "domain": domain(mesh_file(order=2))}
+    outer = [{"type": "simply-supported", "name": "outer"}]
+    assert "hole_is_clamped" in codes(server.solve(ring, boundary=outer))
+    assert "hole_is_clamped" not in codes(server.solve(ring))
+
+
 def test_a_physical_number_serves_as_a_name(server, mesh_file):
     result = server.solve(
         RING, domain=domain(mesh_file()), boundary=[{"type": "simply-supported", "name": 77}]
