@@ -86,7 +86,7 @@ scenario(
   "a first visit shows a solved example, in 2D and 3D",
   { prepare: undefined },
   async (page) => {
-    await page.getByText("guaranteed to lie between").waitFor();
+    await page.getByText("true deflection at this point is guaranteed to lie between").waitFor();
     const [lower, upper] = numbersIn(await page.locator(".enclosure").textContent());
     assert.ok(
       lower < (await headline(page)) && (await headline(page)) < upper && upper < 1.01 * lower,
@@ -271,6 +271,7 @@ scenario(
 scenario("modes swing, and are downloaded", { at: "#example=chladni" }, async (page) => {
   await settled(page);
   assert.equal(await page.getByLabel("Mode", { exact: true }).inputValue(), "3");
+  assert.match(await page.locator(".tile.bound").textContent(), /modes have none/);
   const still = () => page.locator(".map canvas").evaluate((canvas) => canvas.toDataURL());
   for (const first = await still(); (await still()) === first;);
   await page.getByLabel("Swing").uncheck();

@@ -18,9 +18,17 @@ function tile(
   );
 }
 
-function boundWords({ bound, warnings, error }: Result): Child {
-  if (!bound)
-    return warnings.find(({ code }) => code === "no_bound")?.message ?? "It was not asked for.";
+function whyNoBound({ warnings, eigenvalues }: Result): string {
+  const warning = warnings.find(({ code }) => code === "no_bound");
+  if (warning) return warning.message;
+  if (eigenvalues)
+    return "This bound is for a plate under a load, so modes have none. Where an eigenvalue has a guaranteed interval, it stands under the headline.";
+  return "It was not asked for.";
+}
+
+function boundWords(result: Result): Child {
+  const { bound, error } = result;
+  if (!bound) return whyNoBound(result);
   return [
     "A theorem says that the error is no larger than this",
     bound.relative !== null && [

@@ -1,4 +1,5 @@
-// The figure that a result is about, with an interval that holds the true one.
+// The figure that a result is about, with a guaranteed interval. For a deflection that is of
+// the value at one point: the true greatest deflection may lie elsewhere, and be greater.
 import { solveAside } from "../api/client";
 import type { Enclosure, Solved, Spec } from "../api/types";
 import { button, fill, h, type Child } from "../dom";
@@ -34,7 +35,7 @@ function enclosingSpec({ spec, result }: Solved): Spec | string {
   return "No guaranteed interval for this problem.";
 }
 
-function interval({ lower, upper }: Enclosure, inHertz: boolean): Child {
+function interval(subject: string, { lower, upper }: Enclosure, inHertz: boolean): Child {
   if (lower === undefined || upper === undefined) return undefined;
   const [low, high] = [lower, upper].map((value) =>
     inHertz ? Math.sqrt(Math.max(0, value)) / (2 * Math.PI) : value,
@@ -44,7 +45,7 @@ function interval({ lower, upper }: Enclosure, inHertz: boolean): Child {
     Math.min(12, 2 + Math.ceil(Math.log10(Math.max(-low, high) / (high - low)) || 0)),
   );
   return [
-    "The true value is guaranteed to lie between ",
+    `The true ${subject} is guaranteed to lie between `,
     h("strong", {}, outward(low, -1, digits)),
     " and ",
     h("strong", {}, outward(high, 1, digits)),
@@ -56,16 +57,17 @@ function enclosureLine(job: Solved, signal: AbortSignal): HTMLElement {
   const line = h("p", { class: "enclosure" });
   const spec = enclosingSpec(job);
   if (typeof spec === "string") return fill(line, spec);
+  const subject = job.result.eigenvalues ? "value" : "deflection at this point";
   const enclose = (): Promise<unknown> => {
-    fill(line, "Enclosing the true value…");
+    fill(line, `Enclosing the true ${subject}…`);
     return solveAside(spec, signal, ({ result }) => {
       const mode = result.eigenvalues?.[firstBendingMode(job)];
       const why = result.warnings.find(({ code }) => code === "no_enclosures")?.message;
-      fill(line, interval(mode ?? result.probes[0], mode?.hz !== undefined) ?? why);
+      fill(line, interval(subject, mode ?? result.probes[0], mode?.hz !== undefined) ?? why);
     }).catch((error: Error) => fill(line, `No interval: ${error.message}`));
   };
   if (job.result.timing.total < QUICK_SECONDS) void enclose();
-  else fill(line, button("Enclose the true value", enclose));
+  else fill(line, button(`Enclose the true ${subject}`, enclose));
   return line;
 }
 
