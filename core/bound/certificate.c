@@ -4,21 +4,27 @@
 #include "core/bound/oscillation.h"
 
 #include <float.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 bool certificate_create(Pool *pool, const PlateForm *form, const Load *load, const double *nets,
                         bool keep_function, Certificate *c, Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = form->space->broken;
-    LoadMoments moments;
-    if (!load_moments(&scratch, broken, load->f, &moments, fault))
+    SplitLoad split;
+    if (!moments_create(pool, form, nets, &c->moments, fault) ||
+        !moments_relax(&c->moments, nets, fault) ||
+        !conforming_create(pool, form, nets, keep_function, &c->conforming, fault))
         return false;
-    *c = (Certificate){.resolved = moments.resolved};
-    return !c->resolved ||
-           (split_load(form->space, load, form->material, &moments, &c->oscillation, fault) &&
-            moments_create(pool, form, nets, &c->moments, fault) &&
-            moments_relax(&c->moments, nets, fault) &&
-            moments_equilibrate(&c->moments, moments.dual_nets, fault) &&
-            conforming_create(pool, form, nets, keep_function, &c->conforming, fault));
+    double before = moments_distance(&c->moments, nets);
+    double error = hypot(before, c->conforming.distance) + round_off_allowance(broken, form->material, nets);
+    if (!split_load(&scratch, form, load, error, &split, fault) ||
+        !moments_equilibrate(&c->moments, split.dual_nets, fault))
+        return false;
+    if (getenv("DBG")) fprintf(stderr, "before %g after %g conf %g round %g osc %g missed %g\n", before, moments_distance(&c->moments, nets), c->conforming.distance, round_off_allowance(broken, form->material, nets), split.oscillation, split.missed);
+    c->oscillation = split.oscillation + split.missed;
+    c->worst = split.worst;
+    return true;
 }
 
 // A coefficient's error ε|u| becomes k⁴ε|u|/width² in the Hessian, and a vertex's ε·reach moves its

@@ -8,7 +8,6 @@
 
 #include "core/base/vector.h"
 #include "core/bound/hermite_line.h"
-#include "core/bound/oscillation.h"
 #include "core/bound/polynomial.h"
 
 #include <lapacke.h>
@@ -152,11 +151,11 @@ static const double LEGENDRE_NETS[4][4] = {
 static const Bicubic FROM_NET = {
     {{{1, 0}}, {{-3, 0}, {3, 0}}, {[3] = {1, 0}}, {[2] = {-3, 0}, {3, 0}}}};
 
-static void project_by_quadrature(Grid *g, const BrokenSpace *broken, const LoadMoments *moments,
+static void project_by_quadrature(Grid *g, const BrokenSpace *broken, const Pressure *pressure,
                                   double rigidity) {
     const Bernstein *basis = cell_basis(broken, 0);
     for (int cell = 0; cell < broken->mesh->cell_count; cell++) {
-        const double *dual = moments->dual_nets + broken->start[g->cell_at[cell]];
+        const double *dual = pressure->dual_nets + broken->start[g->cell_at[cell]];
         Ball projected = ball_of(0);
         for (int i = 0; i < 16; i++) {
             double moment = 0;
@@ -167,7 +166,8 @@ static void project_by_quadrature(Grid *g, const BrokenSpace *broken, const Load
             g->load[cell].c[i / 4][i % 4] = ball_of(weight * moment / rigidity / g->area.mid);
         }
         add_square(g, g->load[cell], &projected);
-        double squares = moments->squares[g->cell_at[cell]] * (1 + 1e-13) / square(rigidity);
+        CellPressure whole = pressure->cells[g->cell_at[cell]];
+        double squares = square((sqrt(whole.squares) + whole.lenses) / rigidity) * (1 + 1e-13);
         g->load_rest = ball_add(g->load_rest, ball_of(fabsl(squares - projected.mid)));
     }
 }
@@ -309,28 +309,43 @@ static void measure(const Grid *g, const BrokenSpace *broken, const double *nets
                           NAKAO_C * square(greater(bound->h[0], bound->h[1])) * bound->load_misfit;
 }
 
-static bool project_load(Grid *g, const PlateForm *form, Formula f, NakaoBound *bound,
-                         Fault *fault) {
+// Sets `missed` to what quadrature's error can add to ‖Δ(u − u_h)‖. A clamped v is the integral of
+// v_xy over a rectangle from the nearest corner, so |v| ≤ √(area/8) ‖Δv‖.
+static bool integrate_load(Grid *g, const PlateForm *form, const Load *load, double *missed,
+                           Fault *fault) {
     SCOPED Pool scratch = {0};
-    Program *program = formula_compile(&scratch, f, fault);
-    Polynomial *polynomial = NEW(&scratch, Polynomial, 1);
-    double rigidity = form->material.rigidity;
-    LoadMoments moments = {.resolved = true};
-    if (!program || pool_exhausted(&scratch, fault) ||
-        !polynomial_expand(program, polynomial, &bound->verified, fault) ||
-        (!bound->verified &&
-         !load_moments(&scratch, form->space->broken, program, &moments, fault)))
+    const Mesh *mesh = form->space->mesh;
+    double flexibility = sqrt(mesh_area(mesh) / 8), *weights = NEW(&scratch, double, mesh->cell_count);
+    if (pool_exhausted(&scratch, fault))
         return false;
-    if (bound->verified)
-        project_polynomial(g, form->space->mesh->box, polynomial,
-                           (Ball){rigidity, rigidity == 1 ? 0 : 16 * DBL_EPSILON * rigidity});
-    else
-        project_by_quadrature(g, form->space->broken, &moments, rigidity);
-    bound->applies = moments.resolved;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        weights[cell] = flexibility;
+    const double share = 1e-4; // of the size of the bound, which falls with h²
+    Demand demand = {share * flexibility * load->absolute / mesh->cell_count, .weights = weights};
+    Pressure pressure;
+    if (!integrate_pressure(&scratch, form->space->broken, load->f, demand, &pressure, fault))
+        return false;
+    project_by_quadrature(g, form->space->broken, &pressure, form->material.rigidity);
+    *missed = pressure_missed(&pressure, mesh->cell_count, demand) / form->material.rigidity;
     return true;
 }
 
-bool nakao_bound(const PlateForm *form, const SolverOptions *solver, Formula f, const double *nets,
+static bool project_load(Grid *g, const PlateForm *form, const Load *load, NakaoBound *bound,
+                         double *missed, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    Polynomial *polynomial = NEW(&scratch, Polynomial, 1);
+    double rigidity = form->material.rigidity;
+    if (pool_exhausted(&scratch, fault) ||
+        !polynomial_expand(load->f, polynomial, &bound->verified, fault))
+        return false;
+    if (!bound->verified)
+        return integrate_load(g, form, load, missed, fault);
+    project_polynomial(g, form->space->mesh->box, polynomial,
+                       (Ball){rigidity, rigidity == 1 ? 0 : 16 * DBL_EPSILON * rigidity});
+    return true;
+}
+
+bool nakao_bound(const PlateForm *form, const SolverOptions *solver, const Load *load, const double *nets,
                  NakaoBound *bound, Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = form->space->broken;
@@ -342,7 +357,8 @@ bool nakao_bound(const PlateForm *form, const SolverOptions *solver, Formula f, 
     double *u = NEW(&scratch, double, g.size), *more = NEW(&scratch, double, g.size),
            *w = NEW(&scratch, double, g.size);
     Ball *residual = NEW(&scratch, Ball, g.size);
-    if (pool_exhausted(&scratch, fault) || !project_load(&g, form, f, bound, fault))
+    double missed = 0;
+    if (pool_exhausted(&scratch, fault) || !project_load(&g, form, load, bound, &missed, fault))
         return false;
     spline_of_nets(&g, broken, nets, u);
     if (!project_laplacian(&g, u, w))
@@ -355,7 +371,8 @@ bool nakao_bound(const PlateForm *form, const SolverOptions *solver, Formula f, 
         unsolved = find_residual(&g, u, more, residual);
         measure(&g, broken, nets, u, more, w, bound);
     }
-    bound->algebraic = (bound->algebraic + unsolved) * (1 + 4 * DBL_EPSILON);
+    bound->algebraic = (bound->algebraic + unsolved + missed) * (1 + 4 * DBL_EPSILON);
     bound->a_posteriori = (bound->a_posteriori + bound->algebraic) * (1 + 16 * DBL_EPSILON);
+    bound->applies = isfinite(bound->a_posteriori);
     return true;
 }

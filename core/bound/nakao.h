@@ -4,8 +4,8 @@
 //     ‖Δ(u − u_h)‖ ≤ K ‖Δu_h − w‖ + C h² ‖f − Δw‖,       ‖Δ(u − u_h)‖ ≤ C₀ h² ‖f‖.
 #pragma once
 
+#include "core/form/load.h"
 #include "core/form/plate.h"
-#include "core/formula/program.h"
 #include "core/solver/solver.h"
 
 // Just above (2 + 2(20√21 C + 1)²)^½ and 1/π².
@@ -13,17 +13,17 @@
 #define NAKAO_C 0.10132118364234
 
 typedef struct {
-    bool applies;  // is the load resolved?
+    bool applies;  // is the load enclosed?
     bool verified; // is it a polynomial, so that every rounding is enclosed?
     double a_posteriori, laplacian_misfit, load_misfit;
     double load_norm; // ‖f‖
-    double algebraic; // the distance of u_h from the Galerkin solution is at most this
+    double algebraic; // for the distance of u_h from the Galerkin solution, and for quadrature
     int cells[2];
     double h[2];
 } NakaoBound;
 
 // For the equation Δ²u = f/D. The form is of the hermite element, and `nets` its solution.
-bool nakao_bound(const PlateForm *form, const SolverOptions *solver, Formula f, const double *nets,
+bool nakao_bound(const PlateForm *form, const SolverOptions *solver, const Load *load, const double *nets,
                  NakaoBound *bound, Fault *fault);
 
 // With g the L² projection of f on the clamped splines and w that of Δu_h on all:

@@ -1,45 +1,16 @@
 #include "core/bound/oscillation.h"
 
 #include "core/base/vector.h"
+#include "core/bound/flexibility.h"
+#include "core/bound/interpolation_constants.h"
 #include "core/element/dubiner.h"
-#include "core/form/sampler.h"
 
 #include <lapacke.h>
+#include <stdio.h>
+#include <stdlib.h>
 
-// ‖v − Iv‖ ≤ c h_T² |v|₂ on every triangle, for k = 2…8: twice the values that Rayleigh–Ritz gives.
-static const double INTERPOLATION[MAX_DEGREE + 1] = {0,      0,      0.073,  0.0326, 0.0204,
-                                                     0.0132, 0.0098, 0.0072, 0.0058};
-
-bool load_moments(Pool *pool, const BrokenSpace *broken, Program *f, LoadMoments *moments,
-                  Fault *fault) {
-    SCOPED Pool scratch = {0};
-    *moments = (LoadMoments){NEW(pool, double, broken_size(broken)),
-                             NEW(pool, double, broken->mesh->cell_count), true};
-    Sampler *sampler = pool_exhausted(pool, fault)
-                           ? NULL
-                           : sampler_create(&scratch, broken, f, FOR_SQUARES, fault);
-    if (!sampler)
-        return false;
-    double force[2] = {0}, energy[2] = {0}; // in all, and where f is not resolved
-    for (Samples s; sampler_next(sampler, &s);) {
-        int n = cell_basis(broken, s.cell)->size;
-        double absolute = 0, squares = 0;
-        for (int q = 0; q < s.count; q++) {
-            vector_add(n, s.weight[q] * s.value[0][q], s.basis + q * n,
-                       moments->dual_nets + broken->start[s.cell]);
-            absolute += s.weight[q] * fabs(s.value[0][q]);
-            squares += s.weight[q] * square(s.value[0][q]);
-        }
-        moments->squares[s.cell] += squares;
-        for (int i = 0; i <= (s.resolution != RESOLVED); i++) {
-            force[i] += absolute;
-            energy[i] += square(cell_area(broken->mesh, s.cell)) * squares;
-        }
-    }
-    moments->resolved = force[1] <= 0.01 * force[0] && energy[1] <= 0.01 * energy[0] &&
-                        (f->degree == NOT_POLYNOMIAL || 2 * f->degree <= 3 * MAX_RULE_DEGREE);
-    return !sampler_failed(sampler);
-}
+// Quadrature may add this share to the bound before it is worth doing again.
+static const double QUADRATURE_SHARE = 0.05;
 
 // The nets of Dubiner's polynomials up to degree k − 3.
 static bool tabulate_polynomials(const Bernstein *basis, double nets[][MAX_NET]) {
@@ -105,29 +76,93 @@ static void split_point_load(const Space *space, const Load *load, Hit hit, doub
     rest[hit.cell] += fabs(force) * point_bound(broken->mesh, hit.cell, lambda);
 }
 
-// v − Iv is orthogonal to degree k − 3, so (f, v − Iv) = (f − Πf, v − Iv).
-bool split_load(const Space *space, const Load *load, Material material, LoadMoments *moments,
-                double *oscillation, Fault *fault) {
+// Moves all of a cell's load to its corners, with the same force and moments.
+static void lever_to_corners(const Bernstein *basis, double *dual) {
+    int k = basis->degree;
+    for (int j = 3; j < basis->size; j++) {
+        const double hat[] = {k - basis->i[j] - basis->j[j], basis->i[j], basis->j[j]};
+        vector_add(3, dual[j] / k, hat, dual);
+        dual[j] = 0;
+    }
+}
+
+// ‖f̃ − Πf̃‖ by Pythagoras, with Π the projection on degree k − 3. For a p of that degree, ‖f̃ − p‖ is
+// at most the lenses' norm plus the rest's, and the rest's product with p is f̃'s less the lenses'.
+static double roughness(const Bernstein *basis, double polynomials[][MAX_NET], const double *dual,
+                        CellPressure cell, double area) {
+    const double cancellation = 1e-11;
+    double projected = 0;
+    for (int i = 0; basis->degree >= 3 && i < net_size(TRIANGLE, basis->degree - 3); i++)
+        projected += square(vector_dot(basis->size, polynomials[i], dual)) / area;
+    double squares = cell.squares * (1 + cancellation) - projected + 2 * cell.lenses * sqrt(projected);
+    return sqrt(fabs(squares)) + cell.lenses;
+}
+
+// v − Iv is orthogonal to degree k − 3, so (f̃, v − Iv) = (f̃ − Πf̃, v − Iv). A load that is gathered
+// in a small part of its cell does better as a point load.
+static bool split_pressure(Pool *pool, const PlateForm *form, const Load *load,
+                           const Pressure *pressure, SplitLoad *split, Fault *fault) {
     SCOPED Pool scratch = {0};
-    const BrokenSpace *broken = space->broken;
+    const BrokenSpace *broken = form->space->broken;
     const Mesh *mesh = broken->mesh;
     const Bernstein *basis = cell_basis(broken, 0);
     int k = basis->degree;
-    double polynomials[21][MAX_NET] = {{0}}, *rest = NEW(&scratch, double, mesh->cell_count);
-    if (!rest || !tabulate_polynomials(basis, polynomials))
+    double polynomials[(MAX_DEGREE - 1) * (MAX_DEGREE - 2) / 2][MAX_NET] = {{0}};
+    double *rest = NEW(&scratch, double, mesh->cell_count);
+    split->dual_nets = pool_copy(pool, pressure->dual_nets, (size_t)broken_size(broken), sizeof(double));
+    if (!rest || !split->dual_nets || !tabulate_polynomials(basis, polynomials))
         return out_of_memory(fault);
     for (int cell = 0; cell < mesh->cell_count; cell++) {
-        double squares = moments->squares[cell] * (1 + 1e-11); // for the cancellation that follows
-        for (int i = 0; k >= 3 && i < net_size(TRIANGLE, k - 3); i++)
-            squares -= square(vector_dot(basis->size, polynomials[i],
-                                         moments->dual_nets + broken->start[cell])) /
-                       cell_area(mesh, cell);
-        if (load->f->degree > k - 3)
-            rest[cell] = INTERPOLATION[k] * square(cell_diameter(mesh, cell)) * sqrt(fabs(squares));
+        double *dual = split->dual_nets + broken->start[cell], area = cell_area(mesh, cell);
+        double rough = load->f->degree <= k - 3 ? pressure->cells[cell].defect
+                           : roughness(basis, polynomials, dual, pressure->cells[cell], area);
+        double spread = INTERPOLATION[k] * square(cell_diameter(mesh, cell)) * rough;
+        double gathered = pressure->cells[cell].mass * greatest_sag(mesh, cell);
+        rest[cell] = lesser(spread, gathered);
+        if (gathered < spread)
+            lever_to_corners(basis, dual);
     }
     for (int i = 0; i < load->hits.count; i++)
-        split_point_load(space, load, load->hits.items[i], moments->dual_nets, rest);
-    *oscillation = sqrt(vector_dot(mesh->cell_count, rest, rest) /
-                        (material.rigidity * (1 - fabs(material.nu))));
+        split_point_load(form->space, load, load->hits.items[i], split->dual_nets, rest);
+    split->oscillation = softness(form->material) * sqrt(vector_dot(mesh->cell_count, rest, rest));
+    split->worst = cell_centre(mesh, pressure->worst_cell);
     return true;
+}
+
+bool demand_create(Pool *pool, const Mesh *mesh, const uint8_t *support, Demand *demand,
+                   Fault *fault) {
+    bool *anchors = NEW(pool, bool, mesh->vertex_count);
+    *demand = (Demand){0, find_flexibility(pool, mesh, support, fault), anchors};
+    if (!demand->weights)
+        return false;
+    for (int e = 0; e < mesh->edge_count; e++)
+        if (support[e] & HOLDS_VALUE)
+            anchors[mesh->edges[e].vertex[0]] = anchors[mesh->edges[e].vertex[1]] = true;
+    return true;
+}
+
+bool split_load(Pool *pool, const PlateForm *form, const Load *load, double error, SplitLoad *split,
+                Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Space *space = form->space;
+    int cell_count = space->mesh->cell_count;
+    Demand demand;
+    if (!split_pressure(pool, form, load, &load->pressure, split, fault) ||
+        !demand_create(&scratch, space->mesh, space->support, &demand, fault))
+        return false;
+    double factor = softness(form->material), allowed = QUADRATURE_SHARE * (error + split->oscillation);
+    split->missed = factor * pressure_missed(&load->pressure, cell_count, demand);
+    if (split->missed <= allowed || (load->pressure.diverges && !load->loading->derived))
+        return true;
+
+    Pressure finer;
+    demand.tolerance = allowed / factor;
+    if (!integrate_pressure(&scratch, space->broken, load->f, demand, &finer, fault))
+        return fault->kind == FAULT_NOT_FINITE; // at a new point; the first bound stands
+    double missed = factor * pressure_missed(&finer, cell_count, demand);
+    if (getenv("DBG")) fprintf(stderr, "cells %d error %g osc %g first %g finer %g\n", cell_count, error, split->oscillation, split->missed, missed);
+    if (!(missed < split->missed))
+        return true;
+    split->missed = missed;
+    return split_pressure(pool, form, load, &finer, split, fault);
 }

@@ -1,23 +1,29 @@
 // Splits the load into a functional on polynomials, which moments can balance, and a small rest.
 #pragma once
 
-#include "core/element/space.h"
 #include "core/form/load.h"
-#include "core/form/material.h"
-
-// By a finer rule than the solver's.
-typedef struct {
-    double *dual_nets; // ∫ f v
-    double *squares;   // ∫ f² on each cell
-    bool resolved; // could quadrature follow f, and is f square integrable as far as it can tell?
-} LoadMoments;
-
-bool load_moments(Pool *pool, const BrokenSpace *broken, Program *f, LoadMoments *moments,
-                  Fault *fault);
+#include "core/form/plate.h"
 
 // For one degree k on triangles. Let I keep a function's values at the vertices, and its moments up
-// to degree k − 2 on the edges and k − 3 in the cells. Turns moments->dual_nets into a functional ℓ
-// with
-//     |load(v) − ℓ(I v)| ≤ oscillation · ‖v‖   in the energy norm.
-bool split_load(const Space *space, const Load *load, Material material, LoadMoments *moments,
-                double *oscillation, Fault *fault);
+// to degree k − 2 on the edges and k − 3 in the cells. Then, in the energy norm,
+//
+//     |load(v) − ℓ(I v)| ≤ (oscillation + missed) ‖v‖.
+typedef struct {
+    double *dual_nets;  // ℓ
+    double oscillation; // of what quadrature saw
+    double missed;      // by quadrature; perhaps infinite
+    Point worst;        // near where it missed the most
+} SplitLoad;
+
+// The load is integrated anew if its own quadrature missed too much beside the oscillation and
+// `error`, the rest of the bound.
+bool split_load(Pool *pool, const PlateForm *form, const Load *load, double error, SplitLoad *split,
+                Fault *fault);
+
+// The factor that takes ‖D²v‖ to a bound by the energy norm.
+static inline double softness(Material material) {
+    return 1 / sqrt(material.rigidity * (1 - fabs(material.nu)));
+}
+
+// The demand on quadrature for a plate with these supports, but for its tolerance.
+bool demand_create(Pool *pool, const Mesh *mesh, const uint8_t *support, Demand *demand, Fault *fault);

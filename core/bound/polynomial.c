@@ -14,17 +14,11 @@ static bool multiply(const Polynomial *a, const Polynomial *b, Polynomial *produ
     return true;
 }
 
-// A constant that is no small integer was rounded when it was read, and perhaps when it was folded.
-static Ball constant_ball(double value) {
-    return (Ball){value,
-                  value == floor(value) && fabs(value) < 1e9 ? 0 : 64 * DBL_EPSILON * fabs(value)};
-}
-
 static bool evaluate(const Instruction *step, const Polynomial *a, const Polynomial *b,
                      Polynomial *result) {
     *result = (Polynomial){0};
     switch (step->op) {
-    case OP_CONSTANT: result->c[0][0] = constant_ball(step->value); return true;
+    case OP_CONSTANT: result->c[0][0] = (Ball){step->value, step->radius}; return true;
     case OP_VARIABLE:
         result->degree[(int)step->value] = 1;
         result->c[step->value == VARIABLE_X][step->value == VARIABLE_Y] = ball_of(1);
@@ -36,6 +30,10 @@ static bool evaluate(const Instruction *step, const Polynomial *a, const Polynom
             if (n > MAX_POWER || !multiply(result, a, result))
                 return false;
         return true;
+    case OP_DIVIDE:
+        if (!(b->c[0][0].radius < fabsl(b->c[0][0].mid) / 2))
+            return false;
+        break;
     default: break;
     }
     for (int axis = 0; axis < 2; axis++)

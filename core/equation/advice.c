@@ -60,8 +60,8 @@ void advise_on_method(const Level *level, Warnings *warnings) {
              "The penalty amounts to a = %.3g on some edge. Stability is guaranteed only for "
              "a > 1, so the result may be poor; a = 2 is recommended.",
              level->form->least_a);
-    if (level->load && level->load->unresolved > 0.02 * level->load->absolute) {
-        Point near = cell_centre(level->mesh, level->load->worst_cell);
+    if (level->load && load_is_in_doubt(level->load)) {
+        Point near = cell_centre(level->mesh, level->load->pressure.worst_cell);
         warn(warnings, "load_not_resolved",
              "The load varies too fast for this mesh's quadrature, as near (%g, %g), and the "
              "result may be far off. Take a finer mesh.",

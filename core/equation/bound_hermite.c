@@ -41,7 +41,7 @@ bool bound_hermite(Run *run, const Level *level) {
                            "round, without data or point loads";
     run_enter(run, PHASE_BOUND);
     bool ok = !is_clamped_rectangle(problem, level) ||
-              nakao_bound(level->form, &problem->solver, problem->loading.f, level->nets, &h->bound,
+              nakao_bound(level->form, &problem->solver, level->load, level->nets, &h->bound,
                           run->fault);
     if (ok && h->bound.applies) {
         obstacle = NULL;

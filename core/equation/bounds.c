@@ -54,8 +54,8 @@ static bool find_bound(const Problem *problem, const Level *level, double *bound
     if (!certificate_create(&scratch, source->form, source->load, source->nets, !own, &certificate,
                             fault))
         return false;
-    *bound = certificate.resolved && own ? certified_error(&certificate, level->nets) : NAN;
-    return !certificate.resolved || own ||
+    *bound = own ? certified_error(&certificate, level->nets) : NAN;
+    return own ||
            certified_distance(&certificate, broken, level->nets, bound, fault);
 }
 

@@ -35,7 +35,7 @@ typedef struct {
     Operator inverse, accurate;
 } Plate;
 
-// A conforming deflection under this loading, and a bound on its error: NaN if there is none.
+// A conforming deflection under this loading, and a bound on its error: perhaps infinite.
 static bool deflect(Pool *pool, const Plate *plate, const Loading *loading, Conforming *deflection,
                     double *bound, Fault *fault) {
     SCOPED Pool scratch = {0};
@@ -56,40 +56,63 @@ static bool deflect(Pool *pool, const Plate *plate, const Loading *loading, Conf
     if (!certificate_create(pool, plate->form, load, nets, true, &certificate, fault))
         return false;
     *deflection = certificate.conforming;
-    *bound = NAN;
-    return !certificate.resolved ||
-           certified_distance(&certificate, deflection->broken, deflection->nets, bound, fault);
+    return certified_distance(&certificate, deflection->broken, deflection->nets, bound, fault);
 }
 
-// The load on the split mesh by two rules, whose difference stands for the error of quadrature.
+// Side s of a cell is side 0 of its third s.
+static const uint8_t *supports_on_split(Pool *pool, const Space *space, const Mesh *split) {
+    uint8_t *support = NEW(pool, uint8_t, split->edge_count);
+    for (int third = 0; support && third < split->cell_count; third++)
+        support[cell_edge(split, third, 0)] = space->support[cell_edge(space->mesh, third / 3, third % 3)];
+    return support;
+}
+
 typedef struct {
     Conforming u;
     double bound;
-    const double *load, *finer_load;
+    Pressure pressure; // on the split mesh; its dual nets have the point loads too
 } Primal;
 
-static bool solve_primal(Pool *pool, const Plate *plate, const Problem *problem, Primal *primal,
+// What quadrature misses is met by z_c, and should stay far below the product of the bounds.
+static const double QUADRATURE_SHARE = 1e-3;
+
+static bool solve_primal(Pool *pool, const Plate *plate, const Loading *loading, Primal *primal,
                          Fault *fault) {
-    if (!deflect(pool, plate, &problem->loading, &primal->u, &primal->bound, fault))
+    if (!deflect(pool, plate, loading, &primal->u, &primal->bound, fault))
         return false;
-    if (isnan(primal->bound))
+    if (!isfinite(primal->bound))
         return true;
     const BrokenSpace *split = primal->u.broken;
-    const Load *load = load_create(pool, split, &problem->loading, fault);
-    LoadMoments finer;
-    if (!load || !load_moments(pool, split, load->f, &finer, fault))
+    const Load *load = load_create(pool, split, loading, fault);
+    const uint8_t *support = supports_on_split(pool, plate->form->space, split->mesh);
+    Demand demand;
+    if (!load || pool_exhausted(pool, fault) ||
+        !demand_create(pool, split->mesh, support, &demand, fault))
         return false;
-    add_point_loads(split, load, finer.dual_nets);
-    primal->load = load->dual_nets;
-    primal->finer_load = finer.dual_nets;
+    demand.tolerance = QUADRATURE_SHARE * primal->bound / softness(plate->form->material);
+    primal->pressure = load->pressure;
+    if (!(pressure_missed(&load->pressure, split->mesh->cell_count, demand) <= demand.tolerance) &&
+        !integrate_pressure(pool, split, load->f, demand, &primal->pressure, fault))
+        return false;
+    add_point_loads(split, load, primal->pressure.dual_nets);
     return true;
+}
+
+// A net of degree p that vanishes at an anchor is at most p · t times its peak on the cell shrunk by
+// t, where the misses allow for 3t.
+static double missed_work(const Pressure *pressure, const BrokenSpace *split, const double *z) {
+    double work = 0;
+    for (int cell = 0; cell < split->mesh->cell_count; cell++)
+        work += pressure->cells[cell].miss *
+                vector_peak(cell_basis(split, cell)->size, z + split->start[cell]);
+    return greater(1, split->max_degree / 3.0) * work;
 }
 
 static bool enclose(const Plate *plate, const Problem *problem, const Primal *primal, Probe *probe,
                     Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *split = primal->u.broken;
-    const Loading unit = {{problem->graph, TERM_ZERO, ""}, &probe->at, &(double){1}, 1};
+    const Loading unit = {{problem->graph, TERM_ZERO, ""}, &probe->at, &(double){1}, .point_count = 1};
     Conforming z;
     double bound;
     Probe conforming = *probe;
@@ -99,7 +122,7 @@ static bool enclose(const Plate *plate, const Problem *problem, const Primal *pr
         return false;
     Material material = problem->material;
     int size = broken_size(split);
-    double work = vector_dot_pairwise(size, primal->finer_load, z.nets);
+    double work = vector_dot_pairwise(size, primal->pressure.dual_nets, z.nets);
     double centre =
         conforming.jet.u + work - broken_energy(split, material, primal->u.nets, z.nets);
     double round_off = round_off_allowance(split, material, primal->u.nets) *
@@ -107,7 +130,7 @@ static bool enclose(const Plate *plate, const Problem *problem, const Primal *pr
                        round_off_allowance(split, material, z.nets) *
                            sqrt(broken_energy(split, material, primal->u.nets, primal->u.nets));
     double radius = primal->bound * bound +
-                    fabs(work - vector_dot_pairwise(size, primal->load, z.nets)) + round_off +
+                    missed_work(&primal->pressure, split, z.nets) + round_off +
                     1e-14 * vector_peak(size, primal->u.nets);
     probe->enclosure = (Enclosure){isfinite(radius), centre - radius, centre + radius};
     return true;
@@ -127,9 +150,9 @@ static bool enclose_all(Run *run, const Level *level, const char **obstacle) {
                    plate_operator(&pool, graded.form, fault)};
     Primal primal;
     if (!plate.inverse.apply || !plate.accurate.apply ||
-        !solve_primal(&pool, &plate, problem, &primal, fault))
+        !solve_primal(&pool, &plate, &stand_in.loading, &primal, fault))
         return false;
-    if (isnan(primal.bound))
+    if (!isfinite(primal.bound))
         *obstacle = "quadrature on this mesh does not resolve the load";
     for (int i = 0; i < problem->probe_count && !*obstacle; i++)
         if (!enclose(&plate, problem, &primal, &run->result->probes[i], fault))

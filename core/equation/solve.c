@@ -100,6 +100,7 @@ static void complete_problem(Run *run) {
         !problem->loading.f.graph && problem->exact.graph && !problem->equation->solve_system;
     if (run->load_derived) {
         Graph *g = problem->graph;
+        problem->loading.derived = true;
         problem->loading.f = problem->exact;
         problem->loading.f.term =
             scaled(g, problem->material.rigidity, laplacian(g, laplacian(g, problem->exact.term)));

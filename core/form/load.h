@@ -1,8 +1,7 @@
 // The functional v ↦ (f, v) + Σ P v(x_P).
 #pragma once
 
-#include "core/element/broken.h"
-#include "core/formula/program.h"
+#include "core/form/pressure.h"
 #include "core/mesh/locate.h"
 
 typedef struct {
@@ -10,19 +9,22 @@ typedef struct {
     Point *points;
     double *forces;
     int point_count;
+    bool derived; // is f that of an exact solution? Then its terms may be far greater than their sum
 } Loading;
 
 typedef struct {
     const Loading *loading;
     Program *f;
+    Pressure pressure; // f's part
     Hits hits;         // of the point loads
     double *dual_nets; // the functional on each Bernstein basis function
     double total;      // on v = 1
     double absolute;   // ∫|f| + Σ|P|
-    double unresolved; // ∫|f| over where quadrature could not follow f
-    int worst_cell;    // with the most of that
 } Load;
 
 Load *load_create(Pool *pool, const BrokenSpace *broken, const Loading *loading, Fault *fault);
+
+// May quadrature have missed more than a fiftieth of it?
+bool load_is_in_doubt(const Load *load);
 
 void add_point_loads(const BrokenSpace *broken, const Load *load, double *dual_nets);

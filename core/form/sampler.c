@@ -1,129 +1,168 @@
 #include "core/form/sampler.h"
 
-#include "core/element/quadrature.h"
+#include "core/base/vector.h"
 
-enum { BATCH_POINTS = 1024, MAX_RULE_POINTS = MAX_GAUSS_POINTS * MAX_GAUSS_POINTS };
+enum { MAX_RULE_POINTS = MAX_GAUSS_POINTS * MAX_GAUSS_POINTS };
+_Static_assert((int)LENS_POINTS <= (int)MAX_RULE_POINTS, "a lens's points must fit");
 
 typedef struct {
+    RuleDegrees degrees;
     CellRule whole, piece;
     double *basis; // at the points of `whole`
-} Rules;
-
-typedef struct {
-    int cell, first, count;
-    bool first_of_cell, is_piece;
-    Resolution resolution;
-} Entry;
+} CellRules;
 
 struct Sampler {
     const BrokenSpace *broken;
     Program *program;
     Cutter *cutter;
-    Rules *rules[MAX_DEGREE + 1];
+    CellRules *rules[MAX_DEGREE + 1];
+    LensRule lens_rule; // made when it is first needed
     Fault *fault;
     bool failed;
 
-    int cell, piece, piece_count; // the next to go into a batch
+    int cell, piece, piece_count; // `piece` is the next
     const Piece *pieces;
+    bool inside_lens; // is its second branch still to come?
 
-    Entry entries[BATCH_POINTS];
-    int entry_count, next_entry, point_count;
-    Point reference[BATCH_POINTS], physical[BATCH_POINTS];
-    double weight[BATCH_POINTS], *values, *piece_basis;
+    Point points[MAX_RULE_POINTS];
+    double weight[MAX_RULE_POINTS], *values, *piece_basis;
 };
 
 // Exact for a polynomial; otherwise well beyond the order of the discretization.
-static int rule_degree(const Program *program, Integrand integrand, int k) {
-    if (program->degree == NOT_POLYNOMIAL)
-        return integrand == FOR_MOMENTS ? 2 * k + 4 : 2 * k + 6;
-    if (integrand == FOR_SQUARES)
-        return 2 * max_int(program->degree, k);
-    return program->degree + (integrand == FOR_PRODUCTS ? 2 * k : k);
+static int rule_degree(const Program *program, Integrand integrand, bool demanding, int k) {
+    if (program->degree > MAX_RULE_DEGREE / 2)
+        return 2 * k + (demanding ? 14 : integrand == FOR_MOMENTS ? 4 : 6);
+    if (integrand == FOR_PRODUCTS)
+        return program->degree + max_int(program->degree, 2 * k);
+    return integrand == FOR_MOMENTS && program->degree == 0 ? k : 2 * max_int(program->degree, k);
 }
 
-static Rules *rules_create(Pool *pool, const Bernstein *basis, int degree) {
-    Rules *rules = NEW(pool, Rules, 1);
+static int exactness(int degree) {
+    return min_int(degree, MAX_RULE_DEGREE) | 1;
+}
+
+// On a part of a rectangle, Q_k has the degree 2k.
+static CellRules *rules_create(Pool *pool, const Bernstein *basis, int degree, int tests) {
+    CellRules *rules = NEW(pool, CellRules, 1);
     if (!rules)
         return NULL;
+    int more = basis->shape == TRIANGLE ? 0 : tests;
+    rules->degrees = (RuleDegrees){exactness(degree), tests, exactness(degree + 2 * more),
+                                   tests + more};
     cell_rule(basis->shape, degree, &rules->whole);
-    cell_rule(TRIANGLE, basis->shape == TRIANGLE ? degree : degree + 2 * basis->degree,
-              &rules->piece);
+    cell_rule(TRIANGLE, degree + 2 * more, &rules->piece);
     rules->basis = NEW(pool, double, rules->whole.count * basis->size);
     for (int q = 0; rules->basis && q < rules->whole.count; q++)
         bernstein_values(basis, rules->whole.point[q], rules->basis + q * basis->size);
     return rules;
 }
 
-Sampler *sampler_create(Pool *pool, const BrokenSpace *broken, Program *program,
-                        Integrand integrand, Fault *fault) {
+Sampler *sampler_create_for(Pool *pool, const BrokenSpace *broken, Program *program,
+                            Integrand integrand, Demand demand, Fault *fault) {
     Sampler *s = NEW(pool, Sampler, 1);
     if (pool_exhausted(pool, fault))
         return NULL;
     s->broken = broken;
     s->program = program;
     s->fault = fault;
-    s->cutter = cutter_create(pool, broken->mesh, program, fault);
-    s->values = NEW(pool, double, BATCH_POINTS * program->output_count);
+    s->cell = -1;
+    s->cutter = cutter_create(pool, broken->mesh, program, demand, fault);
+    s->values = NEW(pool, double, MAX_RULE_POINTS * program->output_count);
     s->piece_basis = NEW(pool, double, MAX_RULE_POINTS * broken->basis[broken->max_degree].size);
     for (int k = broken->min_degree; k <= broken->max_degree; k++)
-        s->rules[k] = rules_create(pool, &broken->basis[k], rule_degree(program, integrand, k));
+        s->rules[k] = rules_create(pool, &broken->basis[k],
+                                   rule_degree(program, integrand, demand.weights != NULL, k),
+                                   integrand == FOR_PRODUCTS ? 2 * k : k);
     return pool_exhausted(pool, fault) ? NULL : s;
 }
 
-// Adds the current cell, or the given piece of it, to the batch.
-static void add_entry(Sampler *s, const Piece *piece) {
-    const Rules *rules = s->rules[s->broken->degree[s->cell]];
-    const CellRule *rule = piece ? &rules->piece : &rules->whole;
-    CellMap map = cell_map(s->broken->mesh, s->cell), inner = {.axis = {{1, 0}, {0, 1}}};
-    double area = map.area;
-    if (piece) {
-        const Point *p = piece->corner;
-        inner = (CellMap){.origin = p[0], .axis = {minus(p[1], p[0]), minus(p[2], p[0])}};
-        area = cross(map.axis[0], map.axis[1]) * cross(inner.axis[0], inner.axis[1]) / 2;
+static int place_rule(Sampler *s, const CellRule *rule, const Piece *piece) {
+    const Point *c = piece->corner;
+    CellMap map = {.origin = c[0],
+                   .axis = {minus(c[1], c[0]), minus(c[piece->corner_count - 1], c[0])}};
+    double area = piece_area(piece);
+    for (int q = 0; q < rule->count; q++) {
+        s->points[q] = to_physical(&map, rule->point[q]);
+        s->weight[q] = area * rule->weight[q];
     }
-    s->entries[s->entry_count++] =
-        (Entry){s->cell,       s->point_count, rule->count,
-                s->piece == 0, piece != NULL,  piece ? piece->resolution : RESOLVED};
-    for (int q = 0; q < rule->count; q++, s->point_count++) {
-        s->reference[s->point_count] = to_physical(&inner, rule->point[q]);
-        s->physical[s->point_count] = to_physical(&map, s->reference[s->point_count]);
-        s->weight[s->point_count] = area * rule->weight[q];
-    }
+    return rule->count;
 }
 
-static void fill_batch(Sampler *s) {
-    s->entry_count = s->next_entry = s->point_count = 0;
-    while (s->cell < s->broken->mesh->cell_count &&
-           s->point_count + MAX_RULE_POINTS <= BATCH_POINTS) {
-        if (s->piece == 0)
-            s->piece_count = cutter_cut(s->cutter, s->cell, &s->pieces);
-        add_entry(s, s->piece_count > 0 ? &s->pieces[s->piece] : NULL);
-        if (++s->piece >= s->piece_count) {
-            s->cell++;
-            s->piece = 0;
-        }
+// Places the points of a lens with its first branch, and turns the weights for its second.
+static const double *enter_lens(Sampler *s, const Piece *piece, Samples *samples) {
+    Analysis *analysis = cutter_analysis(s->cutter);
+    analyse_lens(analysis, piece->lens, s->inside_lens);
+    samples->count = LENS_POINTS;
+    if (s->inside_lens) {
+        vector_scale(LENS_POINTS, -1, s->weight);
+        samples->miss = 0;
+    } else {
+        if (s->lens_rule.along.count == 0)
+            lens_rule_create(&s->lens_rule);
+        int tests = s->rules[s->broken->degree[s->cell]]->degrees.piece_tests;
+        samples->miss += lens_points(analysis, piece->lens, &s->lens_rule, tests, s->points, s->weight);
     }
-    s->failed = !program_run_finite(s->program, s->point_count, s->physical, s->values, s->fault);
+    s->inside_lens = !s->inside_lens;
+    return analysis->branch;
+}
+
+static const double *tabulate_basis(Sampler *s, int count) {
+    const Bernstein *basis = cell_basis(s->broken, s->cell);
+    CellMap map = cell_map(s->broken->mesh, s->cell);
+    for (int q = 0; q < count; q++)
+        bernstein_values(basis, to_reference(&map, s->points[q]), s->piece_basis + q * basis->size);
+    return s->piece_basis;
+}
+
+// ∫|f̃| ≤ √(|P| ∫ f̃²), and the best fit has no greater squares than the samples.
+static double sampled_mass(const Samples *samples, int output_count) {
+    double squares = 0;
+    for (int o = 0; o < output_count; o++)
+        for (int q = 0; q < samples->count; q++)
+            squares += samples->weight[q] * square(samples->value[o][q]);
+    return sqrt(piece_area(samples->piece) * squares);
+}
+
+static bool next_cell(Sampler *s) {
+    if (s->cell + 1 == s->broken->mesh->cell_count)
+        return false;
+    s->cell++;
+    s->piece = 0;
+    s->piece_count =
+        cutter_cut(s->cutter, s->cell, s->rules[s->broken->degree[s->cell]]->degrees, &s->pieces);
+    s->failed = s->piece_count == 0;
+    return !s->failed || out_of_memory(s->fault);
 }
 
 bool sampler_next(Sampler *s, Samples *samples) {
-    if (s->next_entry == s->entry_count)
-        fill_batch(s);
-    if (s->failed || s->entry_count == 0)
+    if (s->failed || (s->piece == s->piece_count && !next_cell(s)))
         return false;
-    const Entry *entry = &s->entries[s->next_entry++];
-    const Bernstein *basis = cell_basis(s->broken, entry->cell);
-    samples->cell = entry->cell;
-    samples->count = entry->count;
-    samples->first_of_cell = entry->first_of_cell;
-    samples->resolution = entry->resolution;
-    samples->weight = s->weight + entry->first;
-    samples->basis = entry->is_piece ? s->piece_basis : s->rules[basis->degree]->basis;
-    for (int q = 0; entry->is_piece && q < entry->count; q++)
-        bernstein_values(basis, s->reference[entry->first + q], s->piece_basis + q * basis->size);
+    const CellRules *rules = s->rules[s->broken->degree[s->cell]];
+    const Piece *piece = samples->piece = &s->pieces[s->piece];
+    samples->cell = s->cell;
+    samples->first_of_cell = s->piece == 0 && !s->inside_lens;
+    samples->weight = s->weight;
+    samples->count = 0;
+    samples->miss = piece->miss;
+
+    const double *branch = NULL;
+    if (piece->kind == PIECE_LENS) {
+        branch = enter_lens(s, piece, samples);
+    } else if (piece->kind != PIECE_SLIVER) {
+        branch = cutter_branch(s->cutter, piece);
+        samples->count =
+            place_rule(s, piece->kind == PIECE_CELL ? &rules->whole : &rules->piece, piece);
+    }
+    s->piece += !s->inside_lens;
+    samples->basis = piece->kind == PIECE_CELL ? rules->basis : tabulate_basis(s, samples->count);
     for (int o = 0; o < s->program->output_count; o++)
-        samples->value[o] = s->values + o * s->point_count + entry->first;
-    return true;
+        samples->value[o] = s->values + o * samples->count;
+    s->failed =
+        !program_run_branch(s->program, branch, samples->count, s->points, s->values, s->fault);
+    if (piece->unbounded && !s->failed)
+        samples->miss += sampled_mass(samples, s->program->output_count);
+    samples->miss *= piece->discount;
+    return !s->failed;
 }
 
 bool sampler_failed(const Sampler *sampler) {

@@ -1,33 +1,43 @@
 // Walks the mesh and hands out quadrature points with a program's values and the Bernstein basis
-// there. The program runs on many cells' points at once.
+// there, and with a bound on what they miss.
 //
 //     for (Samples s; sampler_next(sampler, &s);) …
 //     if (sampler_failed(sampler)) …
 #pragma once
 
 #include "core/element/broken.h"
-#include "core/form/pieces.h"
+#include "core/form/cutter.h"
 
 typedef enum {
-    FOR_MOMENTS,  // the outputs times a function of the space
-    FOR_PRODUCTS, // the outputs times two of them
-    FOR_SQUARES,  // the squares of their differences
+    FOR_MOMENTS,  // the outputs times a function of the space, and their own squares
+    FOR_PRODUCTS, // the outputs times two functions of the space
+    FOR_SQUARES,  // the squares of their differences from one
 } Integrand;
 
-// A cell, or one of its pieces; these come one after the other.
+// A cell, or one of its pieces; these come one after the other. A lens comes twice, with each branch
+// and with weights of both signs, and a sliver has no points.
 typedef struct {
     int cell, count;
     bool first_of_cell;
-    Resolution resolution;
-    const double *weight; // they sum to the area
+    const double *weight; // over a cell they sum to its area
     const double *basis;  // count rows of the cell's net size
     const double *value[MAX_OUTPUTS];
+
+    const Piece *piece;
+    double miss; // the piece's, with its discount and with all that only the samples tell
 } Samples;
 
 typedef struct Sampler Sampler;
 
 // A value that is not finite ends the walk and is recorded in `fault`.
-Sampler *sampler_create(Pool *pool, const BrokenSpace *broken, Program *program,
-                        Integrand integrand, Fault *fault);
+Sampler *sampler_create_for(Pool *pool, const BrokenSpace *broken, Program *program,
+                            Integrand integrand, Demand demand, Fault *fault);
+
+static inline Sampler *sampler_create(Pool *pool, const BrokenSpace *broken, Program *program,
+                                      Integrand integrand, Fault *fault) {
+    return sampler_create_for(pool, broken, program, integrand, (Demand){0}, fault);
+}
+
 bool sampler_next(Sampler *sampler, Samples *samples);
+
 bool sampler_failed(const Sampler *sampler);

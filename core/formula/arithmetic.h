@@ -1,6 +1,7 @@
 // What each operation does to numbers. NaN is never lost, except in a branch that is not taken.
 #pragma once
 
+#include "core/base/geometry.h"
 #include "core/formula/graph.h"
 
 #include <math.h>
@@ -13,6 +14,12 @@ static inline double raised(double a, double exponent) {
     for (int i = 1; i < (int)exponent; i++)
         result *= a;
     return result;
+}
+
+// atan2(y, x), continued across its cut from above if `side` is 1, and from below if it is −1.
+static inline double angle_on_side(double y, double x, double side) {
+    double angle = atan2(y, x);
+    return side * angle < -PI / 2 ? angle + side * 2 * PI : angle;
 }
 
 static inline double op_value(Op op, double a, double b, double c) {

@@ -23,11 +23,11 @@ static Term build_r(Graph *g, const Term *none) {
 }
 
 static Term build_pi(Graph *g, const Term *none) {
-    return constant(g, PI);
+    return rounded_constant(g, PI);
 }
 
 static Term build_e(Graph *g, const Term *none) {
-    return constant(g, exp(1));
+    return rounded_constant(g, exp(1));
 }
 
 static Term build_tan(Graph *g, const Term *a) {
@@ -35,7 +35,7 @@ static Term build_tan(Graph *g, const Term *a) {
 }
 
 static Term build_acos(Graph *g, const Term *a) {
-    return difference(g, constant(g, PI / 2), unary(g, OP_ASIN, a[0]));
+    return difference(g, rounded_constant(g, PI / 2), unary(g, OP_ASIN, a[0]));
 }
 
 static Term build_acosh(Graph *g, const Term *a) {
@@ -49,11 +49,11 @@ static Term build_atanh(Graph *g, const Term *a) {
 }
 
 static Term build_log10(Graph *g, const Term *a) {
-    return quotient(g, unary(g, OP_LOG, a[0]), constant(g, log(10)));
+    return quotient(g, unary(g, OP_LOG, a[0]), rounded_constant(g, log(10)));
 }
 
 static Term build_log2(Graph *g, const Term *a) {
-    return quotient(g, unary(g, OP_LOG, a[0]), constant(g, log(2)));
+    return quotient(g, unary(g, OP_LOG, a[0]), rounded_constant(g, log(2)));
 }
 
 static Term build_ceil(Graph *g, const Term *a) {

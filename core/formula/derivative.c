@@ -7,7 +7,7 @@ static Term outer_derivative(Graph *g, Op op, Term self, Term a) {
     switch (op) {
     case OP_NEGATE: return constant(g, -1);
     case OP_SQRT: return quotient(g, constant(g, 0.5), self);
-    case OP_CBRT: return quotient(g, constant(g, 1.0 / 3), power(g, self, 2));
+    case OP_CBRT: return quotient(g, rounded_constant(g, 1.0 / 3), power(g, self, 2));
     case OP_EXP: return self;
     case OP_LOG: return quotient(g, TERM_ONE, a);
     case OP_SIN: return unary(g, OP_COS, a);
@@ -18,7 +18,7 @@ static Term outer_derivative(Graph *g, Op op, Term self, Term a) {
     case OP_COSH: return unary(g, OP_SINH, a);
     case OP_TANH: return difference(g, TERM_ONE, power(g, self, 2));
     case OP_ASINH: return power(g, sum(g, TERM_ONE, power(g, a, 2)), -0.5);
-    case OP_ERF: return scaled(g, 2 / sqrt(PI), unary(g, OP_EXP, scaled(g, -1, power(g, a, 2))));
+    case OP_ERF: return product(g, rounded_constant(g, 2 / sqrt(PI)), unary(g, OP_EXP, scaled(g, -1, power(g, a, 2))));
     case OP_ABS: return unary(g, OP_SIGN, a);
     default: return TERM_ZERO;
     }

@@ -2,6 +2,7 @@
 
 #include "core/base/geometry.h"
 #include "core/formula/arithmetic.h"
+#include "core/formula/interval.h"
 
 #include <stdint.h>
 #include <string.h>
@@ -14,7 +15,7 @@ static uint64_t bits_of(double value) {
 
 static bool same_node(const Node *a, const Node *b) {
     return a->op == b->op && memcmp(a->operand, b->operand, sizeof a->operand) == 0 &&
-           bits_of(a->value) == bits_of(b->value);
+           bits_of(a->value) == bits_of(b->value) && a->radius == b->radius;
 }
 
 // The slot that holds this node, or the empty one where it belongs.
@@ -61,7 +62,7 @@ static int polynomial_degree(const Graph *graph, const Node *node) {
     case OP_MULTIPLY: return min_int(a->degree + b->degree, NOT_POLYNOMIAL);
     case OP_DIVIDE: return b->op == OP_CONSTANT ? a->degree : NOT_POLYNOMIAL;
     case OP_POWER:
-        if (b->op == OP_CONSTANT && b->value >= 0 && b->value == floor(b->value))
+        if (b->op == OP_CONSTANT && b->radius == 0 && b->value >= 0 && b->value == floor(b->value))
             return (int)fmin(a->degree * b->value, NOT_POLYNOMIAL);
         return NOT_POLYNOMIAL;
     default: return NOT_POLYNOMIAL;
@@ -107,8 +108,18 @@ bool graph_check(const Graph *graph, const char *place, Fault *fault) {
                 MAX_NODES);
 }
 
+Term uncertain_constant(Graph *graph, double value, double radius) {
+    return intern(graph, (Node){.op = OP_CONSTANT,
+                                .value = value == 0 ? 0 : value,
+                                .radius = radius < INFINITY ? radius : INFINITY});
+}
+
+Term rounded_constant(Graph *graph, double value) {
+    return uncertain_constant(graph, value, DBL_EPSILON * fabs(value) + UNDERFLOW);
+}
+
 Term constant(Graph *graph, double value) {
-    return intern(graph, (Node){.op = OP_CONSTANT, .value = value == 0 ? 0 : value});
+    return uncertain_constant(graph, value, 0);
 }
 
 Term variable(Graph *graph, Variable which) {
@@ -119,10 +130,42 @@ Term coordinate_reach(Graph *graph) {
     return intern(graph, (Node){.op = OP_REACH});
 }
 
+// Did `a op b` come to `value` with no rounding? A fused product and sum is rounded only once.
+static bool is_exact(Op op, double a, double b, double value) {
+    if (value != 0 && fabs(value) < UNDERFLOW)
+        return false;
+    switch (op) {
+    case OP_ADD: return value - a == b && value - b == a;
+    case OP_SUBTRACT: return is_exact(OP_ADD, a, -b, value);
+    case OP_MULTIPLY: return value == 0 ? a == 0 || b == 0 : fma(a, b, -value) == 0;
+    case OP_DIVIDE: return is_exact(OP_MULTIPLY, value, b, a);
+    case OP_SQRT: return is_exact(OP_MULTIPLY, value, value, a);
+    case OP_POWER: return a == floor(a) && b == floor(b) && b >= 0 && fabs(value) < 0x1p53;
+    case OP_LOG: return a == 1;
+    case OP_ATAN2: return a == 0 && b > 0;
+    default: return a == 0 && value == floor(value);
+    }
+}
+
+// The operation on constants, with a radius that covers theirs and its own rounding.
+static Term fold(Graph *graph, Op op, Term first, Term second, Term third) {
+    const Node *a = &graph->nodes[first], *b = &graph->nodes[second], *c = &graph->nodes[third];
+    double value = op_value(op, a->value, b->value, c->value);
+    if (op == OP_NEGATE)
+        return uncertain_constant(graph, value, a->radius);
+    if (op_rounding(op) > 0 && a->radius == 0 && b->radius == 0 &&
+        is_exact(op, a->value, b->value, value))
+        return constant(graph, value);
+    Interval range =
+        op_range(op, interval_around(a->value, a->radius), interval_around(b->value, b->radius),
+                 interval_around(c->value, c->radius));
+    return uncertain_constant(graph, value, greater(range.high - value, value - range.low));
+}
+
 Term unary(Graph *graph, Op op, Term a) {
     Node inner = graph->nodes[a];
     if (inner.op == OP_CONSTANT)
-        return constant(graph, op_value(op, inner.value, 0, 0));
+        return fold(graph, op, a, TERM_ZERO, TERM_ZERO);
     if (op == OP_NEGATE && inner.op == OP_NEGATE)
         return inner.operand[0];
     return intern(graph, (Node){.op = op, .operand = {a}});
@@ -143,14 +186,25 @@ static bool is_radius(const Graph *graph, Term term) {
            is_sum_of_squares(graph, root->operand[0], 3);
 }
 
-static Term constant_power(Graph *graph, Term a, double exponent) {
-    if (exponent == 0 || exponent == 1)
-        return exponent == 0 ? TERM_ONE : a;
+// An exponent that is whole but for rounding, such as 0.1 · 20, is meant to be whole: a negative
+// base has no other powers.
+static Term as_exponent(Graph *graph, Term term) {
+    const Node *node = &graph->nodes[term];
+    bool whole = is_constant(graph, term) && node->value == floor(node->value) &&
+                 node->radius <= 1e-14 * (1 + fabs(node->value));
+    return whole ? constant(graph, node->value) : term;
+}
+
+static Term constant_power(Graph *graph, Term a, Term exponent) {
+    double value = graph->nodes[exponent].value;
+    bool exact = graph->nodes[exponent].radius == 0;
+    if (exponent == TERM_ZERO || exponent == TERM_ONE)
+        return exponent == TERM_ZERO ? TERM_ONE : a;
     if (is_radius(graph, a))
-        return power(graph, graph->nodes[a].operand[0], exponent / 2);
-    if (exponent == 2)
+        return binary(graph, OP_POWER, graph->nodes[a].operand[0], scaled(graph, 0.5, exponent));
+    if (exact && value == 2)
         return product(graph, a, a);
-    if (exponent == 0.5)
+    if (exact && value == 0.5)
         return unary(graph, OP_SQRT, a);
     return NO_TERM;
 }
@@ -170,17 +224,19 @@ static Term simplified(Graph *graph, Op op, Term a, Term b) {
     case OP_DIVIDE: return b == TERM_ONE || a == TERM_ZERO ? a : NO_TERM;
     case OP_POWER:
         if (is_constant(graph, b))
-            return constant_power(graph, a, graph->nodes[b].value);
+            return constant_power(graph, a, b);
         if (is_constant(graph, a) && graph->nodes[a].value > 0)
-            return unary(graph, OP_EXP, scaled(graph, log(graph->nodes[a].value), b));
+            return unary(graph, OP_EXP, product(graph, unary(graph, OP_LOG, a), b));
         return NO_TERM;
     default: return NO_TERM;
     }
 }
 
 Term binary(Graph *graph, Op op, Term a, Term b) {
+    if (op == OP_POWER)
+        b = as_exponent(graph, b);
     if (is_constant(graph, a) && is_constant(graph, b))
-        return constant(graph, op_value(op, graph->nodes[a].value, graph->nodes[b].value, 0));
+        return fold(graph, op, a, b, TERM_ZERO);
     Term shorter = simplified(graph, op, a, b);
     if (shorter != NO_TERM)
         return shorter;
@@ -189,9 +245,12 @@ Term binary(Graph *graph, Op op, Term a, Term b) {
 }
 
 Term choice(Graph *graph, Term condition, Term then, Term otherwise) {
-    if (is_constant(graph, condition) && !isnan(graph->nodes[condition].value))
-        return condition == TERM_ZERO ? otherwise : then;
-    if (then == otherwise)
+    const Node *test = &graph->nodes[condition];
+    if (condition == TERM_ZERO)
+        return otherwise;
+    if (then == otherwise || (is_constant(graph, condition) && fabs(test->value) > test->radius))
         return then;
+    if (is_constant(graph, condition) && is_constant(graph, then) && is_constant(graph, otherwise))
+        return fold(graph, OP_IF, condition, then, otherwise);
     return intern(graph, (Node){.op = OP_IF, .operand = {condition, then, otherwise}});
 }

@@ -55,6 +55,7 @@ typedef struct {
     Op op;
     Term operand[3];                 // unused ones are TERM_ZERO
     double value;                    // of a constant; a variable's number
+    double radius;                   // a constant's true value is within this of `value`
     int degree;                      // as a polynomial; NOT_POLYNOMIAL
     unsigned variables;              // a bit for each that it depends on
     Term derivative[VARIABLE_COUNT]; // NO_TERM until asked for
@@ -94,7 +95,13 @@ static inline bool is_constant(const Graph *graph, Term term) {
     return graph->nodes[term].op == OP_CONSTANT;
 }
 
-// These fold constants and drop what adds zero or multiplies by one.
+// A constant whose true value lies within `radius` of `value`.
+Term uncertain_constant(Graph *graph, double value, double radius);
+
+// One that was rounded to `value`, as π is.
+Term rounded_constant(Graph *graph, double value);
+
+// These fold constants, with their radii, and drop what adds zero or multiplies by one.
 Term constant(Graph *graph, double value);
 Term variable(Graph *graph, Variable which);
 Term unary(Graph *graph, Op op, Term a);

@@ -2,18 +2,25 @@
 
 #include "core/formula/arithmetic.h"
 
-static const Interval WHOLE_LINE = {-INFINITY, INFINITY};
-
 static Interval spanning(double a, double b) {
     return isnan(a) || isnan(b) ? WHOLE_LINE : (Interval){lesser(a, b), greater(a, b)};
 }
 
-static Interval hull(Interval a, Interval b) {
-    return (Interval){lesser(a.low, b.low), greater(a.high, b.high)};
+// In proportion to each end, so that no end changes its sign.
+static Interval outward(Interval a, double rounding) {
+    return (Interval){a.low * (a.low > 0 ? 1 - rounding : 1 + rounding),
+                      a.high * (a.high > 0 ? 1 + rounding : 1 - rounding)};
 }
 
-static Interval magnitude(Interval a) {
-    return (Interval){interval_least(a), interval_greatest(a)};
+// For a result that is not exactly zero, whatever its rounded ends say.
+static Interval above_underflow(Interval a) {
+    if (interval_greatest(a) > UNDERFLOW)
+        return a;
+    return (Interval){signbit(a.low) || signbit(a.high) ? -UNDERFLOW : 0, UNDERFLOW};
+}
+
+static bool is_zero(Interval a) {
+    return a.low == 0 && a.high == 0;
 }
 
 static Interval monotone(Op op, Interval a, double b) {
@@ -22,11 +29,40 @@ static Interval monotone(Op op, Interval a, double b) {
 
 // For an operation whose extremes lie at the corners of a × b.
 static Interval at_corners(Op op, Interval a, Interval b) {
-    return hull(monotone(op, a, b.low), monotone(op, a, b.high));
+    return interval_hull(monotone(op, a, b.low), monotone(op, a, b.high));
+}
+
+// The part of a within [low, high]; NaN if there is none.
+static Interval within(Interval a, double low, double high) {
+    if (a.high < low || a.low > high)
+        return (Interval){NAN, NAN};
+    return (Interval){greater(a.low, low), lesser(a.high, high)};
+}
+
+// An infinite end is never reached, so 0 · ∞ is 0.
+static double end_product(double a, double b) {
+    return a == 0 || b == 0 ? 0 : a * b;
+}
+
+static Interval product_range(Interval a, Interval b) {
+    if (is_zero(a) || is_zero(b))
+        return (Interval){0, 0};
+    Interval first = spanning(end_product(a.low, b.low), end_product(a.low, b.high));
+    Interval second = spanning(end_product(a.high, b.low), end_product(a.high, b.high));
+    return above_underflow(interval_hull(first, second));
+}
+
+static Interval reciprocal(Interval a) {
+    if (a.low < 0 && a.high > 0)
+        return WHOLE_LINE;
+    if (a.low >= 0)
+        return (Interval){1 / fabs(a.high), 1 / fabs(a.low)};
+    return (Interval){-1 / fabs(a.high), -1 / fabs(a.low)};
 }
 
 static bool meets_period(Interval a, double phase) {
-    return floor((a.high - phase) / (2 * PI)) >= ceil((a.low - phase) / (2 * PI));
+    double doubt = 4 * DBL_EPSILON * (interval_greatest(a) + 2 * PI);
+    return !(floor((a.high + doubt - phase) / (2 * PI)) < ceil((a.low - doubt - phase) / (2 * PI)));
 }
 
 static Interval wave(Op op, Interval a) {
@@ -38,46 +74,44 @@ static Interval wave(Op op, Interval a) {
 
 static Interval power_range(Interval a, Interval b) {
     bool whole = b.low == b.high && b.low == floor(b.low);
-    if (!whole)
-        return a.low >= 0 ? at_corners(OP_POWER, a, b) : WHOLE_LINE;
-    if (b.low < 0 && interval_has_zero(a))
+    if (!whole && a.low < 0 && floor(b.high) >= b.low) // a negative base may get a whole exponent
         return WHOLE_LINE;
-    return monotone(OP_POWER, fmod(b.low, 2) == 0 ? magnitude(a) : a, b.low);
+    if (!whole)
+        return above_underflow(at_corners(OP_POWER, within(a, 0, INFINITY), b));
+    Interval base = fmod(b.low, 2) == 0 ? interval_magnitude(a) : a;
+    Interval result = monotone(OP_POWER, b.low < 0 ? reciprocal(base) : base, fabs(b.low));
+    return is_zero(a) ? result : above_underflow(result);
 }
 
-static Interval op_range(const Instruction *step, Interval a, Interval b, Interval c) {
-    switch (step->op) {
+static Interval range_before_rounding(Op op, Interval a, Interval b, Interval c) {
+    switch (op) {
     case OP_SIN:
-    case OP_COS: return wave(step->op, a);
+    case OP_COS: return wave(op, a);
     case OP_COSH:
-    case OP_ABS: return monotone(step->op, magnitude(a), 0);
+    case OP_ABS: return monotone(op, interval_magnitude(a), 0);
+    case OP_SQRT:
+    case OP_LOG: return monotone(op, within(a, 0, INFINITY), 0);
+    case OP_ASIN: return monotone(op, within(a, -1, 1), 0);
+    case OP_EXP: return above_underflow(monotone(op, a, 0));
     case OP_ADD: return spanning(a.low + b.low, a.high + b.high);
     case OP_SUBTRACT: return spanning(a.low - b.high, a.high - b.low);
-    case OP_MULTIPLY:
-        return step->operand[0] == step->operand[1] ? monotone(OP_POWER, magnitude(a), 2)
-                                                    : at_corners(OP_MULTIPLY, a, b);
-    case OP_DIVIDE: return interval_has_zero(b) ? WHOLE_LINE : at_corners(OP_DIVIDE, a, b);
+    case OP_MULTIPLY: return product_range(a, b);
+    case OP_DIVIDE: return product_range(a, reciprocal(b));
     case OP_POWER: return power_range(a, b);
     case OP_ATAN2:
         return interval_has_zero(a) && b.low <= 0 ? (Interval){-PI, PI}
                                                   : at_corners(OP_ATAN2, a, b);
-    case OP_EXCEEDS:
-        return (Interval){a.low > (isfinite(b.high) ? b.high : 0), a.high > greater(b.low, 0)};
-    case OP_IF: return !interval_has_zero(a) ? b : a.low == a.high ? c : hull(b, c);
-    default: return monotone(step->op, a, 0);
+    case OP_EXCEEDS: // a slack that is not finite counts as none
+        return (Interval){a.low > b.high, a.high > (isfinite(b.high) ? greater(b.low, 0) : 0)};
+    case OP_IF: return !interval_has_zero(a) ? b : is_zero(a) ? c : interval_hull(b, c);
+    default: return monotone(op, a, 0);
     }
 }
 
-void program_enclose(const Program *program, Box box, Interval *ranges) {
-    for (int at = 0; at < program->length; at++) {
-        const Instruction *step = &program->code[at];
-        const int *operand = step->operand;
-        if (step->op == OP_CONSTANT)
-            ranges[at] = spanning(step->value, step->value);
-        else if (step->op == OP_VARIABLE)
-            ranges[at] = step->value == VARIABLE_X ? (Interval){box.low.x, box.high.x}
-                                                   : (Interval){box.low.y, box.high.y};
-        else
-            ranges[at] = op_range(step, ranges[operand[0]], ranges[operand[1]], ranges[operand[2]]);
-    }
+Interval op_range(Op op, Interval a, Interval b, Interval c) {
+    return outward(range_before_rounding(op, a, b, c), op_rounding(op));
+}
+
+Interval interval_square(Interval a) {
+    return op_range(OP_MULTIPLY, interval_magnitude(a), interval_magnitude(a), a);
 }

@@ -1,5 +1,6 @@
 #include "core/formula/program.h"
 
+#include "core/base/lanes.h"
 #include "core/base/vector.h"
 #include "core/formula/arithmetic.h"
 
@@ -69,7 +70,7 @@ Program *program_compile(Pool *pool, Formula formula, const Term *terms, int cou
         Instruction *step = &program->code[position[term]];
         *step = (Instruction){.op = node->op == OP_REACH ? OP_CONSTANT : node->op,
                               .value = node->op == OP_REACH ? graph->reach : node->value,
-                              .affine = node->degree <= 1,
+                              .radius = node->radius,
                               .only_slack = use[term] == FOR_SLACK};
         for (int i = 0; i < op_arity(node->op); i++)
             step->operand[i] = position[node->operand[i]];
@@ -89,25 +90,21 @@ static double leaf_value(const Instruction *step, Point point) {
 }
 
 // Inlined with a constant `op` this is a plain loop, which the compiler vectorizes.
-static inline void sweep(Op op, int n, const double *const in[3], double *restrict out) {
+INLINED void sweep(Op op, int n, const double *const in[3], double *restrict out) {
     for (int i = 0; i < n; i++)
         out[i] = op_value(op, in[0][i], in[1][i], in[2][i]);
 }
 
-static void execute(const Instruction *step, double *registers, int n, const Point *points,
-                    const double *const *inputs, int first) {
-    double *out = registers + step->target * BATCH;
-    const double *const in[3] = {registers + step->source[0] * BATCH,
-                                 registers + step->source[1] * BATCH,
-                                 registers + step->source[2] * BATCH};
+INLINED void execute(const Instruction *step, int n, const Point *points, const double *input,
+                     const double *const in[3], double *out) {
     switch (step->op) {
     case OP_CONSTANT:
+        for (int i = 0; i < n; i++)
+            out[i] = step->value;
+        break;
     case OP_VARIABLE:
-        if (inputs && step->op == OP_VARIABLE && inputs[(int)step->value])
-            vector_copy(n, inputs[(int)step->value] + first, out);
-        else
-            for (int i = 0; i < n; i++)
-                out[i] = leaf_value(step, points[first + i]);
+        for (int i = 0; i < n; i++)
+            out[i] = input ? input[i] : leaf_value(step, points[i]);
         break;
     case OP_NEGATE: sweep(OP_NEGATE, n, in, out); break;
     case OP_ADD: sweep(OP_ADD, n, in, out); break;
@@ -118,30 +115,55 @@ static void execute(const Instruction *step, double *registers, int n, const Poi
     }
 }
 
-static void run(Program *program, int count, const Point *points, const double *const *inputs,
-                double *values) {
+static void execute_branch(Op op, double branch, int n, const double *const in[3], double *out) {
+    for (int i = 0; i < n; i++)
+        switch (op) {
+        case OP_ABS: out[i] = branch * in[0][i]; break;
+        case OP_IF: out[i] = isnan(in[0][i]) ? NAN : in[branch != 0 ? 1 : 2][i]; break;
+        case OP_ATAN2: out[i] = angle_on_side(in[0][i], in[1][i], branch); break;
+        default: out[i] = isnan(in[0][i]) ? NAN : branch;
+        }
+}
+
+// What is to be computed: the given results, at points with further inputs, on a branch.
+typedef struct {
+    const int *results;
+    int result_count, length;
+    const double *const *inputs; // may be NULL, as may any of them
+    const double *branch;        // may be NULL
+} Task;
+
+VECTORIZED static void run(Program *program, Task task, int count, const Point *points,
+                           double *values) {
+    double *registers = program->registers;
     for (int first = 0; first < count; first += BATCH) {
         int n = min_int(BATCH, count - first);
-        for (int at = 0; at < program->length; at++)
-            execute(&program->code[at], program->registers, n, points, inputs, first);
-        for (int o = 0; o < program->output_count; o++)
-            vector_copy(n, program->registers + program->code[program->outputs[o]].target * BATCH,
+        for (int at = 0; at < task.length; at++) {
+            const Instruction *step = &program->code[at];
+            double *out = registers + step->target * BATCH;
+            const double *const in[3] = {registers + step->source[0] * BATCH,
+                                         registers + step->source[1] * BATCH,
+                                         registers + step->source[2] * BATCH};
+            const double *input =
+                step->op == OP_VARIABLE && task.inputs ? task.inputs[(int)step->value] : NULL;
+            if (task.branch && !isnan(task.branch[at]))
+                execute_branch(step->op, task.branch[at], n, in, out);
+            else
+                execute(step, n, points + first, input ? input + first : NULL, in, out);
+        }
+        for (int o = 0; o < task.result_count; o++)
+            vector_copy(n, registers + program->code[task.results[o]].target * BATCH,
                         values + o * count + first);
     }
 }
 
-void program_run(Program *program, int count, const Point *points, double *values) {
-    run(program, count, points, NULL, values);
+static Task outputs_of(const Program *program, const double *const *inputs, const double *branch) {
+    return (Task){program->outputs, program->output_count, program->length, inputs, branch};
 }
 
-bool program_run_finite(Program *program, int count, const Point *points, double *values,
-                        Fault *fault) {
-    return program_run_with(program, count, points, NULL, values, fault);
-}
-
-bool program_run_with(Program *program, int count, const Point *points, const double *const *inputs,
-                      double *values, Fault *fault) {
-    run(program, count, points, inputs, values);
+static bool run_finite(Program *program, Task task, int count, const Point *points, double *values,
+                       Fault *fault) {
+    run(program, task, count, points, values);
     for (int i = 0; i < program->output_count * count; i++)
         if (!isfinite(values[i]))
             return FAIL(fault, FAULT_NOT_FINITE, program->place,
@@ -151,6 +173,46 @@ bool program_run_with(Program *program, int count, const Point *points, const do
                         isnan(values[i]) ? "not a number" : "infinite", points[i % count].x,
                         points[i % count].y);
     return true;
+}
+
+void program_run(Program *program, int count, const Point *points, double *values) {
+    run(program, outputs_of(program, NULL, NULL), count, points, values);
+}
+
+bool program_run_finite(Program *program, int count, const Point *points, double *values,
+                        Fault *fault) {
+    return program_run_with(program, count, points, NULL, values, fault);
+}
+
+bool program_run_with(Program *program, int count, const Point *points, const double *const *inputs,
+                      double *values, Fault *fault) {
+    return run_finite(program, outputs_of(program, inputs, NULL), count, points, values, fault);
+}
+
+bool program_run_branch(Program *program, const double *branch, int count, const Point *points,
+                        double *values, Fault *fault) {
+    return run_finite(program, outputs_of(program, NULL, branch), count, points, values, fault);
+}
+
+void program_run_until(Program *program, const double *branch, int last, int count,
+                       const Point *points, double *values) {
+    run(program, (Task){&last, 1, last + 1, .branch = branch}, count, points, values);
+}
+
+void program_enclose(const Program *program, Box box, Interval *ranges) {
+    for (int at = 0; at < program->length; at++) {
+        const Instruction *step = &program->code[at];
+        const int *operand = step->operand;
+        if (step->op == OP_CONSTANT)
+            ranges[at] = interval_around(step->value, step->radius);
+        else if (step->op == OP_VARIABLE)
+            ranges[at] = (Interval){leaf_value(step, box.low), leaf_value(step, box.high)};
+        else if (is_square(step))
+            ranges[at] = interval_square(ranges[operand[0]]);
+        else
+            ranges[at] =
+                op_range(step->op, ranges[operand[0]], ranges[operand[1]], ranges[operand[2]]);
+    }
 }
 
 void program_trace(const Program *program, Point point, double *trace) {

@@ -1,18 +1,20 @@
 // Terms compiled to a straight run of instructions, each of which handles a batch of points.
 #pragma once
 
-#include "core/base/geometry.h"
-#include "core/formula/graph.h"
+#include "core/formula/interval.h"
 
 typedef struct {
     Op op;
     int operand[3];  // earlier instructions
     int target;      // a register
     int source[3];   // the operands' registers
-    double value;    // as in Node
-    bool affine;     // is the result a polynomial of degree at most one?
+    double value, radius; // as in Node
     bool only_slack; // does it serve only to size the round-off of a comparison?
 } Instruction;
+
+static inline bool is_square(const Instruction *step) {
+    return step->op == OP_MULTIPLY && step->operand[0] == step->operand[1];
+}
 
 enum { MAX_OUTPUTS = 16 };
 
@@ -42,6 +44,19 @@ bool program_run_finite(Program *program, int count, const Point *points, double
 // The same with further variables: inputs[v][i] is the value of v at points[i], from VARIABLE_Z on.
 bool program_run_with(Program *program, int count, const Point *points, const double *const *inputs,
                       double *values, Fault *fault);
+
+// A switch is an instruction with a jump or a kink, and a branch is one of its smooth parts,
+// continued. branch[i] is the result of a comparison, sign or floor; the sign that abs takes off; the
+// truth of a condition; or the side of atan2's cut, ±1. NaN leaves instruction i as it is.
+bool program_run_branch(Program *program, const double *branch, int count, const Point *points,
+                        double *values, Fault *fault);
+
+// The same for the result of one instruction, which need not be finite.
+void program_run_until(Program *program, const double *branch, int last, int count,
+                       const Point *points, double *values);
+
+// ranges[i] holds the results of instruction i in the box.
+void program_enclose(const Program *program, Box box, Interval *ranges);
 
 // trace[i] is the result of instruction i at the point.
 void program_trace(const Program *program, Point point, double *trace);

@@ -3,6 +3,7 @@
 #include "core/base/pool.h"
 
 #include <ctype.h>
+#include <fenv.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -116,6 +117,17 @@ Token token_read(const char *text) {
         for (token.length = 1; (text[token.length] & 0xC0) == 0x80;)
             token.length++;
     return token;
+}
+
+// It is if reading it while rounding down, and while rounding up, gives the same.
+bool token_is_exact(Token token) {
+    int mode = fegetround();
+    fesetround(FE_DOWNWARD);
+    volatile double below = strtod(token.start, NULL);
+    fesetround(FE_UPWARD);
+    volatile double above = strtod(token.start, NULL);
+    fesetround(mode);
+    return below == above;
 }
 
 bool text_is_number(const char *text, double *number) {

@@ -40,5 +40,8 @@ typedef struct {
 // The first token at or after `text`, which is UTF-8.
 Token token_read(const char *text);
 
+// Is a number's double just what its digits say, as for 0.25 but not for 0.1?
+bool token_is_exact(Token token);
+
 // Is the whole text one number, perhaps with a sign? It may overflow to infinity.
 bool text_is_number(const char *text, double *number);

@@ -1,0 +1,85 @@
+#include "core/form/pressure.h"
+
+#include "core/base/vector.h"
+#include <stdio.h>
+#include <stdlib.h>
+
+// A piece whose error may be over this share of f's range on it is not resolved.
+static const double UNRESOLVED = 0.1;
+
+static int side_count(const Side *side) {
+    return side ? 1 + side_count(side->earlier) : 0;
+}
+
+// The lenses of one cell. Only those from cuts of each other's parts can overlap.
+typedef struct {
+    double squares, polynomials;
+    int nesting;
+} Lenses;
+
+static void add_lens(const Samples *s, double cell_area, Lenses *lenses, CellPressure *cell) {
+    const Lens *lens = s->piece->lens;
+    lenses->squares += square(lens->jump) * lens_area(lens) / 2; // it comes twice
+    lenses->polynomials += s->miss / sqrt(cell_area);
+    lenses->nesting = max_int(lenses->nesting, side_count(&lens->sides[0]));
+    cell->lenses = sqrt(lenses->nesting * lenses->squares) + lenses->polynomials;
+    cell->mass += lens->jump * lens_area(lens) / 2 + s->miss;
+}
+
+static void add_piece(const Samples *s, double absolute, double squares, Pressure *pressure) {
+    const Piece *piece = s->piece;
+    CellPressure *cell = &pressure->cells[s->cell];
+    cell->squares += squares;
+    cell->mass += sqrt(piece_area(piece) * squares);
+    pressure->ripple += square(piece->ripple);
+    cell->defect = sqrt(square(cell->defect) + square(piece->defect));
+    pressure->unresolved += piece->relative > UNRESOLVED ? absolute : 0;
+    pressure->at_poles += s->miss == INFINITY ? absolute : 0;
+    pressure->diverges |= piece->diverges;
+}
+
+bool integrate_pressure(Pool *pool, const BrokenSpace *broken, Program *f, Demand demand,
+                        Pressure *pressure, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    *pressure = (Pressure){NEW(pool, double, broken_size(broken)),
+                           .cells = NEW(pool, CellPressure, broken->mesh->cell_count)};
+    Sampler *sampler = pool_exhausted(pool, fault)
+                           ? NULL
+                           : sampler_create_for(&scratch, broken, f, FOR_MOMENTS, demand, fault);
+    if (!sampler)
+        return false;
+    Lenses lenses = {0};
+long K[4]={0},U=0,R=0,I=0,D=0;
+    for (Samples s; sampler_next(sampler, &s);) {
+        CellPressure *cell = &pressure->cells[s.cell];
+        int n = cell_basis(broken, s.cell)->size;
+        double absolute = 0, squares = 0;
+K[s.piece->kind]++;U+=s.piece->unbounded;R+=s.piece->relative==1;I+=s.miss==INFINITY;if(s.piece->depth>D)D=s.piece->depth;
+        for (int q = 0; q < s.count; q++) {
+            double force = s.weight[q] * s.value[0][q];
+            vector_add(n, force, s.basis + q * n, pressure->dual_nets + broken->start[s.cell]);
+            absolute += s.weight[q] * fabs(s.value[0][q]);
+            squares += force * s.value[0][q];
+        }
+        lenses = s.first_of_cell ? (Lenses){0} : lenses;
+        if (s.piece->kind == PIECE_LENS)
+            add_lens(&s, cell_area(broken->mesh, s.cell), &lenses, cell);
+        else
+            add_piece(&s, absolute, squares, pressure);
+        cell->miss += s.miss;
+        pressure->absolute += absolute;
+        pressure->doubt += s.miss < INFINITY ? s.miss : absolute;
+        if (cell->miss > pressure->cells[pressure->worst_cell].miss)
+            pressure->worst_cell = s.cell;
+    }
+if(getenv("DBG"))fprintf(stderr,"  %s L=%d kinds %ld %ld %ld %ld unb %ld rough %ld inf %ld depth %ld\n",demand.weights?"demand":"plain",f->length,K[0],K[1],K[2],K[3]/2,U,R,I,D);
+    pressure->ripple = sqrt(pressure->ripple);
+    return !sampler_failed(sampler);
+}
+
+double pressure_missed(const Pressure *pressure, int cell_count, Demand demand) {
+    double missed = pressure->ripple;
+    for (int cell = 0; cell < cell_count; cell++)
+        missed += pressure->cells[cell].miss > 0 ? demand.weights[cell] * pressure->cells[cell].miss : 0;
+    return missed;
+}
