@@ -36,6 +36,9 @@ all: $(BUILD)/biharmd
 # Only where round-off is corrected afterwards may a product and a sum be fused.
 $(BUILD)/core/solver/sweep.o $(BUILD)/core/solver/coarsen.o: LANGUAGE += -ffp-contract=fast
 
+# Packing a model's fields into vectors stalls on those that were just stored one by one.
+$(BUILD)/core/formula/analysis.o: LANGUAGE += -fno-tree-slp-vectorize
+
 packages-%:
 	@deploy/install-packages $*
 

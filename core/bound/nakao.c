@@ -321,7 +321,7 @@ static bool integrate_load(Grid *g, const PlateForm *form, const Load *load, dou
     for (int cell = 0; cell < mesh->cell_count; cell++)
         weights[cell] = flexibility;
     const double share = 1e-4; // of the size of the bound, which falls with h²
-    Demand demand = {share * flexibility * load->absolute / mesh->cell_count, .weights = weights};
+    Demand demand = {.tolerance = share * flexibility * load->absolute / mesh->cell_count, .weights = weights};
     Pressure pressure;
     if (!integrate_pressure(&scratch, form->space->broken, load->f, demand, &pressure, fault))
         return false;

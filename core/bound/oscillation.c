@@ -132,7 +132,7 @@ static bool split_pressure(Pool *pool, const PlateForm *form, const Load *load,
 bool demand_create(Pool *pool, const Mesh *mesh, const uint8_t *support, Demand *demand,
                    Fault *fault) {
     bool *anchors = NEW(pool, bool, mesh->vertex_count);
-    *demand = (Demand){0, find_flexibility(pool, mesh, support, fault), anchors};
+    *demand = (Demand){.weights = find_flexibility(pool, mesh, support, fault), anchors};
     if (!demand->weights)
         return false;
     for (int e = 0; e < mesh->edge_count; e++)

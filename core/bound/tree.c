@@ -1,3 +1,7 @@
+// The loads go down two forests. The first has a root in every cell with a supported edge, so a force
+// near a support stays there: carried across the plate, the imbalance of tiny cells would swamp the
+// bound. A simply supported root cannot take a moment about its edge, and the second forest, with
+// one tree for each part of the plate, carries those to three reactions.
 #include "core/bound/tree.h"
 
 #include "core/base/disjoint.h"
@@ -18,15 +22,28 @@ static void add_wrench(Wrench *to, Point origin, Wrench w, Point from) {
 
 typedef struct {
     const Mesh *mesh;
-    int *order, *up; // the cells with each before its parent; the edge to that, or −1 at a root
-    int *root;
+    int *order, *up; // the cells but the roots, each before its parent; the edge to that
+    int count;
+    int *link;       // the sets of cells that hang together
+    uint8_t *degree; // the hinges of each cell that are still to be plucked
 } Forest;
+
+// More than a cell has hinges, so that it is never plucked.
+enum { ROOT_DEGREE = 8 };
+
+static void forest_reset(Forest *forest) {
+    int cell_count = forest->mesh->cell_count;
+    sets_reset(forest->link, cell_count);
+    memset(forest->up, 0, (size_t)cell_count * sizeof(int));
+    memset(forest->degree, 0, (size_t)cell_count);
+}
 
 // Kruskal's, by the edges' binary exponents. Round-off is greatest among the smallest cells, and
 // cancels there if they hang together.
-static void choose_hinges(const Mesh *mesh, Forest *forest, uint8_t *degree) {
+static void choose_hinges(Forest *forest) {
+    const Mesh *mesh = forest->mesh;
     enum { CLASSES = 64 };
-    int *link = forest->root, *next = forest->order, first[CLASSES];
+    int *link = forest->link, *next = forest->order, first[CLASSES];
     memset(first, -1, sizeof first);
     for (int e = mesh->edge_count - 1; e >= 0; e--) {
         int size =
@@ -35,7 +52,6 @@ static void choose_hinges(const Mesh *mesh, Forest *forest, uint8_t *degree) {
         next[e] = first[size];
         first[size] = e;
     }
-    sets_reset(link, mesh->cell_count);
     for (int size = 0; size < CLASSES; size++)
         for (int e = first[size]; e >= 0; e = next[e]) {
             const int *cell = mesh->edges[e].cell;
@@ -43,7 +59,7 @@ static void choose_hinges(const Mesh *mesh, Forest *forest, uint8_t *degree) {
                 continue;
             sets_join(link, cell[0], cell[1]);
             for (int i = 0; i < 2; i++) {
-                degree[cell[i]]++;
+                forest->degree[cell[i]]++;
                 forest->up[cell[i]] ^= e;
             }
         }
@@ -51,26 +67,69 @@ static void choose_hinges(const Mesh *mesh, Forest *forest, uint8_t *degree) {
 
 // Plucks leaves. A cell's `up` is the XOR of its hinges, and so the last one when only that is
 // left.
-static void pluck_leaves(Forest *forest, uint8_t *degree) {
+static void pluck_leaves(Forest *forest) {
     const Mesh *mesh = forest->mesh;
-    int count = 0;
+    forest->count = 0;
     for (int start = 0; start < mesh->cell_count; start++)
-        for (int cell = start; degree[cell] == 1 && sets_find(forest->root, cell) != cell;) {
+        for (int cell = start; forest->degree[cell] == 1;) {
             const Edge *edge = &mesh->edges[forest->up[cell]];
             int parent = edge->cell[edge->cell[0] == cell];
-            forest->order[count++] = cell;
+            forest->order[forest->count++] = cell;
             forest->up[parent] ^= forest->up[cell];
-            degree[cell] = 0;
-            degree[parent]--;
+            forest->degree[cell] = 0;
+            forest->degree[parent]--;
             cell = parent;
         }
-    for (int cell = 0; cell < mesh->cell_count; cell++) {
-        forest->root[cell] = sets_find(forest->root, cell);
-        if (forest->root[cell] == cell) {
-            forest->order[count++] = cell;
-            forest->up[cell] = -1;
-        }
+}
+
+// Moves all loads to the roots. A cell's function exceeds its parent's by [∂v] times the distance
+// beyond their hinge.
+static void carry_to_roots(const Forest *forest, Wrench *loads, double *hinges) {
+    const Mesh *mesh = forest->mesh;
+    for (int i = 0; i < forest->count; i++) {
+        int cell = forest->order[i], e = forest->up[cell];
+        const Edge *edge = &mesh->edges[e];
+        int parent = edge->cell[edge->cell[0] == cell];
+        EdgeFrame frame = edge_frame(mesh, edge);
+        Wrench about_hinge = {0};
+        add_wrench(&about_hinge, frame.start, loads[cell], cell_corner(mesh, cell, 0));
+        hinges[e] += (edge->cell[0] == cell ? -1 : 1) * dot(about_hinge.moment, frame.normal);
+        add_wrench(&loads[parent], cell_corner(mesh, parent, 0), about_hinge, frame.start);
+        loads[cell] = (Wrench){0};
     }
+}
+
+// Returns whether any load is left.
+static bool carry_to_nearby_supports(const Space *space, Forest *forest, Wrench *loads,
+                                     double *hinges) {
+    const Mesh *mesh = space->mesh;
+    forest_reset(forest);
+    for (int e = 0, ground = NO_CELL; e < mesh->edge_count; e++)
+        if (space->support[e] & HOLDS_VALUE) {
+            ground = ground == NO_CELL ? mesh->edges[e].cell[0] : ground;
+            sets_join(forest->link, ground, mesh->edges[e].cell[0]);
+            forest->degree[mesh->edges[e].cell[0]] = ROOT_DEGREE;
+        }
+    choose_hinges(forest);
+    pluck_leaves(forest);
+    carry_to_roots(forest, loads, hinges);
+
+    for (int e = 0; e < mesh->edge_count; e++) {
+        if (!(space->support[e] & HOLDS_VALUE))
+            continue;
+        int cell = mesh->edges[e].cell[0];
+        EdgeFrame frame = edge_frame(mesh, &mesh->edges[e]);
+        Wrench about_edge = {0};
+        add_wrench(&about_edge, frame.start, loads[cell], cell_corner(mesh, cell, 0));
+        double moment = dot(about_edge.moment, frame.normal);
+        bool is_clamped = space->support[e] & HOLDS_SLOPE;
+        hinges[e] -= is_clamped ? moment : 0;
+        loads[cell] = (Wrench){0, times(is_clamped ? 0 : moment, frame.normal)};
+    }
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        if (loads[cell].force != 0 || norm(loads[cell].moment) != 0)
+            return true;
+    return false;
 }
 
 // What a boundary edge's support can apply: a force at its start, or a moment about itself. Lengths
@@ -156,43 +215,46 @@ static void balance(const Space *space, const int *part_of, Part *parts, int par
     }
 }
 
+static bool carry_across_parts(const Space *space, Forest *forest, Wrench *loads, double *hinges,
+                               Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Mesh *mesh = space->mesh;
+    forest_reset(forest);
+    choose_hinges(forest);
+    int part_count = 0, *part_of = forest->link;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        part_of[cell] = sets_find(forest->link, cell);
+    for (int cell = 0; cell < mesh->cell_count; cell++) { // renumbered from 0
+        bool is_root = part_of[cell] == cell;
+        forest->degree[cell] += is_root ? ROOT_DEGREE : 0;
+        part_of[cell] = is_root ? part_count++ : part_of[part_of[cell]];
+    }
+    Part *parts = NEW(&scratch, Part, part_count);
+    if (pool_exhausted(&scratch, fault))
+        return false;
+    pluck_leaves(forest);
+    balance(space, part_of, parts, part_count, loads, hinges);
+    carry_to_roots(forest, loads, hinges);
+    return true;
+}
+
 bool carry_to_supports(const Space *space, const double *forces, double *hinges, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = space->mesh;
-    Forest forest = {mesh, NEW(&scratch, int, mesh->edge_count),
-                     NEW(&scratch, int, mesh->cell_count), NEW(&scratch, int, mesh->cell_count)};
-    uint8_t *degree = NEW(&scratch, uint8_t, mesh->cell_count);
+    Forest forest = {mesh, NEW(&scratch, int, mesh->edge_count), NEW(&scratch, int, mesh->cell_count),
+                     .link = NEW(&scratch, int, mesh->cell_count),
+                     NEW(&scratch, uint8_t, mesh->cell_count)};
     bool *placed = NEW(&scratch, bool, mesh->vertex_count);
     Wrench *loads = NEW(&scratch, Wrench, mesh->cell_count);
     if (pool_exhausted(&scratch, fault))
         return false;
-    choose_hinges(mesh, &forest, degree);
-    pluck_leaves(&forest, degree);
-    int part_count = 0, *part_of = forest.root;
-    for (int cell = 0; cell < mesh->cell_count; cell++) {
-        part_of[cell] = part_of[cell] == cell ? part_count++ : part_of[part_of[cell]];
+    for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int corner = 0; corner < 3; corner++) {
             int v = cell_vertex(mesh, cell, corner);
             add_wrench(&loads[cell], cell_corner(mesh, cell, 0),
                        (Wrench){placed[v] ? 0 : forces[v], {0, 0}}, mesh->vertices[v]);
             placed[v] = true;
         }
-    }
-    Part *parts = NEW(&scratch, Part, part_count);
-    if (pool_exhausted(&scratch, fault))
-        return false;
-    balance(space, part_of, parts, part_count, loads, hinges);
-
-    // A cell's function exceeds its parent's by [∂v] times the distance beyond their hinge.
-    for (int i = 0; i < mesh->cell_count && forest.up[forest.order[i]] >= 0; i++) {
-        int cell = forest.order[i], e = forest.up[cell];
-        const Edge *edge = &mesh->edges[e];
-        int parent = edge->cell[edge->cell[0] == cell];
-        EdgeFrame frame = edge_frame(mesh, edge);
-        Wrench about_hinge = {0};
-        add_wrench(&about_hinge, frame.start, loads[cell], cell_corner(mesh, cell, 0));
-        hinges[e] = (edge->cell[0] == cell ? -1 : 1) * dot(about_hinge.moment, frame.normal);
-        add_wrench(&loads[parent], cell_corner(mesh, parent, 0), about_hinge, frame.start);
-    }
-    return true;
+    return !carry_to_nearby_supports(space, &forest, loads, hinges) ||
+           carry_across_parts(space, &forest, loads, hinges, fault);
 }

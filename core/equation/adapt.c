@@ -3,22 +3,6 @@
 #include "core/estimate/marking.h"
 #include "core/mesh/refine.h"
 
-const Mesh *resolve_rules(Pool *pool, const Problem *problem, const Mesh *mesh, Fault *fault) {
-    while (mesh && mesh->cell_count * dofs_per_cell(problem) < problem->adapt.max_dofs / 4.0) {
-        SCOPED Pool scratch = {0};
-        bool *mixed = NEW(&scratch, bool, mesh->edge_count);
-        int count;
-        if (pool_exhausted(&scratch, fault) ||
-            !boundary_find_mixed(mesh, &problem->rules, rule_resolution(mesh), mixed, &count,
-                                 fault))
-            return NULL;
-        if (count == 0)
-            break;
-        mesh = mesh_bisect(pool, mesh, mixed, fault);
-    }
-    return mesh;
-}
-
 // Refines the marked cells, or all if there is no marking, and keeps the level if it is within
 // max_dofs. Either way `dofs` becomes its number of unknowns.
 static bool try_refinement(Pool *pool, const Problem *problem, const Mesh *mesh,

@@ -12,15 +12,6 @@ static inline int marks_that_fit(int marked, int now, int dofs, int limit) {
     return (int)(0.95 * marked * (limit - now) / (dofs - now));
 }
 
-// Boundary edges that are longer than this may not have two rules along them.
-static inline double rule_resolution(const Mesh *mesh) {
-    return 1e-4 * box_diameter(mesh->box);
-}
-
-// Bisects towards the points where one rule gives way to another, so that a coarse first mesh
-// misses no short support. New meshes go to `pool`.
-const Mesh *resolve_rules(Pool *pool, const Problem *problem, const Mesh *mesh, Fault *fault);
-
 // Prepares the level after `level`, or leaves next->space NULL if the sequence ends here.
 bool next_level(Pool *pool, const Problem *problem, const Level *level, Level *next,
                 Warnings *warnings, Fault *fault);

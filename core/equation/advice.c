@@ -1,32 +1,16 @@
 #include "core/equation/advice.h"
 
-#include "core/equation/adapt.h"
+#include "core/element/kinks.h"
 
 // Continuous polynomials below this degree on triangles hold too few with a continuous slope. A
 // large penalty forces the solution among those, and from about this prefactor on that shows.
 enum { LOCK_FREE_DEGREE = 5, LOCKING_PREFACTOR = 50 };
 
-static bool advise_on_rim(const Problem *problem, const Level *level, Result *result,
-                          Fault *fault) {
-    SCOPED Pool scratch = {0};
-    const Mesh *mesh = level->mesh;
-    bool *mixed = NEW(&scratch, bool, mesh->edge_count);
-    int count;
-    if (pool_exhausted(&scratch, fault) ||
-        !boundary_find_mixed(mesh, &problem->rules, rule_resolution(mesh), mixed, &count, fault))
-        return false;
+static void advise_on_rim(const Problem *problem, const Mesh *mesh, Result *result) {
     double slivers = 0;
-    for (int e = 0; e < mesh->edge_count; e++) {
-        if (!on_boundary(&mesh->edges[e]))
-            continue;
-        EdgeFrame frame = edge_frame(mesh, &mesh->edges[e]);
-        slivers += 2.0 / 3 * fabs(edge_bulge(mesh, &mesh->edges[e])) * frame.length;
-        if (mixed[e])
-            warn(&result->warnings, "rule_changes_inside_edge",
-                 "A rule ends inside the edge from (%g, %g) to (%g, %g), which takes the rule of "
-                 "its midpoint. Put a vertex there, or let the mesh adapt.",
-                 frame.start.x, frame.start.y, frame.end.x, frame.end.y);
-    }
+    for (const Edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++)
+        if (on_boundary(edge))
+            slivers += 2.0 / 3 * fabs(edge_bulge(mesh, edge)) * edge_frame(mesh, edge).length;
     if (slivers > 0.005 * result->area)
         warn(&result->warnings, "coarse_rim",
              "The mesh's straight edges miss %.1f%% of the area along the curved rim, and the "
@@ -38,7 +22,6 @@ static bool advise_on_rim(const Problem *problem, const Level *level, Result *re
                  "Later rules override boundary rule %d on all its edges. The last rule wins, so "
                  "put the general one first.",
                  r);
-    return true;
 }
 
 static void advise_on_locking(const Level *level, Warnings *warnings) {
@@ -53,6 +36,22 @@ static void advise_on_locking(const Level *level, Warnings *warnings) {
              level->form->least_a, space->broken->min_degree);
 }
 
+static void advise_on_quadrature(const Level *level, Warnings *warnings) {
+    const Pressure *pressure = &level->load->pressure;
+    Point near = cell_centre(level->space->mesh, pressure->worst_cell);
+    if (pressure->diverges && !level->load->loading->derived)
+        warn(warnings, "load_not_resolved",
+             "The load has a pole near (%g, %g) whose integral is infinite. The result depends on "
+             "how near quadrature comes to it, and means nothing. Remove the pole.",
+             near.x, near.y);
+    else if (load_is_in_doubt(level->load))
+        warn(warnings, "load_not_resolved",
+             "Over 2%% of the load is in doubt, most of it near (%g, %g), and the result may be far "
+             "off. Either it varies too fast there, and needs a finer mesh or a point load; or the "
+             "formula subtracts nearly equal numbers, and needs rewriting.",
+             near.x, near.y);
+}
+
 void advise_on_method(const Level *level, Warnings *warnings) {
     advise_on_locking(level, warnings);
     if (level->form->least_a <= 1)
@@ -60,13 +59,8 @@ void advise_on_method(const Level *level, Warnings *warnings) {
              "The penalty amounts to a = %.3g on some edge. Stability is guaranteed only for "
              "a > 1, so the result may be poor; a = 2 is recommended.",
              level->form->least_a);
-    if (level->load && load_is_in_doubt(level->load)) {
-        Point near = cell_centre(level->mesh, level->load->pressure.worst_cell);
-        warn(warnings, "load_not_resolved",
-             "The load varies too fast for this mesh's quadrature, as near (%g, %g), and the "
-             "result may be far off. Take a finer mesh.",
-             near.x, near.y);
-    }
+    if (level->load)
+        advise_on_quadrature(level, warnings);
 }
 
 bool give_advice(const Problem *problem, const Level *level, Result *result, Fault *fault) {
@@ -74,8 +68,9 @@ bool give_advice(const Problem *problem, const Level *level, Result *result, Fau
     if (level->space->free_count == 0)
         warn(&result->warnings, "no_unknowns",
              "The supports fix every degree of freedom of this mesh. Refine it.");
+    advise_on_rim(problem, level->mesh, result);
     return advise_on_supports(level->mesh_boundary, &result->warnings, fault) &&
            advise_on_corners(level, &result->warnings, fault) &&
            advise_on_theory(problem, level, result, fault) &&
-           advise_on_rim(problem, level, result, fault);
+           advise_on_kinks(level->space, &result->warnings, fault);
 }

@@ -1,10 +1,19 @@
 #include "core/equation/bounds.h"
+#include "core/equation/lifting.h"
+
+static Point diagonal_of(const Mesh *mesh, int cell) {
+    return minus(cell_corner(mesh, cell, 2), cell_corner(mesh, cell, 0));
+}
 
 static bool is_clamped_rectangle(const Problem *problem, const Level *level) {
     bool clamped = domain_is_rectangle(&problem->domain) && !why_no_bound(problem, level);
     for (int e = 0; e < level->mesh->edge_count; e++)
         clamped &= !on_boundary(&level->mesh->edges[e]) || level->boundary->support[e] == CLAMPED;
-    return clamped && problem->loading.point_count == 0;
+    Formula g;
+    for (int cell = 0; cell < level->mesh->cell_count; cell++) // the ends of rules add lines
+        clamped &= distance(diagonal_of(level->mesh, cell), diagonal_of(level->mesh, 0)) <=
+                   16 * DBL_EPSILON * box_reach(level->mesh->box);
+    return clamped && find_common_data(level->boundary, &g) && !g.graph && problem->loading.point_count == 0;
 }
 
 // Leaves the reason if there is no a priori bound.
@@ -37,8 +46,8 @@ bool bound_hermite(Run *run, const Level *level) {
     if (pool_exhausted(run->pool, run->fault))
         return false;
     h->a_priori = NAN;
-    const char *obstacle = "the theorem is for a resolved load on a rectangle that is clamped all "
-                           "round, without data or point loads";
+    const char *obstacle = "the theorem is for a bounded load on a rectangle of equal cells that is clamped all "
+ "round, without data or point loads";
     run_enter(run, PHASE_BOUND);
     bool ok = !is_clamped_rectangle(problem, level) ||
               nakao_bound(level->form, &problem->solver, level->load, level->nets, &h->bound,
@@ -52,5 +61,5 @@ bool bound_hermite(Run *run, const Level *level) {
         warn(&run->result->warnings, "no_a_priori_bound", "There is no a priori bound: %s.",
              ok ? obstacle : "it needs more memory or digits than there are");
     run_enter(run, PHASE_REPORT);
-    return ok || may_do_without(run->fault);
+    return ok || may_do_without(run->fault) || run->fault->kind == FAULT_NOT_FINITE;
 }

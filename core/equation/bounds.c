@@ -1,20 +1,29 @@
 #include "core/equation/bounds.h"
 
 #include "core/bound/certificate.h"
+#include "core/equation/lifting.h"
 #include "core/mesh/refine.h"
 
 const char *why_no_bound(const Problem *problem, const Level *level) {
-    const Boundary *boundary = level->mesh_boundary;
-    for (int e = 0; e < level->mesh->edge_count; e++) {
-        if (!on_boundary(&level->mesh->edges[e]))
-            continue;
+    for (int e = 0; e < level->mesh->edge_count; e++)
         if (edge_curvature(level->mesh, &level->mesh->edges[e]) != 0)
             return "the rim is curved, and the theorems are for polygons";
-        if (edge_data(boundary, e) &&
-            problem->rules.items[boundary->rule[e]].data.term != TERM_ZERO)
-            return "an edge has data, and the theorems are for conditions with zero on the right";
-    }
-    return level->floats ? "no edge holds the deflection" : NULL;
+    if (level->floats)
+        return "no edge holds the deflection";
+    Formula g;
+    bool smooth = false;
+    if (!find_common_data(level->mesh_boundary, &g))
+        return "the edges differ in their data, and the theorems need one function as the data of "
+               "all. Where that is possible, give it to every rule";
+    if (g.graph && !is_data_smooth(level->mesh, g, &smooth, &(Fault){0}))
+        return "the data's formula is too long";
+    return !g.graph || smooth ? NULL : "the data's formula may have a jump or a kink on the plate";
+}
+
+unsigned static_assumptions(const Problem *problem, const Level *level) {
+    Formula g = {0};
+    find_common_data(level->mesh_boundary, &g);
+    return assumptions_with(problem->loading.f) | assumptions_with(g);
 }
 
 // Of at least the method's accuracy. Q_k is between P_k and P_{2k}.
@@ -27,6 +36,9 @@ bool prepare_stand_in(const Problem *problem, const Level *level, const Mesh *me
     stand_in->degree_formula.graph = NULL;
     stand_in->penalty = (Penalty){.a = 2};
     stand_in->solver = DEFAULT_SOLVER;
+    Formula g;
+    if (find_common_data(level->mesh_boundary, &g) && g.graph)
+        subtract_data(stand_in, g);
     if (!mesh || !level_prepare(prepared, stand_in, mesh, fault))
         return false;
     if (prepared->space->free_count > MAX_DOFS)
@@ -36,13 +48,29 @@ bool prepare_stand_in(const Problem *problem, const Level *level, const Mesh *me
     return prepared->form != NULL;
 }
 
-// NaN if the load is not resolved.
+// ‖u − u_h‖ ≤ ‖(u − g) − w‖ + ‖w − (u_h − g)‖, and the certificate is that of u − g.
+static bool bound_with_data(const Certificate *certificate, const Level *level, Formula g,
+                            double *bound, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    Approximation w;
+    double to_w, rest;
+    if (!approximate_difference(&scratch, level, g, &w, fault) ||
+        !certified_distance(certificate, w.broken, w.nets, &to_w, fault) ||
+        !bound_difference(level, g, w, to_w, &rest, fault))
+        return false;
+    *bound = to_w + rest + round_off_allowance(level->space->broken, level->form->material, level->nets);
+    return true;
+}
+
+// It is infinite if the load or the data cannot be enclosed.
 static bool find_bound(const Problem *problem, const Level *level, double *bound, Fault *fault) {
     SCOPED Pool scratch = {0};
     SCOPED_LEVEL Level other = {0};
     const BrokenSpace *broken = level->space->broken;
+    Formula g;
+    bool has_data = find_common_data(level->mesh_boundary, &g) && g.graph;
     bool own = problem->element == &C0IP && level->mesh->shape == TRIANGLE &&
-               broken->min_degree == broken->max_degree;
+               broken->min_degree == broken->max_degree && !has_data;
     Problem stand_in;
     Warnings unheard = {0};
     if (!own && (!prepare_stand_in(problem, level, mesh_as_triangles(&scratch, level->mesh, fault),
@@ -54,10 +82,16 @@ static bool find_bound(const Problem *problem, const Level *level, double *bound
     if (!certificate_create(&scratch, source->form, source->load, source->nets, !own, &certificate,
                             fault))
         return false;
+    if (has_data)
+        return bound_with_data(&certificate, level, g, bound, fault);
     *bound = own ? certified_error(&certificate, level->nets) : NAN;
-    return own ||
-           certified_distance(&certificate, broken, level->nets, bound, fault);
+    return own || certified_distance(&certificate, broken, level->nets, bound, fault);
 }
+
+const char NOT_ENCLOSED[] =
+    "interval arithmetic cannot bound the integral of the load, or the derivatives of the data. "
+    "Look for a pole, or for a division by what vanishes at the end of a branch; max(0, …) around "
+    "such a divisor helps";
 
 bool bound_level(Run *run, const Level *level, LevelFigures *figures) {
     const Problem *problem = &run->problem;
@@ -65,17 +99,17 @@ bool bound_level(Run *run, const Level *level, LevelFigures *figures) {
     if (run->no_bound)
         return true;
     run_enter(run, PHASE_BOUND);
-    if (!find_bound(problem, level, &figures->bound, run->fault)) {
-        figures->bound = NAN;
+    double bound = NAN;
+    if (!find_bound(problem, level, &bound, run->fault) && run->fault->kind != FAULT_NOT_FINITE) {
         run->no_bound = "it needs more memory, unknowns or digits than there are";
         return may_do_without(run->fault);
     }
-    if (!isfinite(figures->bound)) {
-        figures->bound = NAN;
-        run->no_bound =
-            "quadrature on this mesh does not resolve the load, or its square has no integral";
+    if (!isfinite(bound)) {
+        run->no_bound = NOT_ENCLOSED;
         return true;
     }
+    figures->bound = bound;
+    run->result->assumptions = static_assumptions(problem, level);
     double size =
         sqrt(broken_energy(level->space->broken, problem->material, level->nets, level->nets));
     figures->relative_bound = figures->bound > 0 ? figures->bound / size : 0;

@@ -6,7 +6,13 @@
 // The assumption of the theorems that this problem fails; or NULL.
 const char *why_no_bound(const Problem *problem, const Level *level);
 
+// The reason for a bound that came out infinite.
+extern const char NOT_ENCLOSED[];
+
+unsigned static_assumptions(const Problem *problem, const Level *level);
+
 // A level of c0ip on triangles that stands in for this one: the bounds are built on its moments.
+// With data g, it is for u − g.
 bool prepare_stand_in(const Problem *problem, const Level *level, const Mesh *mesh,
                       Problem *stand_in, Level *prepared, Fault *fault);
 

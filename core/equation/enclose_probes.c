@@ -7,6 +7,7 @@
 #include "core/bound/certificate.h"
 #include "core/bound/oscillation.h"
 #include "core/equation/bounds.h"
+#include "core/equation/lifting.h"
 #include "core/mesh/refine.h"
 #include "core/solver/cg.h"
 
@@ -132,7 +133,27 @@ static bool enclose(const Plate *plate, const Problem *problem, const Primal *pr
     double radius = primal->bound * bound +
                     missed_work(&primal->pressure, split, z.nets) + round_off +
                     1e-14 * vector_peak(size, primal->u.nets);
-    probe->enclosure = (Enclosure){isfinite(radius), centre - radius, centre + radius};
+    probe->enclosure = (Enclosure){.lower = centre - radius, .upper = centre + radius};
+    return true;
+}
+
+// So far the enclosures are those of u − g.
+static bool add_data(Run *run, const Level *level) {
+    SCOPED Pool scratch = {0};
+    Formula g;
+    if (!find_common_data(level->mesh_boundary, &g) || !g.graph)
+        g = (Formula){run->problem.graph, TERM_ZERO, ""};
+    const Program *program = formula_compile(&scratch, g, run->fault);
+    Interval *ranges = program ? NEW(&scratch, Interval, program->length) : NULL;
+    if (!program || pool_exhausted(&scratch, run->fault))
+        return false;
+    for (Probe *probe = run->result->probes; probe < run->result->probes + run->problem.probe_count; probe++) {
+        program_enclose(program, box_around(&probe->at, 1), ranges);
+        Interval u = {probe->enclosure.lower, probe->enclosure.upper};
+        u = op_range(OP_ADD, u, ranges[program->outputs[0]], u);
+        probe->enclosure = (Enclosure){interval_width(u) < INFINITY, u.low, u.high,
+                                       static_assumptions(&run->problem, level)};
+    }
     return true;
 }
 
@@ -153,21 +174,24 @@ static bool enclose_all(Run *run, const Level *level, const char **obstacle) {
         !solve_primal(&pool, &plate, &stand_in.loading, &primal, fault))
         return false;
     if (!isfinite(primal.bound))
-        *obstacle = "quadrature on this mesh does not resolve the load";
+        *obstacle = NOT_ENCLOSED;
     for (int i = 0; i < problem->probe_count && !*obstacle; i++)
         if (!enclose(&plate, problem, &primal, &run->result->probes[i], fault))
             return false;
-    return true;
+    return *obstacle || add_data(run, level);
 }
 
 bool enclose_probes(Run *run, const Level *level) {
     const char *obstacle =
         run->problem.probe_count > 0 ? why_no_bound(&run->problem, level) : "there are no probes";
     if (!obstacle && !enclose_all(run, level, &obstacle)) {
-        if (!may_do_without(run->fault) && run->fault->kind != FAULT_NOT_POSITIVE_DEFINITE)
+        FaultKind kind = run->fault->kind;
+        if (!may_do_without(run->fault) && kind != FAULT_NOT_POSITIVE_DEFINITE && kind != FAULT_NOT_FINITE)
             return false;
-        obstacle = "they need more memory, unknowns or digits than there are";
+        obstacle = kind == FAULT_NOT_FINITE ? NOT_ENCLOSED : "they need more memory, unknowns or digits than there are";
     }
+    for (int i = 0; i < run->problem.probe_count && !obstacle; i++)
+        obstacle = run->result->probes[i].enclosure.given ? NULL : NOT_ENCLOSED;
     if (obstacle)
         warn(&run->result->warnings, "no_enclosures", "There are no enclosures: %s.", obstacle);
     return true;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/element/broken.h"
+#include "core/equation/assumption.h"
 #include "core/equation/image.h"
 #include "core/form/material.h"
 #include "core/solid/measure.h"
@@ -58,6 +59,7 @@ Maximum field_maximum(const Field *field);
 typedef struct {
     bool given;
     double lower, upper;
+    unsigned assumptions; // of Assumption
 } Enclosure;
 
 typedef struct {

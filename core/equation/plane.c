@@ -7,17 +7,21 @@
 #include "core/equation/mixed.h"
 #include "core/equation/run.h"
 #include "core/estimate/stability.h"
+#include "core/form/resolve.h"
 #include "core/mesh/refine.h"
 
 static const Mesh *first_mesh(Run *run) {
     const Problem *problem = &run->problem;
-    const Mesh *mesh = mesh_for_rules(run->pool, &problem->domain, &problem->mesh,
-                                      MAX_DOFS / dofs_per_cell(problem), &problem->rules,
-                                      &run->result->warnings, run->fault);
+    Warnings *warnings = &run->result->warnings;
+    Mesh *mesh = mesh_for_rules(run->pool, &problem->domain, &problem->mesh,
+                                      MAX_DOFS / dofs_per_cell(problem), &problem->rules, warnings, run->fault);
     if (!mesh)
         return NULL;
     problem->graph->reach = box_reach(mesh->box);
-    return adapts_locally(problem) ? resolve_rules(run->pool, problem, mesh, run->fault) : mesh;
+    if (!problem->adapt.enabled)
+        return rules_by_midpoints(run->pool, mesh, &problem->rules, warnings, run->fault) ? mesh : NULL;
+    double room = problem->adapt.max_dofs / 2.0 / dofs_per_cell(problem);
+    return rules_by_points(run->pool, mesh, &problem->rules, room, warnings, run->fault);
 }
 
 bool first_level(Run *run, Level *level) {

@@ -68,6 +68,7 @@ typedef struct {
     LevelFigures history[MAX_LEVELS];
     int level_count;
     double area, compliance, load; // the area of a solid is its volume
+    unsigned assumptions;          // of the bound
     Maximum maximum;
     Probe *probes;
     const Enclosure *eigenvalue_enclosures; // or NULL

@@ -2,7 +2,7 @@
 #include "core/base/vector.h"
 #include "core/equation/advice.h"
 #include "core/equation/system.h"
-#include "core/formula/derivative.h"
+#include "core/formula/polar.h"
 
 void run_enter(Run *run, Phase phase) {
     double now = clock_seconds();
@@ -103,7 +103,7 @@ static void complete_problem(Run *run) {
         problem->loading.derived = true;
         problem->loading.f = problem->exact;
         problem->loading.f.term =
-            scaled(g, problem->material.rigidity, laplacian(g, laplacian(g, problem->exact.term)));
+            scaled(g, problem->material.rigidity, bilaplacian(g, problem->exact.term));
     }
     if (problem->equation->has_modes)
         drop_loads(problem, warnings);

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-int survey_parts(const Mesh *mesh, const Edge *edge, int parts, double spacing) {
-    return on_boundary(edge) ? max_int(parts, (int)ceil(edge_frame(mesh, edge).length / spacing))
+int survey_parts(const Mesh *mesh, const Edge *edge, double spacing) {
+    return on_boundary(edge) ? max_int(1, (int)ceil(edge_frame(mesh, edge).length / spacing))
                              : 0;
 }
 
@@ -28,18 +28,18 @@ static bool apply_rule(Survey *survey, const Mesh *mesh, const Rule *rule, int i
     return true;
 }
 
-bool survey_boundary(Pool *pool, const Mesh *mesh, const Rules *rules, int parts, double spacing,
+bool survey_boundary(Pool *pool, const Mesh *mesh, const Rules *rules, double spacing,
                      Survey *survey, Fault *fault) {
     size_t room = 0;
     for (int e = 0; e < mesh->edge_count; e++)
-        room += (size_t)survey_parts(mesh, &mesh->edges[e], parts, spacing);
+        room += (size_t)survey_parts(mesh, &mesh->edges[e], spacing);
     *survey = (Survey){.edge = NEW(pool, int, room),
                        .point = NEW(pool, Point, room),
                        .rule = NEW(pool, uint8_t, room)};
     if (pool_exhausted(pool, fault))
         return false;
     for (int e = 0; e < mesh->edge_count; e++)
-        for (int part = 0, n = survey_parts(mesh, &mesh->edges[e], parts, spacing); part < n;
+        for (int part = 0, n = survey_parts(mesh, &mesh->edges[e], spacing); part < n;
              part++) {
             survey->edge[survey->count] = e;
             survey->point[survey->count++] = edge_point(mesh, &mesh->edges[e], (part + 0.5) / n);
@@ -60,67 +60,32 @@ Mesh *mesh_for_rules(Pool *pool, const Domain *domain, const MeshOptions *option
 }
 
 Boundary *boundary_create(Pool *pool, const Mesh *mesh, const Rules *rules, Fault *fault) {
-    SCOPED Pool scratch = {0};
-    Survey survey;
     Boundary *boundary = NEW(pool, Boundary, 1);
     uint8_t *support = NEW(pool, uint8_t, mesh->edge_count);
     uint8_t *rule = NEW(pool, uint8_t, mesh->edge_count);
-    if (pool_exhausted(pool, fault) ||
-        !survey_boundary(&scratch, mesh, rules, 1, INFINITY, &survey, fault))
+    if (pool_exhausted(pool, fault))
         return NULL;
     *boundary = (Boundary){.mesh = mesh, .rules = rules, .support = support, .rule = rule};
-    for (int i = 0; i < survey.count; i++) {
-        int r = rule[survey.edge[i]] = survey.rule[i];
-        support[survey.edge[i]] = (uint8_t)rule_support(rules, r);
-        if (support[survey.edge[i]] == GUIDED &&
-            edge_curvature(mesh, &mesh->edges[survey.edge[i]]) != 0) {
-            fault_set(fault, FAULT_UNSUPPORTED, place_of("/boundary", r).text,
+    for (int e = 0; e < mesh->edge_count; e++) {
+        if (!on_boundary(&mesh->edges[e]))
+            continue;
+        rule[e] = (uint8_t)mesh->segments[mesh->edges[e].segment].rule;
+        support[e] = (uint8_t)rule_support(rules, rule[e]);
+        if (support[e] == GUIDED && edge_curvature(mesh, &mesh->edges[e]) != 0) {
+            fault_set(fault, FAULT_UNSUPPORTED, place_of("/boundary", rule[e]).text,
                       "Cahn–Hilliard conditions on a curved rim would converge to another "
                       "problem's solution. Use them on straight edges; a rim may be clamped, "
                       "simply supported or free.");
             return NULL;
         }
     }
-    for (int r = 0; r < rules->count; r++) {
-        if (!survey.meets[r]) {
-            fault_set(fault, FAULT_INVALID, place_of("/boundary", r).text,
-                      "This rule meets no boundary edge. \"where\" is tested at each edge's "
-                      "midpoint, and the plate lies within [%g, %g] × [%g, %g]. Mend the "
-                      "condition, or take a finer mesh.",
-                      mesh->box.low.x, mesh->box.high.x, mesh->box.low.y, mesh->box.high.y);
-            return NULL;
-        }
+    for (int r = 0; r < rules->count; r++)
         if (rules->items[r].data.graph) {
             boundary->data[r] = smooth_create(pool, rules->items[r].data, fault);
             if (!boundary->data[r])
                 return NULL;
         }
-    }
     return boundary;
-}
-
-bool boundary_find_mixed(const Mesh *mesh, const Rules *rules, double length, bool *mixed,
-                         int *count, Fault *fault) {
-    bool conditional = false;
-    for (int r = 0; r < rules->count; r++)
-        conditional |= rules->items[r].where.graph != NULL;
-    *count = 0;
-    if (!conditional)
-        return true;
-    SCOPED Pool scratch = {0};
-    Survey survey;
-    int parts = mesh->edge_count < 1000 ? 255 : 15; // odd, to take in the midpoint
-    if (!survey_boundary(&scratch, mesh, rules, parts, INFINITY, &survey, fault))
-        return false;
-    for (int i = 0; i < survey.count; i++) {
-        int e = survey.edge[i];
-        if (!mixed[e] && survey.rule[i] != survey.rule[i - i % parts] &&
-            edge_frame(mesh, &mesh->edges[e]).length > length) {
-            mixed[e] = true;
-            ++*count;
-        }
-    }
-    return true;
 }
 
 bool boundary_traces(const Smooth *g, Material material, Point point, Point normal, Traces *traces,

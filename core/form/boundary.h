@@ -37,11 +37,11 @@ typedef struct {
     bool meets[MAX_RULES]; // does the rule take any point, even if a later one overrides it?
 } Survey;
 
-// A boundary edge has at least `parts` equal parts, no longer than `spacing`; other edges none.
-int survey_parts(const Mesh *mesh, const Edge *edge, int parts, double spacing);
+// A boundary edge has equal parts, no longer than `spacing`; other edges none.
+int survey_parts(const Mesh *mesh, const Edge *edge, double spacing);
 
 // Takes the middles of those parts.
-bool survey_boundary(Pool *pool, const Mesh *mesh, const Rules *rules, int parts, double spacing,
+bool survey_boundary(Pool *pool, const Mesh *mesh, const Rules *rules, double spacing,
                      Survey *survey, Fault *fault);
 
 typedef struct {
@@ -52,13 +52,8 @@ typedef struct {
     const Smooth *data[MAX_RULES + 1];
 } Boundary;
 
-// Fails if a rule meets no edge.
+// From the rules of the mesh's segments: see resolve.h.
 Boundary *boundary_create(Pool *pool, const Mesh *mesh, const Rules *rules, Fault *fault);
-
-// Sets `mixed` for the boundary edges longer than `length` along which the rule changes, and
-// counts them.
-bool boundary_find_mixed(const Mesh *mesh, const Rules *rules, double length, bool *mixed,
-                         int *count, Fault *fault);
 
 static inline const Smooth *edge_data(const Boundary *boundary, int edge) {
     return boundary->data[boundary->rule[edge]];

@@ -79,7 +79,7 @@ static bool cut_along_curve(const Quadrature *quadrature, TestSpace tests, const
     add_part(cut, piece, PIECE_TRIANGLE, &lens->sides[!above], lens->ends[0], last, lens->ends[1]);
     if (lens_area(lens) > 0)
         cut->parts[cut->count++] = (Piece){PIECE_LENS, .lens = lens, .miss = lens->miss,
-                                           .defect = INFINITY, .discount = 1};
+                                           .defect = INFINITY, .size = lens->size, .discount = 1};
     return true;
 }
 

@@ -4,9 +4,14 @@
 #include "core/form/cuts.h"
 #include "core/form/zones.h"
 
-// Without a demand: the share of ∫|f| that may be missed, and the share of its range by which a
-// smooth f may differ from a polynomial. The bounds overstate a smooth f's error by far.
-static const double ROUGH_SHARE = 1e-7, SMOOTH_SHARE = 1e-3, ZONE_SHARE = 1e-7;
+#include <string.h>
+
+// What each kind of care puts up with.
+static const struct {
+    double mass;   // the share of ∫|f| that may be missed
+    double smooth; // or the share of its range by which f may differ from a polynomial on a piece
+    double zone;   // the same for a whole zone's bound, which saves a cell's own analysis
+} SHARES[] = {[PLAIN] = {1e-7, 1e-3, 1e-7}, [HASTY] = {1e-5, 1e-3, 1e-5}, [THOROUGH] = {1e-8, 0, 1e-9}};
 
 // A pole is approached this far even if its integral is small, for the sake of its square's.
 enum { POLE_DEPTH = 20, MAX_DEPTH = 100, MAX_ROUNDS = 1000 };
@@ -22,6 +27,8 @@ static const Budget DEMANDING_BUDGET = {48, 4096, 24000, 200000};
 // Budgets are for formulas of up to this many instructions, and shrink for longer ones.
 enum { SHORT_FORMULA = 1000 };
 
+enum { KEPT_BRANCHES = 16 };
+
 struct Cutter {
     const Mesh *mesh;
     Demand demand;
@@ -35,7 +42,8 @@ struct Cutter {
     int cell, count, capacity;
     Piece *pieces;
     double seams;         // what the cuts themselves miss
-    const double *branch; // of a cell that stays whole
+    const double *branches[KEPT_BRANCHES]; // that its pieces have shown so far
+    int branch_count;
 };
 
 static void release(void *cutter) {
@@ -54,6 +62,8 @@ Cutter *cutter_create(Pool *pool, const Mesh *mesh, Program *program, Demand dem
     c->zones = zones_create(pool, mesh, program, fault);
     c->quadrature.analysis = analysis_create(pool, program, false, fault);
     c->quadrature.growths = NEW(pool, Growth, program->length);
+    c->quadrature.enough = demand.weights ? 1e-13 : SHARES[demand.care].zone / 100;
+    c->quadrature.hasty = demand.care == HASTY;
     c->pieces = pool_reserve(pool, NULL, &c->capacity, 1, sizeof(Piece));
     return pool_exhausted(pool, fault) ? NULL : c;
 }
@@ -90,7 +100,10 @@ static double gain_of(const Cutter *c, const Piece *piece) {
     if (!c->demand.weights && piece->unbounded && piece->depth < POLE_DEPTH)
         return INFINITY;
     if (!c->demand.weights)
-        return piece->relative <= SMOOTH_SHARE ? 0 : piece->reducible;
+        return piece->relative <= SHARES[c->demand.care].smooth ||
+                       (c->demand.care == HASTY && piece->gentle)
+                   ? 0
+                   : piece->reducible;
     // Ripples add up in squares.
     return c->demand.weights[c->cell] * piece->discount * piece->reducible +
            piece->ripple / sqrt(c->mesh->cell_count + c->count);
@@ -104,7 +117,22 @@ static double cell_tolerance(Cutter *c, double least_mass) {
     if (c->demand.weights)
         return c->demand.tolerance * share;
     c->mass = c->mass < 0 ? guess_mass(c) : c->mass;
-    return ROUGH_SHARE * (least_mass + share * c->mass);
+    return SHARES[c->demand.care].mass * (least_mass + share * c->mass);
+}
+
+// A copy of the last analysis's branch; NULL if there are too many.
+static const double *keep_branch(Cutter *c) {
+    const Analysis *analysis = c->quadrature.analysis;
+    size_t length = (size_t)analysis->program->length;
+    for (int i = c->branch_count - 1; i >= 0; i--)
+        if (memcmp(c->branches[i], analysis->branch, length * sizeof(double)) == 0)
+            return c->branches[i];
+    const double *copy = c->branch_count < KEPT_BRANCHES
+                             ? pool_copy(&c->cuts, analysis->branch, length, sizeof(double))
+                             : NULL;
+    if (copy)
+        c->branches[c->branch_count++] = copy;
+    return copy;
 }
 
 // Puts the parts in the piece's place.
@@ -116,8 +144,10 @@ static void replace(Cutter *c, int index, const Cut *cut) {
     for (int i = 0; i < cut->count; i++) {
         piece = i == 0 ? piece : &c->pieces[c->count++];
         *piece = cut->parts[i];
-        if (piece->kind != PIECE_LENS)
+        if (piece->kind != PIECE_LENS) {
             piece_assess(&c->quadrature, piece);
+            piece->branch = keep_branch(c);
+        }
     }
 }
 
@@ -177,7 +207,7 @@ static void begin_cell(Cutter *c, int cell, RuleDegrees degrees) {
     pool_free(&c->cuts);
     c->quadrature.rule_degree = degrees.cell_rule;
     c->quadrature.test_degree = degrees.cell_tests;
-    c->quadrature.enough = c->demand.weights ? 1e-13 : 1e-9;
+    c->branch_count = 0;
     c->pieces[0] = (Piece){PIECE_CELL, .corner_count = (int)mesh->shape};
     for (int corner = 0; corner < (int)mesh->shape; corner++)
         c->pieces[0].corner[corner] = cell_corner(mesh, cell, corner);
@@ -192,7 +222,7 @@ static void begin_cell(Cutter *c, int cell, RuleDegrees degrees) {
 static bool zone_suffices(Cutter *c) {
     const Piece *whole = c->pieces;
     if (!c->demand.weights)
-        return whole->relative <= ZONE_SHARE;
+        return whole->relative <= SHARES[c->demand.care].zone;
     return c->demand.weights[c->cell] * whole->miss + whole->ripple / sqrt(c->mesh->cell_count) <=
            cell_tolerance(c, 0);
 }
@@ -200,18 +230,18 @@ static bool zone_suffices(Cutter *c) {
 int cutter_cut(Cutter *c, int cell, RuleDegrees degrees, const Piece **pieces) {
     *pieces = c->pieces;
     begin_cell(c, cell, degrees);
-    c->branch = zone_assess(c->zones, &c->quadrature, cell, c->pieces);
-    if (c->branch && zone_suffices(c))
+    c->pieces->branch = zone_assess(c->zones, &c->quadrature, cell, c->pieces);
+    if (c->pieces->branch && zone_suffices(c))
         return 1;
     piece_assess(&c->quadrature, c->pieces);
-    c->branch = c->quadrature.analysis->branch;
+    c->pieces->branch = c->quadrature.analysis->branch;
     if (choose_threshold(c) == 0)
         return 1;
 
     // By the cell's width, so that the work along a line does not grow with the mesh.
     Budget *budget = &c->budget;
     int own = budget->least + (int)(budget->along_a_line * sqrt(cell_area(c->mesh, cell) / c->area));
-    c->branch = NULL;
+    c->pieces->branch = NULL;
     cut_in_rounds(c, own + min_int(budget->from_reserve, budget->reserve / 8));
     budget->reserve = max_int(0, budget->reserve - max_int(0, c->count - own));
     *pieces = c->pieces;
@@ -220,8 +250,8 @@ int cutter_cut(Cutter *c, int cell, RuleDegrees degrees, const Piece **pieces) {
 }
 
 const double *cutter_branch(Cutter *c, const Piece *piece) {
-    if (c->branch)
-        return c->branch;
+    if (piece->branch)
+        return piece->branch;
     piece_analyse(&c->quadrature, piece);
     return c->quadrature.analysis->branch;
 }

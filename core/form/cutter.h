@@ -4,8 +4,15 @@
 
 #include "core/form/piece.h"
 
-// How little. Zeroed, it is what a solution needs: little beside the integral of |f|.
+typedef enum {
+    PLAIN,    // what a solution needs: Gauss rules do far better on a smooth f than their bounds
+    HASTY,    // for estimates: a piece that looks gentle is left whole, whatever its bound
+    THOROUGH, // the bounds themselves are small beside ∫|f|
+} Care;
+
+// How little: with care, or else to a tolerance if there are weights.
 typedef struct {
+    Care care;
     double tolerance;      // for Σ_T weight_T miss_T + √(Σ ripple²)
     const double *weights; // of each cell
     const bool *anchors;   // of each vertex, on triangles; or NULL

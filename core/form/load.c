@@ -15,7 +15,7 @@ static bool check_poles(const Load *load, const Mesh *mesh, Fault *fault) {
 bool load_is_in_doubt(const Load *load) {
     const Pressure *pressure = &load->pressure;
     double doubt = load->loading->derived ? pressure->unresolved : pressure->doubt;
-    return pressure->diverges || doubt > 0.02 * load->absolute;
+    return doubt > 0.02 * load->absolute;
 }
 
 void add_point_loads(const BrokenSpace *broken, const Load *load, double *dual_nets) {
@@ -37,7 +37,7 @@ Load *load_create(Pool *pool, const BrokenSpace *broken, const Loading *loading,
     if (!load->f ||
         !mesh_locate(pool, broken->mesh, loading->points, loading->point_count, "/point_loads",
                      "/at", &load->hits, fault) ||
-        !integrate_pressure(pool, broken, load->f, (Demand){0}, &load->pressure, fault) ||
+        !integrate_pressure(pool, broken, load->f, (Demand){.care = loading->derived ? HASTY : PLAIN}, &load->pressure, fault) ||
         !check_poles(load, broken->mesh, fault))
         return NULL;
     load->dual_nets = load->pressure.dual_nets;

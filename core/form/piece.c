@@ -47,6 +47,9 @@ static void assess_bounded(const Quadrature *quadrature, Piece *piece) {
     assess_by_range(analysis, piece);
     if (analysis->open != NO_INSTRUCTION)
         return;
+    piece->gentle = analysis->gentle && analysis->room < INFINITY;
+    if (quadrature->hasty && analysis->room < INFINITY && piece->kind != PIECE_CELL)
+        return;
     Smoothness known = {{0}, analysis->degree, analysis->width, analysis->noise};
     if (known.degree > quadrature->rule_degree / 2)
         known.cauchy = find_cauchy(analysis, quadrature->rule_degree - quadrature->test_degree,
@@ -126,6 +129,7 @@ void piece_assess(const Quadrature *quadrature, Piece *piece) {
     const Analysis *analysis = quadrature->analysis;
     piece_analyse(quadrature, piece);
     piece->discount = discount_of(&quadrature->anchors, piece);
+    piece->size = analysis->size;
     piece->least = analysis->least * piece_area(piece);
     piece->unbounded = analysis->size == INFINITY;
     if (piece->unbounded) {

@@ -22,14 +22,17 @@ typedef struct {
     Point corner[MAX_CORNERS];
     const Side *sides;
     const Lens *lens;
+    const double *branch; // of the formula, if it was kept
 
     double miss, ripple;
     double defect;    // ‖f − f̃‖ in L²
+    double size;      // |f| is at most this
     double least;     // ∫|f| is at least this
     double reducible; // the part of `miss` that cutting can remove
     double relative;  // that, over the area and the width of f's range
     double discount;  // of `miss`, near an anchor: see Anchors
     bool unbounded;   // is its range? Then `miss` leaves out ∫|f̃|
+    bool gentle;      // as in Analysis
     bool diverges;    // is ∫|f| infinite for certain?
 } Piece;
 
@@ -51,6 +54,7 @@ typedef struct {
     int test_degree; // of the test polynomials, in the sense of the rule
     int rule_degree; // that it is exact for
     Anchors anchors;
+    bool hasty;    // is a gentle part of a cell left without a sharp bound?
     double enough; // a relative error that needs no sharper bound
 } Quadrature;
 

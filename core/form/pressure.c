@@ -33,7 +33,7 @@ static void add_piece(const Samples *s, double absolute, double squares, Pressur
     cell->mass += sqrt(piece_area(piece) * squares);
     pressure->ripple += square(piece->ripple);
     cell->defect = sqrt(square(cell->defect) + square(piece->defect));
-    pressure->unresolved += piece->relative > UNRESOLVED ? absolute : 0;
+    pressure->unresolved += piece->relative > UNRESOLVED && !piece->gentle ? absolute : 0;
     pressure->at_poles += s->miss == INFINITY ? absolute : 0;
     pressure->diverges |= piece->diverges;
 }
@@ -45,7 +45,7 @@ bool integrate_pressure(Pool *pool, const BrokenSpace *broken, Program *f, Deman
                            .cells = NEW(pool, CellPressure, broken->mesh->cell_count)};
     Sampler *sampler = pool_exhausted(pool, fault)
                            ? NULL
-                           : sampler_create_for(&scratch, broken, f, FOR_MOMENTS, demand, fault);
+                           : sampler_create(&scratch, broken, f, FOR_MOMENTS, demand, fault);
     if (!sampler)
         return false;
     Lenses lenses = {0};

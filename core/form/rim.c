@@ -35,7 +35,7 @@ static double spacing_on(const Mesh *mesh) {
 static bool join_parts(Pool *pool, const Mesh *mesh, const uint8_t *rule, Rim *rim, Fault *fault) {
     double spacing = spacing_on(mesh);
     for (const Edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++)
-        for (int part = 0, parts = survey_parts(mesh, edge, 1, spacing); part < parts;
+        for (int part = 0, parts = survey_parts(mesh, edge, spacing); part < parts;
              part++, rule++) {
             if (part == 0 || rule[0] != rule[-1] || edge_curvature(mesh, edge) != 0) {
                 rim->strokes = pool_reserve(pool, rim->strokes, &rim->capacity,
@@ -63,6 +63,6 @@ bool rim_trace(Pool *pool, const Domain *domain, const Rules *rules, Rim *rim, F
                            : mesh_for_rules(&scratch, domain, &(MeshOptions){.shape = TRIANGLE},
                                             MOST_CELLS, rules, &(Warnings){0}, fault);
     Survey survey;
-    return mesh && survey_boundary(&scratch, mesh, rules, 1, spacing_on(mesh), &survey, fault) &&
+    return mesh && survey_boundary(&scratch, mesh, rules, spacing_on(mesh), &survey, fault) &&
            join_parts(pool, mesh, survey.rule, rim, fault);
 }

@@ -57,7 +57,7 @@ static CellRules *rules_create(Pool *pool, const Bernstein *basis, int degree, i
     return rules;
 }
 
-Sampler *sampler_create_for(Pool *pool, const BrokenSpace *broken, Program *program,
+Sampler *sampler_create(Pool *pool, const BrokenSpace *broken, Program *program,
                             Integrand integrand, Demand demand, Fault *fault) {
     Sampler *s = NEW(pool, Sampler, 1);
     if (pool_exhausted(pool, fault))
@@ -141,6 +141,7 @@ bool sampler_next(Sampler *s, Samples *samples) {
     const Piece *piece = samples->piece = &s->pieces[s->piece];
     samples->cell = s->cell;
     samples->first_of_cell = s->piece == 0 && !s->inside_lens;
+    samples->points = s->points;
     samples->weight = s->weight;
     samples->count = 0;
     samples->miss = piece->miss;

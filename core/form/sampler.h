@@ -19,6 +19,7 @@ typedef enum {
 typedef struct {
     int cell, count;
     bool first_of_cell;
+    const Point *points;
     const double *weight; // over a cell they sum to its area
     const double *basis;  // count rows of the cell's net size
     const double *value[MAX_OUTPUTS];
@@ -30,13 +31,8 @@ typedef struct {
 typedef struct Sampler Sampler;
 
 // A value that is not finite ends the walk and is recorded in `fault`.
-Sampler *sampler_create_for(Pool *pool, const BrokenSpace *broken, Program *program,
-                            Integrand integrand, Demand demand, Fault *fault);
-
-static inline Sampler *sampler_create(Pool *pool, const BrokenSpace *broken, Program *program,
-                                      Integrand integrand, Fault *fault) {
-    return sampler_create_for(pool, broken, program, integrand, (Demand){0}, fault);
-}
+Sampler *sampler_create(Pool *pool, const BrokenSpace *broken, Program *program,
+                        Integrand integrand, Demand demand, Fault *fault);
 
 bool sampler_next(Sampler *sampler, Samples *samples);
 

@@ -3,7 +3,6 @@
 #include "core/base/vector.h"
 #include "core/element/quadrature.h"
 #include "core/form/assemble.h"
-#include "core/form/sampler.h"
 
 // Means over the reference cell of products of basis functions and of their derivatives.
 enum { VALUES, XI_XI, XI_ETA, ETA_ETA, PRODUCTS }; // XI_ETA has both orders
@@ -60,12 +59,24 @@ Sparse *gradient_assemble(Pool *pool, const Space *space, int size, Fault *fault
     return assemble_uniform(pool, space, size, 0, 1, fault);
 }
 
+static bool is_density(double value) {
+    return value >= 1e-60 && value <= 1e60;
+}
+
 bool check_density(const Program *density, double value, Point near, Fault *fault) {
-    return (value >= 1e-60 && value <= 1e60) || FAIL(fault, FAULT_INVALID, density->place,
+    return is_density(value) || FAIL(fault, FAULT_INVALID, density->place,
                                                      "The mass for each unit of area is %g near "
                                                      "(%g, %g). It must be positive everywhere, "
                                                      "and between 1e-60 and 1e60.",
                                                      value, near.x, near.y);
+}
+
+// A branch may be continued a little beyond its jump, so only the formula itself can be wrong.
+static bool check_sample(Program *density, double value, Point point, Fault *fault) {
+    if (is_density(value))
+        return true;
+    program_run(density, 1, &point, &value);
+    return check_density(density, value, point, fault);
 }
 
 Sparse *mass_assemble(Pool *pool, const Space *space, int size, Program *density, Fault *fault) {
@@ -80,7 +91,7 @@ Sparse *mass_assemble(Pool *pool, const Space *space, int size, Program *density
     }
     SCOPED Pool scratch = {0};
     double *local = NEW(&scratch, double, MAX_NET *MAX_NET);
-    Sampler *sampler = sampler_create(&scratch, space->broken, density, FOR_PRODUCTS, fault);
+    Sampler *sampler = sample_density(&scratch, space->broken, density, fault);
     Sparse *matrix = sampler ? space_pattern(pool, space, size, NULL, fault) : NULL;
     if (!matrix)
         return NULL;
@@ -89,7 +100,7 @@ Sparse *mass_assemble(Pool *pool, const Space *space, int size, Program *density
         vector_zero(n * n, local);
         for (int q = 0; q < s.count; q++) {
             const double *u = s.basis + q * n;
-            if (!check_density(density, s.value[0][q], cell_centre(space->mesh, s.cell), fault))
+            if (!check_sample(density, s.value[0][q], s.points[q], fault))
                 return NULL;
             for (int i = 0; i < n; i++)
                 vector_add(n, s.weight[q] * s.value[0][q] * u[i], u, local + i * n);

@@ -2,7 +2,14 @@
 #pragma once
 
 #include "core/element/space.h"
+#include "core/form/sampler.h"
 #include "core/form/sparse.h"
+
+// The quadrature of mass_assemble.
+static inline Sampler *sample_density(Pool *pool, const BrokenSpace *broken, Program *density,
+                                      Fault *fault) {
+    return sampler_create(pool, broken, density, FOR_PRODUCTS, (Demand){.care = THOROUGH}, fault);
+}
 
 // ∫ ρ u v. A NULL density is 1; one that is not positive is a fault.
 Sparse *mass_assemble(Pool *pool, const Space *space, int size, Program *density, Fault *fault);

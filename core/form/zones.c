@@ -8,7 +8,7 @@ typedef struct {
     enum { EMPTY, WAITING, SMOOTH, ROUGH } state;
     Box box; // around its cells
     Smoothness known;
-    double least;
+    double least, size;
 } Zone;
 
 struct Zones {
@@ -57,6 +57,7 @@ static void survey_zone(Zone *zone, const Quadrature *quadrature, double *branch
     zone->state = analysis->open == NO_INSTRUCTION && analysis->size < INFINITY ? SMOOTH : ROUGH;
     zone->known = (Smoothness){{0}, analysis->degree, analysis->width, analysis->noise};
     zone->least = analysis->least;
+    zone->size = analysis->size;
     vector_copy(analysis->program->length, analysis->branch, branch);
     if (zone->state == SMOOTH && analysis->degree > quadrature->rule_degree / 2)
         zone->known.cauchy = find_cauchy(analysis, quadrature->rule_degree / 2, 0);
@@ -85,6 +86,7 @@ const double *zone_assess(Zones *zones, const Quadrature *quadrature, int cell, 
     known.cauchy.radius = (known.cauchy.radius - off) / zone_norm(zone, minus(box.high, centre));
     piece_assess_smooth(quadrature, known, piece);
     piece->least = zone->least * piece_area(piece);
+    piece->size = zone->size;
     piece->discount = 1;
     return piece->miss + piece->ripple < INFINITY ? branch : NULL;
 }

@@ -27,19 +27,6 @@ Region region_scaled(const Region *region, double factor) {
     return scaled;
 }
 
-static double gradient_size(const Region *region, Point gradient) {
-    return fabs(gradient.x) * region->half_width.x + fabs(gradient.y) * region->half_width.y;
-}
-
-// With the rounding of its own parts in the rest.
-static Affine make_form(const Region *region, double middle, Point gradient, double rest,
-                        double rounding) {
-    rest += rounding * (fabs(middle) + 4 * (gradient_size(region, gradient) + rest));
-    if (!(rest < INFINITY))
-        return (Affine){.rest = INFINITY};
-    return (Affine){middle, gradient, interval_greatest(region_extent(region, gradient)), rest};
-}
-
 Affine affine_within(Interval range) {
     double width = interval_width(range);
     if (width == INFINITY)
@@ -134,31 +121,14 @@ static Disc function_on_disc(Op op, double c, double r) {
 static AffineResult compose(const Region *region, Disc g, Affine a) {
     double r = affine_radius(a), slope = fabs(g.slope);
     double tail = lesser(g.bend * r * r / 2, g.peak + fabs(g.value) + slope * r);
-    return (AffineResult){make_form(region, g.value, times(g.slope, a.gradient),
+    return (AffineResult){affine_rounded(region, g.value, times(g.slope, a.gradient),
                                     slope * a.rest + tail, op_rounding(OP_EXP)),
                           {slope + g.bend * r}};
 }
 
-static AffineResult add(const Region *region, Affine a, double sign, Affine b) {
-    return (AffineResult){make_form(region, a.middle + sign * b.middle,
-                                    plus(a.gradient, times(sign, b.gradient)), a.rest + b.rest,
-                                    op_rounding(OP_ADD)),
-                          {1, 1}};
-}
-
-static AffineResult multiply(const Region *region, Affine a, Affine b) {
-    Point first = times(b.middle, a.gradient), second = times(a.middle, b.gradient);
-    double rest = fabs(a.middle) * b.rest + fabs(b.middle) * a.rest +
-                  affine_radius(a) * affine_radius(b) +
-                  DBL_EPSILON * gradient_size(region, first); // the two may cancel
-    return (AffineResult){
-        make_form(region, a.middle * b.middle, plus(first, second), rest, op_rounding(OP_MULTIPLY)),
-        {fabs(b.middle) + affine_radius(b), fabs(a.middle) + affine_radius(a)}};
-}
-
 static AffineResult divide(const Region *region, Affine a, Affine b) {
     AffineResult inverse = compose(region, power_on_disc(-1, b.middle, affine_radius(b)), b);
-    AffineResult result = multiply(region, a, inverse.form);
+    AffineResult result = affine_product(region, a, inverse.form);
     result.sensitivity[1] *= inverse.sensitivity[0];
     return result;
 }
@@ -169,10 +139,10 @@ static AffineResult power_of(const Region *region, Affine a, Affine b) {
     if (affine_radius(b) == 0)
         return fixed;
     b.middle = 0;
-    AffineResult logarithm = affine_apply(region, OP_LOG, a, b, NAN);
-    AffineResult exponent = multiply(region, logarithm.form, b);
-    AffineResult factor = affine_apply(region, OP_EXP, exponent.form, b, NAN);
-    AffineResult result = multiply(region, fixed.form, factor.form);
+    AffineResult logarithm = affine_function(region, OP_LOG, a, b, NAN);
+    AffineResult exponent = affine_product(region, logarithm.form, b);
+    AffineResult factor = affine_function(region, OP_EXP, exponent.form, b, NAN);
+    AffineResult result = affine_product(region, fixed.form, factor.form);
     double by_exponent = result.sensitivity[1] * factor.sensitivity[0];
     result.sensitivity[0] = result.sensitivity[0] * fixed.sensitivity[0] +
                             by_exponent * exponent.sensitivity[0] * logarithm.sensitivity[0];
@@ -195,19 +165,16 @@ static AffineResult angle(const Region *region, Affine y, Affine x, double side)
     double rest = (x.rest + y.rest) / length + moved * moved / (2 * (1 - moved)) +
                   op_rounding(OP_ATAN2) * moved;
     double steepest = 1 / (length * (1 - moved));
-    return (AffineResult){make_form(region, angle_on_side(y.middle, x.middle, side),
+    return (AffineResult){affine_rounded(region, angle_on_side(y.middle, x.middle, side),
                                     times(1 / square(length), gradient), rest,
                                     op_rounding(OP_ATAN2)),
                           {steepest, steepest}};
 }
 
-AffineResult affine_apply(const Region *region, Op op, Affine a, Affine b, double side) {
+AffineResult affine_function(const Region *region, Op op, Affine a, Affine b, double side) {
     switch (op) {
     case OP_NEGATE:
         return (AffineResult){{-a.middle, times(-1, a.gradient), a.spread, a.rest}, {1}};
-    case OP_ADD: return add(region, a, 1, b);
-    case OP_SUBTRACT: return add(region, a, -1, b);
-    case OP_MULTIPLY: return multiply(region, a, b);
     case OP_DIVIDE: return divide(region, a, b);
     case OP_POWER: return power_of(region, a, b);
     case OP_ATAN2: return angle(region, a, b, side);

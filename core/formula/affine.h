@@ -59,8 +59,48 @@ typedef struct {
     double sensitivity[2];
 } AffineResult;
 
+INLINED double gradient_size(const Region *region, Point gradient) {
+    return fabs(gradient.x) * region->half_width.x + fabs(gradient.y) * region->half_width.y;
+}
+
+// With the rounding of its own parts in the rest.
+INLINED Affine affine_rounded(const Region *region, double middle, Point gradient, double rest,
+                        double rounding) {
+    rest += rounding * (fabs(middle) + 4 * (gradient_size(region, gradient) + rest));
+    if (!(rest < INFINITY))
+        return (Affine){.rest = INFINITY};
+    return (Affine){middle, gradient, interval_greatest(region_extent(region, gradient)), rest};
+}
+
+INLINED AffineResult affine_sum(const Region *region, Affine a, double sign, Affine b) {
+    return (AffineResult){affine_rounded(region, a.middle + sign * b.middle,
+                                    plus(a.gradient, times(sign, b.gradient)), a.rest + b.rest,
+                                    op_rounding(OP_ADD)),
+                          {1, 1}};
+}
+
+INLINED AffineResult affine_product(const Region *region, Affine a, Affine b) {
+    Point first = times(b.middle, a.gradient), second = times(a.middle, b.gradient);
+    double rest = fabs(a.middle) * b.rest + fabs(b.middle) * a.rest +
+                  affine_radius(a) * affine_radius(b) +
+                  DBL_EPSILON * gradient_size(region, first); // the two may cancel
+    return (AffineResult){
+        affine_rounded(region, a.middle * b.middle, plus(first, second), rest, op_rounding(OP_MULTIPLY)),
+        {fabs(b.middle) + affine_radius(b), fabs(a.middle) + affine_radius(a)}};
+}
+
+// For all but sums and products.
+AffineResult affine_function(const Region *region, Op op, Affine a, Affine b, double side);
+
 // `side` is the branch of an atan2, or NaN.
-AffineResult affine_apply(const Region *region, Op op, Affine a, Affine b, double side);
+INLINED AffineResult affine_apply(const Region *region, Op op, Affine a, Affine b, double side) {
+    switch (op) {
+    case OP_ADD: return affine_sum(region, a, 1, b);
+    case OP_SUBTRACT: return affine_sum(region, a, -1, b);
+    case OP_MULTIPLY: return affine_product(region, a, b);
+    default: return affine_function(region, op, a, b, side);
+    }
+}
 
 // The factor by which the region can grow before the operation's operands come near a singularity,
 // or far enough into the complex plane for it to explode.

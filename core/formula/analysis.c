@@ -2,6 +2,13 @@
 
 #include <string.h>
 
+enum { ALL_OPERANDS = 7 };
+
+// Something that is constant on the region, as far as doubles can tell.
+static Model constant_within(Interval range) {
+    return (Model){affine_within(range), range, interval_width(range), 0, .ignored = ALL_OPERANDS};
+}
+
 Analysis *analysis_create(Pool *pool, Program *program, bool with_slack, Fault *fault) {
     int length = program->length;
     Analysis analysis = {program,
@@ -12,14 +19,14 @@ Analysis *analysis_create(Pool *pool, Program *program, bool with_slack, Fault *
                          .trace = NEW(pool, double, length),
                          .marks = NEW(pool, bool, length)};
     Analysis *kept = pool_copy(pool, &analysis, 1, sizeof analysis);
-    return pool_exhausted(pool, fault) ? NULL : kept;
-}
-
-enum { ALL_OPERANDS = 7 };
-
-// Something that is constant on the region, as far as doubles can tell.
-static Model constant_within(Interval range) {
-    return (Model){affine_within(range), range, interval_width(range), 0, .ignored = ALL_OPERANDS};
+    if (pool_exhausted(pool, fault))
+        return NULL;
+    for (int at = 0; at < length; at++) {
+        const Instruction *step = &program->code[at];
+        if (step->op == OP_CONSTANT)
+            kept->models[at] = constant_within(interval_around(step->value, step->radius));
+    }
+    return kept;
 }
 
 static Model open_within(Interval range) {
@@ -159,7 +166,7 @@ static Affine with_noise(const Model *model) {
 }
 
 // The form and the range each improve the other.
-static void tighten(const Region *region, Model *m) {
+INLINED void tighten(const Region *region, Model *m) {
     if (m->form.rest + m->noise < INFINITY) {
         Interval extent = region_extent(region, m->form.gradient);
         double room = m->form.rest + m->noise;
@@ -187,63 +194,85 @@ static bool slopes_cancel(const Model *a, const Model *b, const Model *sum) {
            fabs(sum->form.gradient.y) <= FROZEN * fabs(b->form.gradient.y);
 }
 
-static Model smooth_model(Analysis *analysis, int at, Interval range) {
-    const Instruction *step = &analysis->program->code[at];
-    const Model *a = &analysis->models[step->operand[0]];
-    const Model *b = op_arity(step->op) == 2 ? &analysis->models[step->operand[1]] : a;
-    bool is_sum = step->op == OP_ADD || step->op == OP_SUBTRACT;
-    if ((a->degree == 0 && b->degree == 0) || range.low == range.high)
-        return constant_within(range);
-
-    Model m = {.range = range, .ignored = is_sum ? swallowed_terms(a, b) : 0}, frozen;
-    if (m.ignored) {
-        frozen = constant_within((m.ignored == 1 ? a : b)->range);
-        *(m.ignored == 1 ? &a : &b) = &frozen;
+// Fills in the model around its range. It is the hot spot, so it works in place.
+INLINED void model_smooth(Analysis *analysis, int at, Op op, Model *m) {
+    const int *operand = analysis->program->code[at].operand;
+    const Model *a = &analysis->models[operand[0]];
+    const Model *b = op_arity(op) == 2 ? &analysis->models[operand[1]] : a;
+    bool is_sum = op == OP_ADD || op == OP_SUBTRACT;
+    if ((a->degree == 0 && b->degree == 0) || m->range.low == m->range.high) {
+        *m = constant_within(m->range);
+        return;
     }
-    AffineResult result = affine_apply(&analysis->region, step->op, with_noise(a), with_noise(b),
-                                       analysis->branch[at]);
-    m.form = result.form;
-    m.degree = smooth_degree(step->op, a, b);
-    double size = lesser(interval_greatest(range), fabs(m.form.middle) + affine_radius(m.form));
-    m.noise = op_rounding(step->op) * size + result.sensitivity[0] * a->noise +
-              (b->noise > 0 ? result.sensitivity[1] * b->noise : 0);
-    tighten(&analysis->region, &m);
-    bool is_flat = interval_width(m.range) < FROZEN * interval_greatest(m.range) ||
-                   (is_sum && slopes_cancel(a, b, &m));
-    return is_flat ? constant_within(m.range) : m;
+    Model frozen;
+    m->open = false;
+    m->ignored = is_sum ? swallowed_terms(a, b) : 0;
+    if (m->ignored) {
+        frozen = constant_within((m->ignored == 1 ? a : b)->range);
+        *(m->ignored == 1 ? &a : &b) = &frozen;
+    }
+    AffineResult result =
+        affine_apply(&analysis->region, op, with_noise(a), with_noise(b), analysis->branch[at]);
+    m->form = result.form;
+    m->degree = smooth_degree(op, a, b);
+    double size = lesser(interval_greatest(m->range), fabs(m->form.middle) + affine_radius(m->form));
+    m->noise = op_rounding(op) * size + result.sensitivity[0] * a->noise +
+               (b->noise > 0 ? result.sensitivity[1] * b->noise : 0);
+    tighten(&analysis->region, m);
+    if (interval_width(m->range) < FROZEN * interval_greatest(m->range) ||
+        (is_sum && slopes_cancel(a, b, m)))
+        *m = constant_within(m->range);
+}
+
+INLINED void model_operation(Analysis *analysis, int at, Op op, Model *m) {
+    const Instruction *step = &analysis->program->code[at];
+    Interval a = analysis->models[step->operand[0]].range;
+    Interval b = analysis->models[step->operand[1]].range;
+    m->range = is_square(step) ? interval_square(a) : op_range(op, a, b, b);
+    model_smooth(analysis, at, op, m);
 }
 
 // atan2(y, x) jumps where y changes its sign and x is negative.
 static Model angle_model(Analysis *analysis, int at, Interval sided) {
     const int *operand = analysis->program->code[at].operand;
     Interval y = analysis->models[operand[0]].range, x = analysis->models[operand[1]].range;
-    Interval range = op_range(OP_ATAN2, y, x, x);
+    Model m = {.range = op_range(OP_ATAN2, y, x, x)};
     if (interval_has_zero(sided) && x.low <= 0)
-        return open_within(range);
+        return open_within(m.range);
     if (x.low <= 0)
         analysis->branch[at] = sided.low > 0 ? 1 : -1;
     if (x.low <= 0 && !(y.low > 0 && sided.low > 0) && !(y.high < 0 && sided.high < 0))
-        range = interval_around(analysis->branch[at] * PI / 2, 1.001 * PI);
-    return smooth_model(analysis, at, range);
+        m.range = interval_around(analysis->branch[at] * PI / 2, 1.001 * PI);
+    model_smooth(analysis, at, OP_ATAN2, &m);
+    return m;
 }
 
-static Model model_of(Analysis *analysis, int at, const Side *sides) {
+static Model switch_model(Analysis *analysis, int at, const Side *sides) {
     const Instruction *step = &analysis->program->code[at];
-    const int *operand = step->operand;
-    const Model *a = &analysis->models[operand[0]], *b = &analysis->models[operand[1]];
+    Interval sided = sided_range(analysis, step->operand[0], sides);
     switch (step->op) {
-    case OP_CONSTANT: return constant_within(interval_around(step->value, step->radius));
-    case OP_VARIABLE: return coordinate_model(&analysis->region, (Variable)step->value);
-    case OP_EXCEEDS:
-    case OP_SIGN:
-    case OP_FLOOR: return step_model(analysis, at, sided_range(analysis, operand[0], sides));
-    case OP_ABS: return abs_model(analysis, at, sided_range(analysis, operand[0], sides));
-    case OP_IF: return choice_model(analysis, at, sided_range(analysis, operand[0], sides));
-    case OP_ATAN2: return angle_model(analysis, at, sided_range(analysis, operand[0], sides));
+    case OP_ABS: return abs_model(analysis, at, sided);
+    case OP_IF: return choice_model(analysis, at, sided);
+    case OP_ATAN2: return angle_model(analysis, at, sided);
+    default: return step_model(analysis, at, sided);
+    }
+}
+
+// A constant's model is made once, with the analysis.
+static void model_instruction(Analysis *analysis, int at, const Side *sides) {
+    const Instruction *step = &analysis->program->code[at];
+    Model *m = &analysis->models[at];
+    switch (step->op) {
+    case OP_CONSTANT: break;
+    case OP_VARIABLE: *m = coordinate_model(&analysis->region, (Variable)step->value); break;
+    case OP_ADD: model_operation(analysis, at, OP_ADD, m); break;
+    case OP_SUBTRACT: model_operation(analysis, at, OP_SUBTRACT, m); break;
+    case OP_MULTIPLY: model_operation(analysis, at, OP_MULTIPLY, m); break;
     default:
-        return smooth_model(analysis, at,
-                            is_square(step) ? interval_square(a->range)
-                                            : op_range(step->op, a->range, b->range, b->range));
+        if (op_is_switch(step->op))
+            *m = switch_model(analysis, at, sides);
+        else
+            model_operation(analysis, at, step->op, m);
     }
 }
 
@@ -253,12 +282,18 @@ static bool uses_operand(const Analysis *analysis, int at, int i) {
            !(op == OP_EXCEEDS && i == 1);
 }
 
+static bool grows_exponentially(Op op, const Model *b) {
+    return op == OP_EXP || op == OP_SIN || op == OP_COS || op == OP_SINH || op == OP_COSH ||
+           (op == OP_POWER && b->range.high > 8);
+}
+
 // Backward from the outputs, so the open switch that is met last has no other before it.
 static void follow_live(Analysis *analysis) {
     const Program *program = analysis->program;
     Model *models = analysis->models;
     int first_open = NO_INSTRUCTION, straight = NO_INSTRUCTION;
     analysis->room = INFINITY;
+    analysis->gentle = true;
     analysis->tightest = NO_INSTRUCTION;
     for (int at = program->length - 1; at >= 0; at--) {
         if (!models[at].live || models[at].degree == 0)
@@ -269,7 +304,10 @@ static void follow_live(Analysis *analysis) {
             models[step->operand[i]].live |= uses_operand(analysis, at, i);
         first_open = models[at].open ? at : first_open;
         straight = models[at].open && a->degree == 1 ? at : straight;
+        if (step->op == OP_ADD || step->op == OP_SUBTRACT || step->op == OP_MULTIPLY)
+            continue;
         double room = affine_room(step->op, a->form, b->form);
+        analysis->gentle &= room >= (grows_exponentially(step->op, b) ? 3 : 1.3);
         if (room <= analysis->room && room < INFINITY) {
             analysis->room = room;
             analysis->tightest = at;
@@ -298,7 +336,7 @@ void analyse(Analysis *analysis, const Region *region, const Side *sides) {
     for (int at = 0; at < program->length; at++) {
         analysis->branch[at] = NAN;
         if (analysis->with_slack || !program->code[at].only_slack)
-            analysis->models[at] = model_of(analysis, at, sides);
+            model_instruction(analysis, at, sides);
         analysis->models[at].live = false;
     }
     summarize(analysis);

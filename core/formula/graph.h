@@ -91,6 +91,11 @@ static inline int op_arity(Op op) {
     return op < OP_NEGATE ? 0 : op < OP_ADD ? 1 : op < OP_IF ? 2 : 3;
 }
 
+// Does it have a jump or a kink?
+static inline bool op_is_switch(Op op) {
+    return op == OP_ABS || op == OP_SIGN || op == OP_FLOOR || op >= OP_ATAN2;
+}
+
 static inline bool is_constant(const Graph *graph, Term term) {
     return graph->nodes[term].op == OP_CONSTANT;
 }

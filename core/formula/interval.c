@@ -2,27 +2,6 @@
 
 #include "core/formula/arithmetic.h"
 
-static Interval spanning(double a, double b) {
-    return isnan(a) || isnan(b) ? WHOLE_LINE : (Interval){lesser(a, b), greater(a, b)};
-}
-
-// In proportion to each end, so that no end changes its sign.
-static Interval outward(Interval a, double rounding) {
-    return (Interval){a.low * (a.low > 0 ? 1 - rounding : 1 + rounding),
-                      a.high * (a.high > 0 ? 1 + rounding : 1 - rounding)};
-}
-
-// For a result that is not exactly zero, whatever its rounded ends say.
-static Interval above_underflow(Interval a) {
-    if (interval_greatest(a) > UNDERFLOW)
-        return a;
-    return (Interval){signbit(a.low) || signbit(a.high) ? -UNDERFLOW : 0, UNDERFLOW};
-}
-
-static bool is_zero(Interval a) {
-    return a.low == 0 && a.high == 0;
-}
-
 static Interval monotone(Op op, Interval a, double b) {
     return spanning(op_value(op, a.low, b, 0), op_value(op, a.high, b, 0));
 }
@@ -37,19 +16,6 @@ static Interval within(Interval a, double low, double high) {
     if (a.high < low || a.low > high)
         return (Interval){NAN, NAN};
     return (Interval){greater(a.low, low), lesser(a.high, high)};
-}
-
-// An infinite end is never reached, so 0 · ∞ is 0.
-static double end_product(double a, double b) {
-    return a == 0 || b == 0 ? 0 : a * b;
-}
-
-static Interval product_range(Interval a, Interval b) {
-    if (is_zero(a) || is_zero(b))
-        return (Interval){0, 0};
-    Interval first = spanning(end_product(a.low, b.low), end_product(a.low, b.high));
-    Interval second = spanning(end_product(a.high, b.low), end_product(a.high, b.high));
-    return above_underflow(interval_hull(first, second));
 }
 
 static Interval reciprocal(Interval a) {
@@ -80,7 +46,7 @@ static Interval power_range(Interval a, Interval b) {
         return above_underflow(at_corners(OP_POWER, within(a, 0, INFINITY), b));
     Interval base = fmod(b.low, 2) == 0 ? interval_magnitude(a) : a;
     Interval result = monotone(OP_POWER, b.low < 0 ? reciprocal(base) : base, fabs(b.low));
-    return is_zero(a) ? result : above_underflow(result);
+    return interval_is_zero(a) ? result : above_underflow(result);
 }
 
 static Interval range_before_rounding(Op op, Interval a, Interval b, Interval c) {
@@ -93,9 +59,6 @@ static Interval range_before_rounding(Op op, Interval a, Interval b, Interval c)
     case OP_LOG: return monotone(op, within(a, 0, INFINITY), 0);
     case OP_ASIN: return monotone(op, within(a, -1, 1), 0);
     case OP_EXP: return above_underflow(monotone(op, a, 0));
-    case OP_ADD: return spanning(a.low + b.low, a.high + b.high);
-    case OP_SUBTRACT: return spanning(a.low - b.high, a.high - b.low);
-    case OP_MULTIPLY: return product_range(a, b);
     case OP_DIVIDE: return product_range(a, reciprocal(b));
     case OP_POWER: return power_range(a, b);
     case OP_ATAN2:
@@ -103,15 +66,11 @@ static Interval range_before_rounding(Op op, Interval a, Interval b, Interval c)
                                                   : at_corners(OP_ATAN2, a, b);
     case OP_EXCEEDS: // a slack that is not finite counts as none
         return (Interval){a.low > b.high, a.high > (isfinite(b.high) ? greater(b.low, 0) : 0)};
-    case OP_IF: return !interval_has_zero(a) ? b : is_zero(a) ? c : interval_hull(b, c);
+    case OP_IF: return !interval_has_zero(a) ? b : interval_is_zero(a) ? c : interval_hull(b, c);
     default: return monotone(op, a, 0);
     }
 }
 
-Interval op_range(Op op, Interval a, Interval b, Interval c) {
+Interval function_range(Op op, Interval a, Interval b, Interval c) {
     return outward(range_before_rounding(op, a, b, c), op_rounding(op));
-}
-
-Interval interval_square(Interval a) {
-    return op_range(OP_MULTIPLY, interval_magnitude(a), interval_magnitude(a), a);
 }

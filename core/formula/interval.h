@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/base/geometry.h"
+#include "core/base/lanes.h"
 #include "core/formula/graph.h"
 
 #include <float.h>
@@ -35,12 +36,6 @@ static inline double op_rounding(Op op) {
     }
 }
 
-// As op_value.
-Interval op_range(Op op, Interval a, Interval b, Interval c);
-
-// Narrower than a · a, whose factors do not know of each other.
-Interval interval_square(Interval a);
-
 static inline Interval interval_around(double middle, double radius) {
     if (isnan(middle) || !(radius < INFINITY))
         return WHOLE_LINE;
@@ -71,4 +66,58 @@ static inline double interval_greatest(Interval a) {
 
 static inline Interval interval_magnitude(Interval a) {
     return (Interval){interval_least(a), interval_greatest(a)};
+}
+
+static inline bool interval_is_zero(Interval a) {
+    return a.low == 0 && a.high == 0;
+}
+
+INLINED Interval spanning(double a, double b) {
+    return isnan(a) || isnan(b) ? WHOLE_LINE : (Interval){lesser(a, b), greater(a, b)};
+}
+
+// In proportion to each end, so that no end changes its sign.
+INLINED Interval outward(Interval a, double rounding) {
+    return (Interval){a.low * (1 - copysign(rounding, a.low)),
+                      a.high * (1 + copysign(rounding, a.high))};
+}
+
+// For a result that is not exactly zero, whatever its rounded ends say.
+INLINED Interval above_underflow(Interval a) {
+    if (interval_greatest(a) > UNDERFLOW)
+        return a;
+    return (Interval){signbit(a.low) || signbit(a.high) ? -UNDERFLOW : 0, UNDERFLOW};
+}
+
+// An infinite end is never reached, so 0 · ∞ is 0.
+INLINED double end_product(double a, double b) {
+    double product = a * b;
+    return isnan(product) ? 0 : product;
+}
+
+INLINED Interval product_range(Interval a, Interval b) {
+    if (interval_is_zero(a) || interval_is_zero(b))
+        return (Interval){0, 0};
+    double p = end_product(a.low, b.low), q = end_product(a.low, b.high);
+    double r = end_product(a.high, b.low), s = end_product(a.high, b.high);
+    return above_underflow(
+        (Interval){lesser(lesser(p, q), lesser(r, s)), greater(greater(p, q), greater(r, s))});
+}
+
+// For all but sums and products.
+Interval function_range(Op op, Interval a, Interval b, Interval c);
+
+// As op_value.
+INLINED Interval op_range(Op op, Interval a, Interval b, Interval c) {
+    switch (op) {
+    case OP_ADD: return outward(spanning(a.low + b.low, a.high + b.high), op_rounding(op));
+    case OP_SUBTRACT: return outward(spanning(a.low - b.high, a.high - b.low), op_rounding(op));
+    case OP_MULTIPLY: return outward(product_range(a, b), op_rounding(op));
+    default: return function_range(op, a, b, c);
+    }
+}
+
+// Narrower than a · a, whose factors do not know of each other.
+INLINED Interval interval_square(Interval a) {
+    return op_range(OP_MULTIPLY, interval_magnitude(a), interval_magnitude(a), a);
 }

@@ -228,7 +228,7 @@ void program_trace(const Program *program, Point point, double *trace) {
 bool program_is_piecewise(const Program *program) {
     for (int at = 0; at < program->length; at++) {
         Op op = program->code[at].op;
-        if (op == OP_ABS || op == OP_SIGN || op == OP_FLOOR || op == OP_EXCEEDS || op == OP_IF)
+        if (op_is_switch(op) && op != OP_ATAN2)
             return true;
     }
     return false;

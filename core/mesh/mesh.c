@@ -122,10 +122,17 @@ Mesh *mesh_separate(Pool *pool, const Mesh *mesh, const bool *cut, Fault *fault)
 bool mesh_add_segments(Pool *pool, Mesh *mesh, Fault *fault) {
     int count = 0;
     for (int e = 0; e < mesh->edge_count; e++)
-        if (on_boundary(&mesh->edges[e]))
-            mesh->edges[e].segment = count++;
-    mesh->segments = NEW(pool, Segment, count);
-    return !pool_exhausted(pool, fault);
+        count += on_boundary(&mesh->edges[e]);
+    Segment *segments = NEW(pool, Segment, count);
+    if (pool_exhausted(pool, fault))
+        return false;
+    for (int e = 0, next = 0; e < mesh->edge_count; e++)
+        if (on_boundary(&mesh->edges[e])) {
+            segments[next] = mesh->segments[mesh->edges[e].segment];
+            mesh->edges[e].segment = next++;
+        }
+    mesh->segments = segments;
+    return true;
 }
 
 void mesh_label_parts(const Mesh *mesh, int *part) {

@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
     double curvature; // of the arc that the edge stands for; positive where it bulges outward
     uint64_t names;   // bit i: it bears the i-th of the names that the mesh was asked about
+    int rule;         // that governs it, once that is settled
 } Segment;
 
 typedef struct Mesh {
@@ -51,7 +52,8 @@ bool mesh_connect(Pool *pool, Mesh *mesh, Fault *fault);
 // drops unused vertices. A cut must be two edges long, or reach the boundary.
 Mesh *mesh_separate(Pool *pool, const Mesh *mesh, const bool *cut, Fault *fault);
 
-// Gives each boundary edge a segment of its own, straight and unnamed.
+// Gives each boundary edge a segment of its own: a copy of the one that it has, which in a new mesh
+// is straight and unnamed.
 bool mesh_add_segments(Pool *pool, Mesh *mesh, Fault *fault);
 
 // part[cell] becomes the least cell that is connected to it.

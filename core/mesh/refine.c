@@ -150,6 +150,34 @@ Mesh *mesh_bisect(Pool *pool, const Mesh *mesh, bool *split, Fault *fault) {
     return finish(&r, pool, fault);
 }
 
+Mesh *mesh_cut_rectangles(Pool *pool, const Mesh *mesh, Point through, Point across, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    bool *split = NEW(&scratch, bool, mesh->edge_count), in_x = fabs(across.x) > fabs(across.y);
+    int cell_count = mesh->cell_count, first = in_x ? 0 : 1; // of the two sides that are cut
+    for (int e = 0; split && e < mesh->edge_count; e++) {
+        EdgeFrame frame = edge_frame(mesh, &mesh->edges[e]);
+        split[e] = dot(minus(frame.start, through), across) * dot(minus(frame.end, through), across) < 0;
+    }
+    for (int cell = 0; split && cell < mesh->cell_count; cell++)
+        cell_count += split[cell_edge(mesh, cell, first)];
+    Refinement r = {.coarse = mesh};
+    if (pool_exhausted(&scratch, fault) || !begin(&r, pool, &scratch, split, 0, cell_count, fault))
+        return NULL;
+    for (Point *p = r.fine->vertices + mesh->vertex_count; p < r.fine->vertices + r.fine->vertex_count; p++)
+        *p = in_x ? (Point){through.x, p->y} : (Point){p->x, through.y};
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        const int *v = mesh->cell_vertices + 4 * cell;
+        int a = side_midpoint(&r, cell, first), b = side_midpoint(&r, cell, first + 2);
+        if (a == UNSPLIT) {
+            add_child(&r, cell, v);
+        } else {
+            add_child(&r, cell, in_x ? (int[]){v[0], a, b, v[3]} : (int[]){v[0], v[1], a, b});
+            add_child(&r, cell, in_x ? (int[]){a, v[1], v[2], b} : (int[]){b, a, v[2], v[3]});
+        }
+    }
+    return finish(&r, pool, fault);
+}
+
 Mesh *mesh_split(Pool *pool, const Mesh *mesh, Fault *fault) {
     SCOPED Pool scratch = {0};
     const bool *none = NEW(&scratch, bool, mesh->edge_count);

@@ -8,8 +8,11 @@
 Mesh *mesh_refine(Pool *pool, const Mesh *mesh, Fault *fault);
 
 // Newest-vertex bisection: halves the edges with `split` set, and as few others as conformity
-// needs, which it adds to `split`. For triangles.
+// needs, which it adds to `split`. The new vertices come in the order of those. For triangles.
 Mesh *mesh_bisect(Pool *pool, const Mesh *mesh, bool *split, Fault *fault);
+
+// Cuts the rectangles along the line through a point and across a direction, which is x or y.
+Mesh *mesh_cut_rectangles(Pool *pool, const Mesh *mesh, Point through, Point across, Fault *fault);
 
 // Cuts every triangle into three at its centroid. Side s of cell c is side 0 of cell 3c + s.
 Mesh *mesh_split(Pool *pool, const Mesh *mesh, Fault *fault);

@@ -11,10 +11,28 @@ static void put_vector(Writer *w, const char *key, const Field *field, Point pla
     put_numbers(w, key, (double[]){plane.x, plane.y, z}, field->solid ? 3 : 2);
 }
 
+// The i-th is for the bit 1 << i of Assumption.
+static const char *const ASSUMPTIONS[] = {
+    "The plate is the mesh's polygon, with the conditions that \"boundary\" lists for its edges. "
+    "Edges that turn by round-off alone are straight.",
+    "Round-off in the sums that evaluate the bound is within an allowance, which is included.",
+    "The C library's elementary functions are right to 16 units of the last place.",
+    "Morley's interpolation constant is at most 0.0736, as Liao, Shu and Liu prove.",
+};
+
+static void put_assumptions(Writer *w, unsigned assumptions) {
+    open_array(w, "assumptions");
+    for (int i = 0; i < COUNT_OF(ASSUMPTIONS); i++)
+        if (assumptions >> i & 1)
+            put_string(w, NULL, ASSUMPTIONS[i]);
+    close_array(w);
+}
+
 static void put_enclosure(Writer *w, Enclosure enclosure) {
     if (enclosure.given) {
         put_number(w, "lower", enclosure.lower);
         put_number(w, "upper", enclosure.upper);
+        put_assumptions(w, enclosure.assumptions);
     }
 }
 
@@ -179,28 +197,17 @@ void put_rim(Writer *w, const char *key, const Rim *rim, const Rules *rules) {
     close_array(w);
 }
 
-static void put_bound(Writer *w, const Problem *problem, const LevelFigures *level) {
+static void put_bound(Writer *w, const Result *result) {
+    const LevelFigures *level = last_level(result);
     if (isnan(level->bound)) {
         put_json(w, "bound", NULL);
         return;
     }
-    Formula f = problem->loading.f.graph ? problem->loading.f : problem->exact;
     open_object(w, "bound");
     put_number(w, "energy", level->bound);
     put_number(w, "relative", level->relative_bound);
     put_string(w, "rigour", "guaranteed");
-    open_array(w, "assumptions");
-    put_string(w, NULL,
-               "The plate is the mesh's polygon, with the conditions that \"boundary\" lists for "
-               "its edges.");
-    put_string(w, NULL,
-               "The interpolation constant in the load's oscillation term is at most twice its "
-               "Rayleigh–Ritz value.");
-    if (f.graph->nodes[f.term].degree == NOT_POLYNOMIAL)
-        put_string(
-            w, NULL,
-            "The load is integrated by Gauss rules, on cells that are cut until they resolve it.");
-    close_array(w);
+    put_assumptions(w, result->assumptions);
     close_object(w);
 }
 
@@ -210,6 +217,7 @@ static void put_hermite(Writer *w, const HermiteBounds *h) {
     put_number(w, "laplacian_misfit", h->bound.laplacian_misfit);
     put_number(w, "load_misfit", h->bound.load_misfit);
     put_string(w, "rigour", h->bound.verified ? "verified" : "guaranteed");
+    put_assumptions(w, h->bound.verified ? 0 : ASSUMES_ROUND_OFF | ASSUMES_LIBRARY);
     if (h->has_constants) {
         put_number(w, "X", h->constants.x);
         put_number(w, "Y", h->constants.y);
@@ -229,7 +237,7 @@ static void put_quality(Writer *w, const Problem *problem, const Result *result)
         close_object(w);
     }
     if (problem->report & REPORT_BOUND)
-        put_bound(w, problem, level);
+        put_bound(w, result);
     if (result->hermite)
         put_hermite(w, result->hermite);
     put_errors(w, &level->error);
