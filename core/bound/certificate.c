@@ -4,8 +4,6 @@
 #include "core/bound/oscillation.h"
 
 #include <float.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 bool certificate_create(Pool *pool, const PlateForm *form, const Load *load, const double *nets,
                         bool keep_function, Certificate *c, Fault *fault) {
@@ -16,14 +14,11 @@ bool certificate_create(Pool *pool, const PlateForm *form, const Load *load, con
         !moments_relax(&c->moments, nets, fault) ||
         !conforming_create(pool, form, nets, keep_function, &c->conforming, fault))
         return false;
-    double before = moments_distance(&c->moments, nets);
-    double error = hypot(before, c->conforming.distance) + round_off_allowance(broken, form->material, nets);
+    double error = hypot(moments_distance(&c->moments, nets), c->conforming.distance) + round_off_allowance(broken, form->material, nets);
     if (!split_load(&scratch, form, load, error, &split, fault) ||
         !moments_equilibrate(&c->moments, split.dual_nets, fault))
         return false;
-    if (getenv("DBG")) fprintf(stderr, "before %g after %g conf %g round %g osc %g missed %g\n", before, moments_distance(&c->moments, nets), c->conforming.distance, round_off_allowance(broken, form->material, nets), split.oscillation, split.missed);
     c->oscillation = split.oscillation + split.missed;
-    c->worst = split.worst;
     return true;
 }
 

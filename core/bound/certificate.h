@@ -12,7 +12,6 @@ typedef struct {
     Moments moments;
     Conforming conforming;
     double oscillation; // with what quadrature missed; perhaps infinite
-    Point worst;        // near where it missed the most
 } Certificate;
 
 // From any function of a c0ip space with one degree on triangles, without data or curved edges. The

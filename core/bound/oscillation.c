@@ -6,8 +6,6 @@
 #include "core/element/dubiner.h"
 
 #include <lapacke.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 // Quadrature may add this share to the bound before it is worth doing again.
 static const double QUADRATURE_SHARE = 0.05;
@@ -125,7 +123,6 @@ static bool split_pressure(Pool *pool, const PlateForm *form, const Load *load,
     for (int i = 0; i < load->hits.count; i++)
         split_point_load(form->space, load, load->hits.items[i], split->dual_nets, rest);
     split->oscillation = softness(form->material) * sqrt(vector_dot(mesh->cell_count, rest, rest));
-    split->worst = cell_centre(mesh, pressure->worst_cell);
     return true;
 }
 
@@ -160,7 +157,6 @@ bool split_load(Pool *pool, const PlateForm *form, const Load *load, double erro
     if (!integrate_pressure(&scratch, space->broken, load->f, demand, &finer, fault))
         return fault->kind == FAULT_NOT_FINITE; // at a new point; the first bound stands
     double missed = factor * pressure_missed(&finer, cell_count, demand);
-    if (getenv("DBG")) fprintf(stderr, "cells %d error %g osc %g first %g finer %g\n", cell_count, error, split->oscillation, split->missed, missed);
     if (!(missed < split->missed))
         return true;
     split->missed = missed;

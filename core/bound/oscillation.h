@@ -12,7 +12,6 @@ typedef struct {
     double *dual_nets;  // ℓ
     double oscillation; // of what quadrature saw
     double missed;      // by quadrature; perhaps infinite
-    Point worst;        // near where it missed the most
 } SplitLoad;
 
 // The load is integrated anew if its own quadrature missed too much beside the oscillation and

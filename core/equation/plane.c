@@ -113,38 +113,85 @@ static bool tolerance_is_hopeless(const Run *run, const Level *level) {
                 run->problem.adapt.tolerance);
 }
 
-// Replaces `level` by finer ones for as long as they fit.
-static bool refine_levels(Run *run, Level *level) {
+static void swap_levels(Level *a, Level *b) {
+    Level first = *a;
+    *a = *b;
+    *b = first;
+}
+
+// Solves the level after this one. Leaves next->space NULL if the sequence ends here.
+static bool solve_next_level(Run *run, const Level *level, Level *next) {
     Warnings *warnings = &run->result->warnings;
+    run_enter(run, PHASE_MESH);
+    if (!next_level(run->pool, &run->problem, level, next, warnings, run->fault))
+        return false;
+    if (!next->space || solve_level(run, next))
+        return true;
+    bool out_of_room = run->fault->kind == FAULT_LIMIT && run->problem.adapt.tolerance > 0;
+    if (run->fault->kind != FAULT_NOT_CONVERGED && !out_of_room)
+        return false;
+    warn(warnings, "refinement_stopped",
+         "%s kept the next mesh, with %d unknowns, from being solved. This is the result on the "
+         "best one that was.",
+         out_of_room ? "Memory" : "Round-off", next->space->free_count);
+    next->space = NULL;
+    return true;
+}
+
+// A bound wavers a little about the error, so a finer mesh is worse only beyond this factor.
+static const double CLEARLY_WORSE = 1.1;
+
+static void go_back_to(Run *run, const LevelFigures *best, const Level *level) {
+    Result *result = run->result;
+    warn(&result->warnings, "refinement_stopped",
+         "Finer meshes, of up to %d unknowns, gave worse bounds: round-off or the load's "
+         "quadrature is the limit. This is the result on the best one, with %d.",
+         last_level(result)->dofs, best->dofs);
+    result->later_levels = (int)(last_level(result) - best);
+    result->solver = level->solver;
+    run->no_bound = NULL;
+}
+
+static void advise_on_tolerance(const Run *run) {
+    const LevelFigures *last = reported_level(run->result);
+    Warnings *warnings = &run->result->warnings;
+    if (isnan(last->bound))
+        warn(warnings, "tolerance_not_reached", "There is no bound to hold against the tolerance.");
+    warn(warnings, "tolerance_not_reached",
+         "With %d unknowns the relative bound is %.2g, not %.2g. A higher degree gets further, and "
+         "round-off ends all at about 1e-8.",
+         last->dofs, last->relative_bound, run->problem.adapt.tolerance);
+}
+
+// Replaces `level` by finer ones for as long as they fit, and ends with the best: the last, unless
+// an earlier one has a clearly lower bound.
+static bool refine_levels(Run *run, Level *level) {
+    SCOPED_LEVEL Level earlier = {0}; // the best, while that is not the latest
+    const LevelFigures *best = last_level(run->result);
+    double least = best->bound;
     while (!is_converged(run, level) && !meets_tolerance(run) &&
            !tolerance_is_hopeless(run, level) && run_has_room(run)) {
-        run_enter(run, PHASE_MESH);
         SCOPED_LEVEL Level next = {0};
-        if (!next_level(run->pool, &run->problem, level, &next, warnings, run->fault))
+        if (!solve_next_level(run, level, &next))
             return false;
         if (!next.space)
             break;
-        if (!solve_level(run, &next)) {
-            bool out_of_room = run->fault->kind == FAULT_LIMIT && run->problem.adapt.tolerance > 0;
-            if (run->fault->kind != FAULT_NOT_CONVERGED && !out_of_room)
-                return false;
-            warn(warnings, "refinement_stopped",
-                 "%s kept the next mesh, with %d unknowns, from being solved. This is the "
-                 "result on the last one that was.",
-                 out_of_room ? "Memory" : "Round-off", next.space->free_count);
-            break;
+        const LevelFigures *latest = last_level(run->result);
+        least = fmin(least, latest->bound);
+        if (isnan(least) || latest->bound <= CLEARLY_WORSE * least || meets_tolerance(run)) {
+            best = latest;
+            level_free(&earlier);
+        } else if (best + 1 == latest) {
+            swap_levels(level, &earlier);
         }
-        Level previous = *level;
-        *level = next;
-        next = previous;
+        swap_levels(level, &next);
+    }
+    if (best != last_level(run->result)) {
+        swap_levels(level, &earlier);
+        go_back_to(run, best, level);
     }
     if (run->problem.adapt.tolerance > 0 && !meets_tolerance(run))
-        warn(warnings, "tolerance_not_reached",
-             "With %d unknowns the relative bound is %.2g, not %.2g. A higher degree gets further, "
-             "and "
-             "round-off ends all at about 1e-8.",
-             last_level(run->result)->dofs, last_level(run->result)->relative_bound,
-             run->problem.adapt.tolerance);
+        advise_on_tolerance(run);
     return true;
 }
 

@@ -67,6 +67,7 @@ typedef struct {
     Field field;
     LevelFigures history[MAX_LEVELS];
     int level_count;
+    int later_levels; // that came after the reported one, and were worse
     double area, compliance, load; // the area of a solid is its volume
     unsigned assumptions;          // of the bound
     Maximum maximum;
@@ -93,4 +94,9 @@ typedef struct {
 
 static inline const LevelFigures *last_level(const Result *result) {
     return &result->history[result->level_count - 1];
+}
+
+// The one that the result is of.
+static inline const LevelFigures *reported_level(const Result *result) {
+    return last_level(result) - result->later_levels;
 }

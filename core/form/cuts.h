@@ -1,9 +1,9 @@
-// The ways to cut a piece: along a jump, across a ridge, or into four.
+// The ways to cut a piece: along a jump, across a ridge, into strips beside a curve, or into four.
 #pragma once
 
 #include "core/form/piece.h"
 
-enum { MOST_PARTS_OF_A_CUT = 9 };
+enum { MOST_PARTS_OF_A_CUT = 12 };
 
 typedef struct {
     int count;
@@ -15,7 +15,3 @@ typedef struct {
 // keeps their sides and lenses.
 void cut_piece(const Quadrature *quadrature, TestSpace tests, const Piece *piece, Pool *pool,
                Cut *cut);
-
-// The last resort for a curved jump that has no lens: a straight band that holds it, and the two
-// sides. No parts if there is no such jump.
-void cut_band(const Quadrature *quadrature, const Piece *piece, Pool *pool, Cut *cut);

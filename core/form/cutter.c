@@ -11,7 +11,7 @@ static const struct {
     double mass;   // the share of ∫|f| that may be missed
     double smooth; // or the share of its range by which f may differ from a polynomial on a piece
     double zone;   // the same for a whole zone's bound, which saves a cell's own analysis
-} SHARES[] = {[PLAIN] = {1e-7, 1e-3, 1e-7}, [HASTY] = {1e-5, 1e-3, 1e-5}, [THOROUGH] = {1e-8, 0, 1e-9}};
+} SHARES[] = {[PLAIN] = {1e-6, 1e-3, 1e-7}, [HASTY] = {1e-5, 1e-3, 1e-5}, [THOROUGH] = {1e-8, 0, 1e-9}};
 
 // A pole is approached this far even if its integral is small, for the sake of its square's.
 enum { POLE_DEPTH = 20, MAX_DEPTH = 100, MAX_ROUNDS = 1000 };
@@ -21,8 +21,8 @@ typedef struct {
     int least, along_a_line, from_reserve, reserve;
 } Budget;
 
-static const Budget PLAIN_BUDGET = {48, 4096, 6000, 40000};
-static const Budget DEMANDING_BUDGET = {48, 4096, 24000, 200000};
+static const Budget PLAIN_BUDGET = {48, 4096, 6000, 24000};
+static const Budget DEMANDING_BUDGET = {48, 4096, 16000, 120000};
 
 // Budgets are for formulas of up to this many instructions, and shrink for longer ones.
 enum { SHORT_FORMULA = 1000 };
@@ -190,12 +190,6 @@ static void cut_in_rounds(Cutter *c, int limit) {
                 replace(c, i, &cut);
             }
     }
-    double threshold = choose_threshold(c) / 8;
-    for (int i = 0, count = c->count; i < count && threshold > 0 && has_room(c, 2 * limit); i++)
-        if (c->pieces[i].relative == 1 && gain_of(c, &c->pieces[i]) >= threshold) {
-            cut_band(&c->quadrature, &c->pieces[i], &c->cuts, &cut);
-            replace(c, i, &cut);
-        }
 }
 
 static void begin_cell(Cutter *c, int cell, RuleDegrees degrees) {

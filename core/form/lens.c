@@ -179,7 +179,8 @@ static bool bound_branches(LevelSet phi, TestSpace tests, Lens *lens) {
     const Program *program = analysis->program;
     for (int above = 0; above < 2; above++) {
         analyse_lens(analysis, lens, above);
-        if (analysis->open != NO_INSTRUCTION)
+        lens->is_crowded = analysis->open != NO_INSTRUCTION;
+        if (lens->is_crowded)
             return false;
         lens->size = greater(lens->size, analysis->size);
         lens->miss += quadrature_error(analysis, lens, tests, heights);

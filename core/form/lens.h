@@ -23,6 +23,7 @@ typedef struct {
     double jump;    // and their difference
     double miss;    // as in Piece
     double noise;   // of the switch's argument
+    bool is_crowded; // did it fail just because the formula does more nearby?
 } Lens;
 
 // The polynomials that a formula is integrated against.

@@ -1,13 +1,19 @@
 #include "core/form/piece.h"
 
+// Half the cross product of the diagonals; a triangle has a corner twice.
 double piece_area(const Piece *piece) {
-    double twice = fabs(orientation(piece->corner[0], piece->corner[1], piece->corner[2]));
-    return piece->corner_count == 3 ? twice / 2 : twice;
+    const Point *c = piece->corner;
+    return fabs(cross(minus(c[2], c[0]), minus(c[piece->corner_count - 1], c[1]))) / 2;
 }
 
 static double piece_diameter(const Piece *piece) {
-    const Point *c = piece->corner;
-    return greater(distance(c[0], c[2]), greater(distance(c[0], c[1]), distance(c[1], c[2])));
+    double squared = 0;
+    for (int i = 1; i < piece->corner_count; i++)
+        for (int j = 0; j < i; j++) {
+            Point side = minus(piece->corner[i], piece->corner[j]);
+            squared = greater(squared, dot(side, side));
+        }
+    return sqrt(squared);
 }
 
 void piece_analyse(const Quadrature *quadrature, const Piece *piece) {

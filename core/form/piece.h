@@ -11,7 +11,7 @@
 
 typedef enum {
     PIECE_CELL,     // all of it
-    PIECE_TRIANGLE,
+    PIECE_POLYGON, // convex, with three or four corners
     PIECE_SLIVER, // holds a straight jump, and is as thin as round-off; f̃ is 0 there
     PIECE_LENS,   // f̃ is the difference of two branches, plus a polynomial of at most `miss` in L¹
 } PieceKind;
@@ -20,6 +20,7 @@ typedef struct {
     PieceKind kind;
     int depth, corner_count;
     Point corner[MAX_CORNERS];
+    bool is_strip; // beside a curve
     const Side *sides;
     const Lens *lens;
     const double *branch; // of the formula, if it was kept

@@ -1,8 +1,6 @@
 #include "core/form/pressure.h"
 
 #include "core/base/vector.h"
-#include <stdio.h>
-#include <stdlib.h>
 
 // A piece whose error may be over this share of f's range on it is not resolved.
 static const double UNRESOLVED = 0.1;
@@ -49,12 +47,10 @@ bool integrate_pressure(Pool *pool, const BrokenSpace *broken, Program *f, Deman
     if (!sampler)
         return false;
     Lenses lenses = {0};
-long K[4]={0},U=0,R=0,I=0,D=0;
     for (Samples s; sampler_next(sampler, &s);) {
         CellPressure *cell = &pressure->cells[s.cell];
         int n = cell_basis(broken, s.cell)->size;
         double absolute = 0, squares = 0;
-K[s.piece->kind]++;U+=s.piece->unbounded;R+=s.piece->relative==1;I+=s.miss==INFINITY;if(s.piece->depth>D)D=s.piece->depth;
         for (int q = 0; q < s.count; q++) {
             double force = s.weight[q] * s.value[0][q];
             vector_add(n, force, s.basis + q * n, pressure->dual_nets + broken->start[s.cell]);
@@ -72,7 +68,6 @@ K[s.piece->kind]++;U+=s.piece->unbounded;R+=s.piece->relative==1;I+=s.miss==INFI
         if (cell->miss > pressure->cells[pressure->worst_cell].miss)
             pressure->worst_cell = s.cell;
     }
-if(getenv("DBG"))fprintf(stderr,"  %s L=%d kinds %ld %ld %ld %ld unb %ld rough %ld inf %ld depth %ld\n",demand.weights?"demand":"plain",f->length,K[0],K[1],K[2],K[3]/2,U,R,I,D);
     pressure->ripple = sqrt(pressure->ripple);
     return !sampler_failed(sampler);
 }

@@ -2,7 +2,7 @@
 
 #include "core/base/vector.h"
 
-enum { MAX_RULE_POINTS = MAX_GAUSS_POINTS * MAX_GAUSS_POINTS };
+enum { MAX_RULE_POINTS = 2 * MAX_GAUSS_POINTS * MAX_GAUSS_POINTS };
 _Static_assert((int)LENS_POINTS <= (int)MAX_RULE_POINTS, "a lens's points must fit");
 
 typedef struct {
@@ -76,16 +76,24 @@ Sampler *sampler_create(Pool *pool, const BrokenSpace *broken, Program *program,
     return pool_exhausted(pool, fault) ? NULL : s;
 }
 
-static int place_rule(Sampler *s, const CellRule *rule, const Piece *piece) {
-    const Point *c = piece->corner;
-    CellMap map = {.origin = c[0],
-                   .axis = {minus(c[1], c[0]), minus(c[piece->corner_count - 1], c[0])}};
-    double area = piece_area(piece);
-    for (int q = 0; q < rule->count; q++) {
-        s->points[q] = to_physical(&map, rule->point[q]);
-        s->weight[q] = area * rule->weight[q];
+// On the triangle or parallelogram with these sides at its origin. Returns the new count of points.
+static int place_rule(Sampler *s, int count, const CellRule *rule, Point origin, Point a, Point b, double share) {
+    CellMap map = {.origin = origin, .axis = {minus(a, origin), minus(b, origin)}};
+    double area = share * fabs(cross(map.axis[0], map.axis[1]));
+    for (int q = 0; q < rule->count; q++, count++) {
+        s->points[count] = to_physical(&map, rule->point[q]);
+        s->weight[count] = area * rule->weight[q];
     }
-    return rule->count;
+    return count;
+}
+
+static int place_points(Sampler *s, const CellRules *rules, const Piece *piece) {
+    const Point *c = piece->corner;
+    int last = piece->corner_count - 1;
+    if (piece->kind == PIECE_CELL)
+        return place_rule(s, 0, &rules->whole, c[0], c[1], c[last], last == 2 ? 0.5 : 1);
+    int count = place_rule(s, 0, &rules->piece, c[0], c[1], c[last], 0.5);
+    return last == 2 ? count : place_rule(s, count, &rules->piece, c[2], c[3], c[1], 0.5);
 }
 
 // Places the points of a lens with its first branch, and turns the weights for its second.
@@ -151,8 +159,7 @@ bool sampler_next(Sampler *s, Samples *samples) {
         branch = enter_lens(s, piece, samples);
     } else if (piece->kind != PIECE_SLIVER) {
         branch = cutter_branch(s->cutter, piece);
-        samples->count =
-            place_rule(s, piece->kind == PIECE_CELL ? &rules->whole : &rules->piece, piece);
+        samples->count = place_points(s, rules, piece);
     }
     s->piece += !s->inside_lens;
     samples->basis = piece->kind == PIECE_CELL ? rules->basis : tabulate_basis(s, samples->count);

@@ -198,7 +198,7 @@ void put_rim(Writer *w, const char *key, const Rim *rim, const Rules *rules) {
 }
 
 static void put_bound(Writer *w, const Result *result) {
-    const LevelFigures *level = last_level(result);
+    const LevelFigures *level = reported_level(result);
     if (isnan(level->bound)) {
         put_json(w, "bound", NULL);
         return;
@@ -230,7 +230,7 @@ static void put_hermite(Writer *w, const HermiteBounds *h) {
 }
 
 static void put_quality(Writer *w, const Problem *problem, const Result *result) {
-    const LevelFigures *level = last_level(result);
+    const LevelFigures *level = reported_level(result);
     if (!isnan(level->eta)) {
         open_object(w, "estimate");
         put_number(w, "eta", level->eta);
@@ -255,7 +255,7 @@ static void put_quality(Writer *w, const Problem *problem, const Result *result)
 static void put_eigenvalues(Writer *w, const Problem *problem, const Result *result) {
     open_array(w, "eigenvalues");
     for (int j = 0; j < problem->mode_count; j++) {
-        double value = last_level(result)->eigenvalues[j];
+        double value = reported_level(result)->eigenvalues[j];
         open_object(w, NULL);
         put_number(w, "value", value);
         if (result->eigenvalue_enclosures)
@@ -325,8 +325,8 @@ static void put_system(Writer *w, const Result *result) {
 
 void put_result(Writer *w, const char *key, const Problem *problem, const Result *result) {
     open_object(w, key);
-    put_integer(w, "dofs", last_level(result)->dofs);
-    put_integer(w, "cells", last_level(result)->cells);
+    put_integer(w, "dofs", reported_level(result)->dofs);
+    put_integer(w, "cells", reported_level(result)->cells);
     put_number(w, result->field.solid ? "volume" : "area", result->area);
     if (problem->mode_count > 0)
         put_eigenvalues(w, problem, result);

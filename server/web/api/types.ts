@@ -32,6 +32,7 @@ export type Spec = {
 export interface Enclosure {
   lower?: number;
   upper?: number;
+  assumptions?: string[];
 }
 
 export interface Probe extends Enclosure {
