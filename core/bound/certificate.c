@@ -14,7 +14,8 @@ bool certificate_create(Pool *pool, const PlateForm *form, const Load *load, con
         !moments_relax(&c->moments, nets, fault) ||
         !conforming_create(pool, form, nets, keep_function, &c->conforming, fault))
         return false;
-    double error = hypot(moments_distance(&c->moments, nets), c->conforming.distance) + round_off_allowance(broken, form->material, nets);
+    double error = hypot(moments_distance(&c->moments, nets), c->conforming.distance) +
+                   round_off_allowance(broken, form->material, nets);
     if (!split_load(&scratch, form, load, error, &split, fault) ||
         !moments_equilibrate(&c->moments, split.dual_nets, fault))
         return false;

@@ -14,8 +14,8 @@ typedef struct {
     const uint8_t *support;
     int *queue, *entry; // the cells in the order of a walk, and the side by which each is entered
     int reached;
-    double *slope;      // for each edge: first the sum under the root, then the bound on |g_E|
-    double *value;      // for each vertex
+    double *slope; // for each edge: first the sum under the root, then the bound on |g_E|
+    double *value; // for each vertex
 } Walk;
 
 enum { UNREACHED = -1 };
@@ -58,7 +58,8 @@ static void carry_slopes(Walk *walk, int first, double *sums) {
     for (int i = first; i < walk->reached; i++) {
         int cell = walk->queue[i], entry = walk->entry[cell];
         const Edge *edge = &mesh->edges[cell_edge(mesh, cell, entry)];
-        sums[cell_edge(mesh, cell, entry)] = on_boundary(edge) ? 0 : sums[cell_edge(mesh, cell, entry)];
+        sums[cell_edge(mesh, cell, entry)] =
+            on_boundary(edge) ? 0 : sums[cell_edge(mesh, cell, entry)];
         for (int turn = 1; turn <= 2; turn++) { // m_F − m_E is half of the third side
             int e = cell_edge(mesh, cell, (entry + turn) % 3);
             Point third = minus(cell_corner(mesh, cell, (entry + 3 - turn) % 3),
@@ -66,7 +67,8 @@ static void carry_slopes(Walk *walk, int first, double *sums) {
             const Edge *next = &mesh->edges[e];
             int beyond = next->cell[next->cell[0] == cell];
             bool leads_on = beyond != NO_CELL && cell_edge(mesh, beyond, walk->entry[beyond]) == e;
-            double sum = sums[cell_edge(mesh, cell, entry)] + dot(third, third) / (4 * cell_area(mesh, cell));
+            double sum = sums[cell_edge(mesh, cell, entry)] +
+                         dot(third, third) / (4 * cell_area(mesh, cell));
             if (leads_on || sums[e] == INFINITY)
                 sums[e] = sum;
         }
@@ -166,7 +168,8 @@ double *find_flexibility(Pool *pool, const Mesh *mesh, const uint8_t *support, F
 
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         for (int corner = 0; corner < 3; corner++)
-            flexibility[cell] = greater(flexibility[cell], walk.value[cell_vertex(mesh, cell, corner)]);
+            flexibility[cell] =
+                greater(flexibility[cell], walk.value[cell_vertex(mesh, cell, corner)]);
         flexibility[cell] += greatest_sag(mesh, cell);
     }
     return flexibility;

@@ -2,8 +2,8 @@
 //
 //     max_T |v| ≤ G_T ‖D²v‖
 //
-// for every v that the supports allow. They turn a force that quadrature may have missed into a bound
-// on its work. They follow from the mesh alone, and are some tens of times too large.
+// for every v that the supports allow. They turn a force that quadrature may have missed into a
+// bound on its work. They follow from the mesh alone, and are some tens of times too large.
 #pragma once
 
 #include "core/mesh/measure.h"

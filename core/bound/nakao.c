@@ -315,13 +315,15 @@ static bool integrate_load(Grid *g, const PlateForm *form, const Load *load, dou
                            Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = form->space->mesh;
-    double flexibility = sqrt(mesh_area(mesh) / 8), *weights = NEW(&scratch, double, mesh->cell_count);
+    double flexibility = sqrt(mesh_area(mesh) / 8),
+           *weights = NEW(&scratch, double, mesh->cell_count);
     if (pool_exhausted(&scratch, fault))
         return false;
     for (int cell = 0; cell < mesh->cell_count; cell++)
         weights[cell] = flexibility;
     const double share = 1e-4; // of the size of the bound, which falls with h²
-    Demand demand = {.tolerance = share * flexibility * load->absolute / mesh->cell_count, .weights = weights};
+    Demand demand = {.tolerance = share * flexibility * load->absolute / mesh->cell_count,
+                     .weights = weights};
     Pressure pressure;
     if (!integrate_pressure(&scratch, form->space->broken, load->f, demand, &pressure, fault))
         return false;
@@ -345,8 +347,8 @@ static bool project_load(Grid *g, const PlateForm *form, const Load *load, Nakao
     return true;
 }
 
-bool nakao_bound(const PlateForm *form, const SolverOptions *solver, const Load *load, const double *nets,
-                 NakaoBound *bound, Fault *fault) {
+bool nakao_bound(const PlateForm *form, const SolverOptions *solver, const Load *load,
+                 const double *nets, NakaoBound *bound, Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = form->space->broken;
     Grid g;

@@ -23,8 +23,8 @@ typedef struct {
 } NakaoBound;
 
 // For the equation Δ²u = f/D. The form is of the hermite element, and `nets` its solution.
-bool nakao_bound(const PlateForm *form, const SolverOptions *solver, const Load *load, const double *nets,
-                 NakaoBound *bound, Fault *fault);
+bool nakao_bound(const PlateForm *form, const SolverOptions *solver, const Load *load,
+                 const double *nets, NakaoBound *bound, Fault *fault);
 
 // With g the L² projection of f on the clamped splines and w that of Δu_h on all:
 // ‖Δu_h − w‖ ≤ X ‖g‖ and ‖g − Δw‖ ≤ Y ‖g‖.

@@ -92,7 +92,8 @@ static double roughness(const Bernstein *basis, double polynomials[][MAX_NET], c
     double projected = 0;
     for (int i = 0; basis->degree >= 3 && i < net_size(TRIANGLE, basis->degree - 3); i++)
         projected += square(vector_dot(basis->size, polynomials[i], dual)) / area;
-    double squares = cell.squares * (1 + cancellation) - projected + 2 * cell.lenses * sqrt(projected);
+    double squares =
+        cell.squares * (1 + cancellation) - projected + 2 * cell.lenses * sqrt(projected);
     return sqrt(fabs(squares)) + cell.lenses;
 }
 
@@ -107,12 +108,14 @@ static bool split_pressure(Pool *pool, const PlateForm *form, const Load *load,
     int k = basis->degree;
     double polynomials[(MAX_DEGREE - 1) * (MAX_DEGREE - 2) / 2][MAX_NET] = {{0}};
     double *rest = NEW(&scratch, double, mesh->cell_count);
-    split->dual_nets = pool_copy(pool, pressure->dual_nets, (size_t)broken_size(broken), sizeof(double));
+    split->dual_nets =
+        pool_copy(pool, pressure->dual_nets, (size_t)broken_size(broken), sizeof(double));
     if (!rest || !split->dual_nets || !tabulate_polynomials(basis, polynomials))
         return out_of_memory(fault);
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         double *dual = split->dual_nets + broken->start[cell], area = cell_area(mesh, cell);
-        double rough = load->f->degree <= k - 3 ? pressure->cells[cell].defect
+        double rough = load->f->degree <= k - 3
+                           ? pressure->cells[cell].defect
                            : roughness(basis, polynomials, dual, pressure->cells[cell], area);
         double spread = INTERPOLATION[k] * square(cell_diameter(mesh, cell)) * rough;
         double gathered = pressure->cells[cell].mass * greatest_sag(mesh, cell);
@@ -147,7 +150,8 @@ bool split_load(Pool *pool, const PlateForm *form, const Load *load, double erro
     if (!split_pressure(pool, form, load, &load->pressure, split, fault) ||
         !demand_create(&scratch, space->mesh, space->support, &demand, fault))
         return false;
-    double factor = softness(form->material), allowed = QUADRATURE_SHARE * (error + split->oscillation);
+    double factor = softness(form->material),
+           allowed = QUADRATURE_SHARE * (error + split->oscillation);
     split->missed = factor * pressure_missed(&load->pressure, cell_count, demand);
     if (split->missed <= allowed || (load->pressure.diverges && !load->loading->derived))
         return true;

@@ -25,4 +25,5 @@ static inline double softness(Material material) {
 }
 
 // The demand on quadrature for a plate with these supports, but for its tolerance.
-bool demand_create(Pool *pool, const Mesh *mesh, const uint8_t *support, Demand *demand, Fault *fault);
+bool demand_create(Pool *pool, const Mesh *mesh, const uint8_t *support, Demand *demand,
+                   Fault *fault);

@@ -1,7 +1,7 @@
-// The loads go down two forests. The first has a root in every cell with a supported edge, so a force
-// near a support stays there: carried across the plate, the imbalance of tiny cells would swamp the
-// bound. A simply supported root cannot take a moment about its edge, and the second forest, with
-// one tree for each part of the plate, carries those to three reactions.
+// The loads go down two forests. The first has a root in every cell with a supported edge, so a
+// force near a support stays there: carried across the plate, the imbalance of tiny cells would
+// swamp the bound. A simply supported root cannot take a moment about its edge, and the second
+// forest, with one tree for each part of the plate, carries those to three reactions.
 #include "core/bound/tree.h"
 
 #include "core/base/disjoint.h"
@@ -241,9 +241,9 @@ static bool carry_across_parts(const Space *space, Forest *forest, Wrench *loads
 bool carry_to_supports(const Space *space, const double *forces, double *hinges, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = space->mesh;
-    Forest forest = {mesh, NEW(&scratch, int, mesh->edge_count), NEW(&scratch, int, mesh->cell_count),
-                     .link = NEW(&scratch, int, mesh->cell_count),
-                     NEW(&scratch, uint8_t, mesh->cell_count)};
+    Forest forest = {
+        mesh, NEW(&scratch, int, mesh->edge_count), NEW(&scratch, int, mesh->cell_count),
+        .link = NEW(&scratch, int, mesh->cell_count), NEW(&scratch, uint8_t, mesh->cell_count)};
     bool *placed = NEW(&scratch, bool, mesh->vertex_count);
     Wrench *loads = NEW(&scratch, Wrench, mesh->cell_count);
     if (pool_exhausted(&scratch, fault))

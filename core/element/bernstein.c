@@ -1,5 +1,6 @@
 #include "core/element/bernstein.h"
 
+#include "core/base/lanes.h"
 #include "core/base/vector.h"
 
 static double binomial(int n, int k) {
@@ -99,6 +100,40 @@ void bernstein_values(const Bernstein *basis, Point reference, double *values) {
         values[at] = basis->multinomial[at] * xi[i] * eta[j] *
                      (triangle ? rest[k - i - j] : rest[k - i] * top[k - j]);
     }
+}
+
+// Several points at once, each in a lane of the same formula.
+VECTORIZED void bernstein_table(const Bernstein *basis, int count, const Point *references,
+                                double *rows) {
+    enum { XI, ETA, REST, TOP, FACTORS };
+    int k = basis->degree, n = basis->size, first = 0;
+    bool triangle = basis->shape == TRIANGLE;
+    for (; first + LANES <= count; first += LANES) {
+        double powers[MAX_DEGREE + 1][FACTORS][LANES], values[LANES];
+        for (int lane = 0; lane < LANES; lane++) {
+            Point p = references[first + lane];
+            const double factors[] = {p.x, p.y, 1 - p.x - (triangle ? p.y : 0),
+                                      triangle ? 1 : 1 - p.y};
+            for (int f = 0; f < FACTORS; f++) {
+                powers[0][f][lane] = 1;
+                powers[1][f][lane] = factors[f];
+            }
+        }
+        for (int i = 2; i <= k; i++)
+            for (int f = 0; f < FACTORS; f++)
+                for (int lane = 0; lane < LANES; lane++)
+                    powers[i][f][lane] = powers[i - 1][f][lane] * powers[1][f][lane];
+        for (int at = 0; at < n; at++) {
+            int i = basis->i[at], j = basis->j[at], rest = triangle ? k - i - j : k - i;
+            for (int lane = 0; lane < LANES; lane++)
+                values[lane] = basis->multinomial[at] * powers[i][XI][lane] * powers[j][ETA][lane] *
+                               (powers[rest][REST][lane] * powers[k - j][TOP][lane]);
+            for (int lane = 0; lane < LANES; lane++)
+                rows[(first + lane) * n + at] = values[lane];
+        }
+    }
+    for (; first < count; first++)
+        bernstein_values(basis, references[first], rows + first * n);
 }
 
 void bernstein_line_values(int degree, double t, double *values) {

@@ -37,6 +37,9 @@ static inline int net_size(Shape shape, int degree) {
 // Every basis function at a point of the reference cell.
 void bernstein_values(const Bernstein *basis, Point reference, double *values);
 
+// The same at many points, row by row.
+void bernstein_table(const Bernstein *basis, int count, const Point *references, double *rows);
+
 // The k + 1 basis functions of one variable.
 void bernstein_line_values(int degree, double t, double *values);
 

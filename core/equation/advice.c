@@ -45,11 +45,12 @@ static void advise_on_quadrature(const Level *level, Warnings *warnings) {
              "how near quadrature comes to it, and means nothing. Remove the pole.",
              near.x, near.y);
     else if (load_is_in_doubt(level->load))
-        warn(warnings, "load_not_resolved",
-             "Over 2%% of the load is in doubt, most of it near (%g, %g), and the result may be far "
-             "off. Either it varies too fast there, and needs a finer mesh or a point load; or the "
-             "formula subtracts nearly equal numbers, and needs rewriting.",
-             near.x, near.y);
+        warn(
+            warnings, "load_not_resolved",
+            "Over 2%% of the load is in doubt, most of it near (%g, %g), and the result may be far "
+            "off. Either it varies too fast there, and needs a finer mesh or a point load; or the "
+            "formula subtracts nearly equal numbers, and needs rewriting.",
+            near.x, near.y);
 }
 
 void advise_on_method(const Level *level, Warnings *warnings) {

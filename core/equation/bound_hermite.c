@@ -13,7 +13,8 @@ static bool is_clamped_rectangle(const Problem *problem, const Level *level) {
     for (int cell = 0; cell < level->mesh->cell_count; cell++) // the ends of rules add lines
         clamped &= distance(diagonal_of(level->mesh, cell), diagonal_of(level->mesh, 0)) <=
                    16 * DBL_EPSILON * box_reach(level->mesh->box);
-    return clamped && find_common_data(level->boundary, &g) && !g.graph && problem->loading.point_count == 0;
+    return clamped && find_common_data(level->boundary, &g) && !g.graph &&
+           problem->loading.point_count == 0;
 }
 
 // Leaves the reason if there is no a priori bound.
@@ -46,12 +47,13 @@ bool bound_hermite(Run *run, const Level *level) {
     if (pool_exhausted(run->pool, run->fault))
         return false;
     h->a_priori = NAN;
-    const char *obstacle = "the theorem is for a bounded load on a rectangle of equal cells that is clamped all "
- "round, without data or point loads";
+    const char *obstacle =
+        "the theorem is for a bounded load on a rectangle of equal cells that is clamped all "
+        "round, without data or point loads";
     run_enter(run, PHASE_BOUND);
-    bool ok = !is_clamped_rectangle(problem, level) ||
-              nakao_bound(level->form, &problem->solver, level->load, level->nets, &h->bound,
-                          run->fault);
+    bool ok =
+        !is_clamped_rectangle(problem, level) ||
+        nakao_bound(level->form, &problem->solver, level->load, level->nets, &h->bound, run->fault);
     if (ok && h->bound.applies) {
         obstacle = NULL;
         run->result->hermite = h;

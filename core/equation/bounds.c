@@ -58,7 +58,8 @@ static bool bound_with_data(const Certificate *certificate, const Level *level, 
         !certified_distance(certificate, w.broken, w.nets, &to_w, fault) ||
         !bound_difference(level, g, w, to_w, &rest, fault))
         return false;
-    *bound = to_w + rest + round_off_allowance(level->space->broken, level->form->material, level->nets);
+    *bound =
+        to_w + rest + round_off_allowance(level->space->broken, level->form->material, level->nets);
     return true;
 }
 

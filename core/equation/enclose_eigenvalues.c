@@ -172,7 +172,7 @@ bool enclose_eigenvalues(Run *run, const Level *level) {
     }
     for (int j = 0; j < problem->mode_count; j++)
         enclosures[j] = (Enclosure){true, bounds.lower[j], bounds.upper[j],
- assumptions_with(problem->density) | ASSUMES_MORLEY_CONSTANT};
+                                    assumptions_with(problem->density) | ASSUMES_MORLEY_CONSTANT};
     if (bounds.obstacle)
         warn(&run->result->warnings, "no_enclosures", "There are no enclosures: %s.",
              bounds.obstacle);

@@ -64,7 +64,8 @@ static bool deflect(Pool *pool, const Plate *plate, const Loading *loading, Conf
 static const uint8_t *supports_on_split(Pool *pool, const Space *space, const Mesh *split) {
     uint8_t *support = NEW(pool, uint8_t, split->edge_count);
     for (int third = 0; support && third < split->cell_count; third++)
-        support[cell_edge(split, third, 0)] = space->support[cell_edge(space->mesh, third / 3, third % 3)];
+        support[cell_edge(split, third, 0)] =
+            space->support[cell_edge(space->mesh, third / 3, third % 3)];
     return support;
 }
 
@@ -99,8 +100,8 @@ static bool solve_primal(Pool *pool, const Plate *plate, const Loading *loading,
     return true;
 }
 
-// A net of degree p that vanishes at an anchor is at most p · t times its peak on the cell shrunk by
-// t, where the misses allow for 3t.
+// A net of degree p that vanishes at an anchor is at most p · t times its peak on the cell shrunk
+// by t, where the misses allow for 3t.
 static double missed_work(const Pressure *pressure, const BrokenSpace *split, const double *z) {
     double work = 0;
     for (int cell = 0; cell < split->mesh->cell_count; cell++)
@@ -113,7 +114,8 @@ static bool enclose(const Plate *plate, const Problem *problem, const Primal *pr
                     Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *split = primal->u.broken;
-    const Loading unit = {{problem->graph, TERM_ZERO, ""}, &probe->at, &(double){1}, .point_count = 1};
+    const Loading unit = {
+        {problem->graph, TERM_ZERO, ""}, &probe->at, &(double){1}, .point_count = 1};
     Conforming z;
     double bound;
     Probe conforming = *probe;
@@ -130,9 +132,8 @@ static bool enclose(const Plate *plate, const Problem *problem, const Primal *pr
                            sqrt(broken_energy(split, material, z.nets, z.nets)) +
                        round_off_allowance(split, material, z.nets) *
                            sqrt(broken_energy(split, material, primal->u.nets, primal->u.nets));
-    double radius = primal->bound * bound +
-                    missed_work(&primal->pressure, split, z.nets) + round_off +
-                    1e-14 * vector_peak(size, primal->u.nets);
+    double radius = primal->bound * bound + missed_work(&primal->pressure, split, z.nets) +
+                    round_off + 1e-14 * vector_peak(size, primal->u.nets);
     probe->enclosure = (Enclosure){.lower = centre - radius, .upper = centre + radius};
     return true;
 }
@@ -147,7 +148,8 @@ static bool add_data(Run *run, const Level *level) {
     Interval *ranges = program ? NEW(&scratch, Interval, program->length) : NULL;
     if (!program || pool_exhausted(&scratch, run->fault))
         return false;
-    for (Probe *probe = run->result->probes; probe < run->result->probes + run->problem.probe_count; probe++) {
+    for (Probe *probe = run->result->probes; probe < run->result->probes + run->problem.probe_count;
+         probe++) {
         program_enclose(program, box_around(&probe->at, 1), ranges);
         Interval u = {probe->enclosure.lower, probe->enclosure.upper};
         u = op_range(OP_ADD, u, ranges[program->outputs[0]], u);
@@ -186,9 +188,12 @@ bool enclose_probes(Run *run, const Level *level) {
         run->problem.probe_count > 0 ? why_no_bound(&run->problem, level) : "there are no probes";
     if (!obstacle && !enclose_all(run, level, &obstacle)) {
         FaultKind kind = run->fault->kind;
-        if (!may_do_without(run->fault) && kind != FAULT_NOT_POSITIVE_DEFINITE && kind != FAULT_NOT_FINITE)
+        if (!may_do_without(run->fault) && kind != FAULT_NOT_POSITIVE_DEFINITE &&
+            kind != FAULT_NOT_FINITE)
             return false;
-        obstacle = kind == FAULT_NOT_FINITE ? NOT_ENCLOSED : "they need more memory, unknowns or digits than there are";
+        obstacle = kind == FAULT_NOT_FINITE
+                       ? NOT_ENCLOSED
+                       : "they need more memory, unknowns or digits than there are";
     }
     for (int i = 0; i < run->problem.probe_count && !obstacle; i++)
         obstacle = run->result->probes[i].enclosure.given ? NULL : NOT_ENCLOSED;

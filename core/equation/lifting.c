@@ -12,7 +12,8 @@ bool find_common_data(const Boundary *boundary, Formula *g) {
         if (!on_boundary(&boundary->mesh->edges[e]))
             continue;
         Formula data = {0};
-        if (edge_data(boundary, e) && boundary->rules->items[boundary->rule[e]].data.term != TERM_ZERO)
+        if (edge_data(boundary, e) &&
+            boundary->rules->items[boundary->rule[e]].data.term != TERM_ZERO)
             data = boundary->rules->items[boundary->rule[e]].data;
         if (!is_first && data.term != g->term)
             return false;
@@ -64,8 +65,8 @@ bool is_data_smooth(const Mesh *mesh, Formula g, bool *smooth, Fault *fault) {
 }
 
 // The nets of u_h − g, interpolated at a lattice that is drawn in from the cells' sides.
-static bool interpolate(const Level *level, Formula g, const BrokenSpace *richer, double *difference,
-                        Fault *fault) {
+static bool interpolate(const Level *level, Formula g, const BrokenSpace *richer,
+                        double *difference, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Bernstein *basis = cell_basis(richer, 0);
     const BrokenSpace *own = level->space->broken;
@@ -77,7 +78,8 @@ static bool interpolate(const Level *level, Formula g, const BrokenSpace *richer
     if (!program || pool_exhausted(&scratch, fault))
         return false;
     for (int at = 0; at < n; at++) {
-        lattice[at] = times(1 / (basis->degree + 0.3), (Point){basis->i[at] + 0.1, basis->j[at] + 0.1});
+        lattice[at] =
+            times(1 / (basis->degree + 0.3), (Point){basis->i[at] + 0.1, basis->j[at] + 0.1});
         bernstein_values(basis, lattice[at], collocation + at * n);
         for (int k = own->min_degree; k <= own->max_degree; k++)
             bernstein_values(&own->basis[k], lattice[at], own_values[k][at]);
@@ -89,20 +91,24 @@ static bool interpolate(const Level *level, Formula g, const BrokenSpace *richer
         if (!program_run_finite(program, n, points, of_g, fault))
             return false;
         for (int at = 0; at < n; at++)
-            difference[cell * n + at] = vector_dot(cell_basis(own, cell)->size, own_values[own->degree[cell]][at],
-                                                   level->nets + own->start[cell]) - of_g[at];
+            difference[cell * n + at] =
+                vector_dot(cell_basis(own, cell)->size, own_values[own->degree[cell]][at],
+                           level->nets + own->start[cell]) -
+                of_g[at];
     }
     return (LAPACKE_dgetrf(LAPACK_COL_MAJOR, n, n, collocation, n, pivots) == 0 &&
-            LAPACKE_dgetrs(LAPACK_COL_MAJOR, 'T', n, cells, collocation, n, pivots, difference, n) == 0) ||
+            LAPACKE_dgetrs(LAPACK_COL_MAJOR, 'T', n, cells, collocation, n, pivots, difference,
+                           n) == 0) ||
            out_of_memory(fault);
 }
 
-static Tensor hessian_of(const BrokenSpace *broken, const Derivatives *d, int cell, const double *values) {
+static Tensor hessian_of(const BrokenSpace *broken, const Derivatives *d, int cell,
+                         const double *values) {
     return derivatives_at(cell_basis(broken, cell), d, values).hessian;
 }
 
-bool approximate_difference(Pool *pool, const Level *level, Formula g,
-                            Approximation *w, Fault *fault) {
+bool approximate_difference(Pool *pool, const Level *level, Formula g, Approximation *w,
+                            Fault *fault) {
     const BrokenSpace *own = level->space->broken;
     uint8_t *degree = NEW(pool, uint8_t, own->mesh->cell_count);
     if (pool_exhausted(pool, fault))
@@ -112,14 +118,13 @@ bool approximate_difference(Pool *pool, const Level *level, Formula g,
     if (!w->broken)
         return false;
     w->nets = NEW(pool, double, broken_size(w->broken));
-    return !pool_exhausted(pool, fault) &&
-           interpolate(level, g, w->broken, w->nets, fault);
+    return !pool_exhausted(pool, fault) && interpolate(level, g, w->broken, w->nets, fault);
 }
 
 // The sampler's fit to D²g has no greater squares than its samples, and each of its
 // three components is within the piece's defect of the true one.
 bool bound_difference(const Level *level, Formula g, Approximation w, double scale, double *bound,
-                             Fault *fault) {
+                      Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = w.broken->mesh;
     Material material = level->form->material;
@@ -129,7 +134,8 @@ bool bound_difference(const Level *level, Formula g, Approximation w, double sca
     Program *hessian = program_compile(&scratch, g, terms, 3, fault);
     // With weights of zero the demand is on the ripple, which is the defect times (h/π)².
     double h2 = mesh_area(mesh) / mesh->cell_count;
-    Demand demand = {.tolerance = 1e-3 * h2 * scale / stiffness, NEW(&scratch, double, mesh->cell_count)};
+    Demand demand = {.tolerance = 1e-3 * h2 * scale / stiffness,
+                     NEW(&scratch, double, mesh->cell_count)};
     Sampler *sampler = hessian && !pool_exhausted(&scratch, fault)
                            ? sampler_create(&scratch, w.broken, hessian, FOR_SQUARES, demand, fault)
                            : NULL;
@@ -144,8 +150,10 @@ bool bound_difference(const Level *level, Formula g, Approximation w, double sca
         broken_derivatives(w.broken, w.nets, s.cell, &of_w);
         for (int q = 0; q < s.count; q++) {
             bernstein_values(cell_basis(own, s.cell), to_reference(&map, s.points[q]), values);
-            Tensor left = tensor_minus(hessian_of(own, &of_u, s.cell, values),
-                                       hessian_of(w.broken, &of_w, s.cell, s.basis + q * cell_basis(w.broken, s.cell)->size));
+            Tensor left =
+                tensor_minus(hessian_of(own, &of_u, s.cell, values),
+                             hessian_of(w.broken, &of_w, s.cell,
+                                        s.basis + q * cell_basis(w.broken, s.cell)->size));
             left = tensor_minus(left, (Tensor){s.value[0][q], s.value[1][q], s.value[2][q]});
             squares += s.weight[q] * energy_density(material, left);
         }

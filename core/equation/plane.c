@@ -13,13 +13,15 @@
 static const Mesh *first_mesh(Run *run) {
     const Problem *problem = &run->problem;
     Warnings *warnings = &run->result->warnings;
-    Mesh *mesh = mesh_for_rules(run->pool, &problem->domain, &problem->mesh,
-                                      MAX_DOFS / dofs_per_cell(problem), &problem->rules, warnings, run->fault);
+    Mesh *mesh =
+        mesh_for_rules(run->pool, &problem->domain, &problem->mesh,
+                       MAX_DOFS / dofs_per_cell(problem), &problem->rules, warnings, run->fault);
     if (!mesh)
         return NULL;
     problem->graph->reach = box_reach(mesh->box);
     if (!problem->adapt.enabled)
-        return rules_by_midpoints(run->pool, mesh, &problem->rules, warnings, run->fault) ? mesh : NULL;
+        return rules_by_midpoints(run->pool, mesh, &problem->rules, warnings, run->fault) ? mesh
+                                                                                          : NULL;
     double room = problem->adapt.max_dofs / 2.0 / dofs_per_cell(problem);
     return rules_by_points(run->pool, mesh, &problem->rules, room, warnings, run->fault);
 }

@@ -67,7 +67,7 @@ typedef struct {
     Field field;
     LevelFigures history[MAX_LEVELS];
     int level_count;
-    int later_levels; // that came after the reported one, and were worse
+    int later_levels;              // that came after the reported one, and were worse
     double area, compliance, load; // the area of a solid is its volume
     unsigned assumptions;          // of the bound
     Maximum maximum;

@@ -8,8 +8,9 @@
 static bool find_mean(const BrokenSpace *broken, Formula formula, double *mean, Fault *fault) {
     SCOPED Pool scratch = {0};
     Program *program = formula_compile(&scratch, formula, fault);
-    Sampler *sampler =
-        program ? sampler_create(&scratch, broken, program, FOR_SQUARES, (Demand){.care = HASTY}, fault) : NULL;
+    Sampler *sampler = program ? sampler_create(&scratch, broken, program, FOR_SQUARES,
+                                                (Demand){.care = HASTY}, fault)
+                               : NULL;
     if (!sampler)
         return false;
     double integral = 0;
@@ -23,7 +24,8 @@ static bool add_cell_squares(const PlateForm *form, const double *nets, Program 
                              double shift, Errors *squares, Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = form->space->broken;
-    Sampler *sampler = sampler_create(&scratch, broken, exact, FOR_SQUARES, (Demand){.care = HASTY}, fault);
+    Sampler *sampler =
+        sampler_create(&scratch, broken, exact, FOR_SQUARES, (Demand){.care = HASTY}, fault);
     if (!sampler)
         return false;
     Derivatives derivatives;

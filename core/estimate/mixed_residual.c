@@ -8,7 +8,8 @@ static bool add_cell_terms(const PlateForm *form, Drive drive, const double *u, 
                            double *of_u, double *of_w, Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = form->space->broken;
-    Sampler *sampler = sampler_create(&scratch, broken, drive.factor, FOR_SQUARES, (Demand){.care = HASTY}, fault);
+    Sampler *sampler =
+        sampler_create(&scratch, broken, drive.factor, FOR_SQUARES, (Demand){.care = HASTY}, fault);
     if (!sampler)
         return false;
     double laplacian_u[MAX_NET] = {0}, laplacian_w[MAX_NET] = {0};

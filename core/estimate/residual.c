@@ -9,7 +9,8 @@ static bool add_cell_terms(const PlateForm *form, Drive drive, const double *net
                            double *indicators, Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = form->space->broken;
-    Sampler *sampler = sampler_create(&scratch, broken, drive.factor, FOR_SQUARES, (Demand){.care = HASTY}, fault);
+    Sampler *sampler =
+        sampler_create(&scratch, broken, drive.factor, FOR_SQUARES, (Demand){.care = HASTY}, fault);
     if (!sampler)
         return false;
     double d = form->material.rigidity, laplacian[MAX_NET] = {0}, bilaplacian[MAX_NET] = {0};

@@ -3,8 +3,7 @@
 #include <string.h>
 
 int survey_parts(const Mesh *mesh, const Edge *edge, double spacing) {
-    return on_boundary(edge) ? max_int(1, (int)ceil(edge_frame(mesh, edge).length / spacing))
-                             : 0;
+    return on_boundary(edge) ? max_int(1, (int)ceil(edge_frame(mesh, edge).length / spacing)) : 0;
 }
 
 static bool apply_rule(Survey *survey, const Mesh *mesh, const Rule *rule, int index,
@@ -39,8 +38,7 @@ bool survey_boundary(Pool *pool, const Mesh *mesh, const Rules *rules, double sp
     if (pool_exhausted(pool, fault))
         return false;
     for (int e = 0; e < mesh->edge_count; e++)
-        for (int part = 0, n = survey_parts(mesh, &mesh->edges[e], spacing); part < n;
-             part++) {
+        for (int part = 0, n = survey_parts(mesh, &mesh->edges[e], spacing); part < n; part++) {
             survey->edge[survey->count] = e;
             survey->point[survey->count++] = edge_point(mesh, &mesh->edges[e], (part + 0.5) / n);
         }

@@ -35,20 +35,21 @@ static void add_band(Cut *cut, const Piece *piece, const double *s, Interval ban
         for (int end = 0; end < 2; end++) {
             double level = (s[i] < s[j]) == (end == 0) ? band.low : band.high;
             if (level > lesser(s[i], s[j]) && level < greater(s[i], s[j]))
-                p[count++] = between(piece->corner[i], piece->corner[j], (level - s[i]) / (s[j] - s[i]));
+                p[count++] =
+                    between(piece->corner[i], piece->corner[j], (level - s[i]) / (s[j] - s[i]));
         }
     }
     // Both triangles of a strip would need every later cut. But poles are bounded on triangles.
     bool keeps_four = count >= 4 && kind == PIECE_POLYGON && !piece->unbounded;
     if (keeps_four)
-        cut->parts[cut->count++] = (Piece){kind, piece->depth, 4, {p[0], p[1], p[2], p[3]}, .sides = sides};
+        cut->parts[cut->count++] =
+            (Piece){kind, piece->depth, 4, {p[0], p[1], p[2], p[3]}, .sides = sides};
     for (int i = keeps_four ? 4 : 2; i < count; i++)
         add_part(cut, piece, kind, sides, p[0], p[i - 1], p[i]);
 }
 
 // Along both edges of the sliver in which the level line of a linear switch must lie.
-static void cut_along_switch(const Analysis *analysis, const Piece *piece,
-                             Pool *pool, Cut *cut) {
+static void cut_along_switch(const Analysis *analysis, const Piece *piece, Pool *pool, Cut *cut) {
     int argument = analysis->program->code[analysis->open].operand[0];
     const Model *model = &analysis->models[argument];
     double level = switch_level(analysis, analysis->open), s[MAX_CORNERS];
@@ -85,8 +86,9 @@ static bool cut_along_curve(const Quadrature *quadrature, TestSpace tests, const
     add_part(cut, piece, PIECE_POLYGON, &lens->sides[!above], lens->ends[0], next, last);
     add_part(cut, piece, PIECE_POLYGON, &lens->sides[!above], lens->ends[0], last, lens->ends[1]);
     if (lens_area(lens) > 0)
-        cut->parts[cut->count++] = (Piece){PIECE_LENS, .lens = lens, .miss = lens->miss,
-                                           .defect = INFINITY, .size = lens->size, .discount = 1};
+        cut->parts[cut->count++] =
+            (Piece){PIECE_LENS,         .lens = lens,       .miss = lens->miss,
+                    .defect = INFINITY, .size = lens->size, .discount = 1};
     return true;
 }
 
@@ -152,7 +154,8 @@ static Trouble trouble_at(Analysis *analysis, int at) {
     int argument = step->operand[step->op == OP_DIVIDE];
     if (step->op == OP_ATAN2 && !analysis->models[at].open)
         return trouble;
-    trouble.ridge = ridge_direction(analysis, analysis->models[at].open || step->op == OP_DIVIDE ? argument : at);
+    trouble.ridge = ridge_direction(
+        analysis, analysis->models[at].open || step->op == OP_DIVIDE ? argument : at);
     trouble.form = analysis->models[argument].form;
     return trouble;
 }
@@ -162,7 +165,8 @@ static void make_smaller(const Trouble *trouble, double straight, const Piece *p
     const Region *region = &trouble->region;
     if (norm(trouble->ridge) > 0)
         cut_across_ridge(region, trouble->ridge, piece, cut);
-    else if (!piece->unbounded && (piece->is_strip || trouble->form.rest < straight * trouble->form.spread))
+    else if (!piece->unbounded &&
+             (piece->is_strip || trouble->form.rest < straight * trouble->form.spread))
         cut_into_strips(region, trouble->form, piece, cut);
     else if (piece->corner_count == 4)
         halve(piece, cut);
@@ -195,7 +199,8 @@ void cut_piece(const Quadrature *quadrature, TestSpace tests, const Piece *piece
     }
     piece_analyse(quadrature, piece);
     if (analysis->open == NO_INSTRUCTION || holds_a_point_pole(quadrature, piece)) {
-        Trouble trouble = trouble_at(analysis, analysis->room < AMPLE_ROOM ? analysis->tightest : NO_INSTRUCTION);
+        Trouble trouble =
+            trouble_at(analysis, analysis->room < AMPLE_ROOM ? analysis->tightest : NO_INSTRUCTION);
         make_smaller(&trouble, 0.05, piece, cut);
     } else if (analysis->models[analysis->program->code[analysis->open].operand[0]].degree == 1) {
         cut_along_switch(analysis, piece, pool, cut);

@@ -11,7 +11,7 @@ typedef struct {
     double miss;                      // that the cut itself adds
 } Cut;
 
-// In the way that helps most. No parts if the piece is too small to cut, or if the pool fails, which
-// keeps their sides and lenses.
+// In the way that helps most. No parts if the piece is too small to cut, or if the pool fails,
+// which keeps their sides and lenses.
 void cut_piece(const Quadrature *quadrature, TestSpace tests, const Piece *piece, Pool *pool,
                Cut *cut);

@@ -11,7 +11,8 @@ static const struct {
     double mass;   // the share of ∫|f| that may be missed
     double smooth; // or the share of its range by which f may differ from a polynomial on a piece
     double zone;   // the same for a whole zone's bound, which saves a cell's own analysis
-} SHARES[] = {[PLAIN] = {1e-6, 1e-3, 1e-7}, [HASTY] = {1e-5, 1e-3, 1e-5}, [THOROUGH] = {1e-8, 0, 1e-9}};
+} SHARES[] = {
+    [PLAIN] = {1e-6, 1e-3, 1e-7}, [HASTY] = {1e-5, 1e-3, 1e-5}, [THOROUGH] = {1e-8, 0, 1e-9}};
 
 // A pole is approached this far even if its integral is small, for the sake of its square's.
 enum { POLE_DEPTH = 20, MAX_DEPTH = 100, MAX_ROUNDS = 1000 };
@@ -41,7 +42,7 @@ struct Cutter {
     Pool *pool, cuts; // the second keeps the present cell's
     int cell, count, capacity;
     Piece *pieces;
-    double seams;         // what the cuts themselves miss
+    double seams;                          // what the cuts themselves miss
     const double *branches[KEPT_BRANCHES]; // that its pieces have shown so far
     int branch_count;
 };
@@ -83,7 +84,8 @@ static double guess_mass(Cutter *c) {
     }
     program_run(program, POINTS, points, values);
     for (int i = 0; i < POINTS; i++)
-        shares[i].key = isfinite(values[i]) ? fabs(values[i]) * cell_area(c->mesh, shares[i].item) : 0;
+        shares[i].key =
+            isfinite(values[i]) ? fabs(values[i]) * cell_area(c->mesh, shares[i].item) : 0;
     select_rank(shares, POINTS, POINTS - LEFT_OUT);
     for (int i = 0; i < POINTS - LEFT_OUT; i++)
         mass += shares[i].key * c->mesh->cell_count / POINTS;
@@ -234,7 +236,8 @@ int cutter_cut(Cutter *c, int cell, RuleDegrees degrees, const Piece **pieces) {
 
     // By the cell's width, so that the work along a line does not grow with the mesh.
     Budget *budget = &c->budget;
-    int own = budget->least + (int)(budget->along_a_line * sqrt(cell_area(c->mesh, cell) / c->area));
+    int own =
+        budget->least + (int)(budget->along_a_line * sqrt(cell_area(c->mesh, cell) / c->area));
     c->pieces->branch = NULL;
     cut_in_rounds(c, own + min_int(budget->from_reserve, budget->reserve / 8));
     budget->reserve = max_int(0, budget->reserve - max_int(0, c->count - own));

@@ -203,7 +203,8 @@ bool find_lens(Analysis *analysis, const Point triangle[3], const Side *sides, T
     for (int side = 0; side < 3; side++) {
         if (!is_monotone(&c, side) && !is_clear(&c, side))
             return false;
-        steepest = fabs(change_along(&c, side)) > fabs(change_along(&c, steepest)) ? side : steepest;
+        steepest =
+            fabs(change_along(&c, side)) > fabs(change_along(&c, steepest)) ? side : steepest;
     }
     if (!is_monotone(&c, steepest)) // which also rules out a closed curve inside
         return false;

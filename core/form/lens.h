@@ -14,15 +14,15 @@
 #include "core/mesh/measure.h"
 
 typedef struct {
-    Point ends[2];  // of the chord
-    Point rise;     // a direction along which the switch's argument grows by about 1
-    double height;  // |γ| is at most this
-    Side sides[2];  // below the curve and above it
-    double unsure;  // the share of the triangle whose side round-off leaves open
-    double size;    // bounds the two branches on the lens
-    double jump;    // and their difference
-    double miss;    // as in Piece
-    double noise;   // of the switch's argument
+    Point ends[2];   // of the chord
+    Point rise;      // a direction along which the switch's argument grows by about 1
+    double height;   // |γ| is at most this
+    Side sides[2];   // below the curve and above it
+    double unsure;   // the share of the triangle whose side round-off leaves open
+    double size;     // bounds the two branches on the lens
+    double jump;     // and their difference
+    double miss;     // as in Piece
+    double noise;    // of the switch's argument
     bool is_crowded; // did it fail just because the formula does more nearby?
 } Lens;
 
@@ -49,8 +49,8 @@ typedef struct {
 
 void lens_rule_create(LensRule *rule);
 
-// After analyse_lens: the points, and the signed weights of the branch below. Returns what the error
-// of the computed curve adds to the lens's miss.
+// After analyse_lens: the points, and the signed weights of the branch below. Returns what the
+// error of the computed curve adds to the lens's miss.
 double lens_points(Analysis *analysis, const Lens *lens, const LensRule *rule, int test_degree,
                    Point *points, double *weights);
 

@@ -37,12 +37,15 @@ Load *load_create(Pool *pool, const BrokenSpace *broken, const Loading *loading,
     if (!load->f ||
         !mesh_locate(pool, broken->mesh, loading->points, loading->point_count, "/point_loads",
                      "/at", &load->hits, fault) ||
-        !integrate_pressure(pool, broken, load->f, (Demand){.care = loading->derived ? HASTY : PLAIN}, &load->pressure, fault) ||
+        !integrate_pressure(pool, broken, load->f,
+                            (Demand){.care = loading->derived ? HASTY : PLAIN}, &load->pressure,
+                            fault) ||
         !check_poles(load, broken->mesh, fault))
         return NULL;
     load->dual_nets = load->pressure.dual_nets;
     if (loading->point_count > 0)
-        load->dual_nets = pool_copy(pool, load->dual_nets, (size_t)broken_size(broken), sizeof(double));
+        load->dual_nets =
+            pool_copy(pool, load->dual_nets, (size_t)broken_size(broken), sizeof(double));
     if (pool_exhausted(pool, fault))
         return NULL;
     add_point_loads(broken, load, load->dual_nets);

@@ -9,7 +9,8 @@ typedef struct {
     Point *points;
     double *forces;
     int point_count;
-    bool derived; // is f that of an exact solution? Then its terms may be far greater than their sum
+    bool
+        derived; // is f that of an exact solution? Then its terms may be far greater than their sum
 } Loading;
 
 typedef struct {

@@ -32,6 +32,7 @@ void piece_assess_smooth(const Quadrature *quadrature, Smoothness known, Piece *
     double area = piece_area(piece);
     double moments = error_of_degree(known, quadrature->rule_degree - quadrature->test_degree);
     double fit = error_of_degree(known, quadrature->rule_degree / 2);
+    piece->degree = known.degree <= quadrature->rule_degree / 2 ? known.degree : NOT_POLYNOMIAL;
     piece->miss = 2 * (moments + known.noise) * area;
     piece->defect = 2 * (fit + known.noise) * sqrt(area);
     piece->ripple = piece->defect * square(piece_diameter(piece) / PI);
@@ -88,12 +89,14 @@ static double discount_of(const Anchors *anchors, const Piece *piece) {
     double discount = 1;
     for (int corner = 0; corner < 3 && piece->kind != PIECE_CELL; corner++)
         if (anchors->at[corner])
-            discount = lesser(discount, anchored_share(lesser(1, shrinking_to(anchors, corner, piece))));
+            discount =
+                lesser(discount, anchored_share(lesser(1, shrinking_to(anchors, corner, piece))));
     return discount;
 }
 
-// The mean of |f| · anchored_share, if the pole is a corner of the piece and an anchor. On the piece
-// shrunk by s toward it, d is at least s times its least value on the far side, and the mean is
+// The mean of |f| · anchored_share, if the pole is a corner of the piece and an anchor. On the
+// piece shrunk by s toward it, d is at least s times its least value on the far side, and the mean
+// is
 //
 //     2 ∫₀¹ s · most (s d_far)ᵖ · anchored_share(s t) ds.
 static double anchored_mean(const Anchors *anchors, const Pole *pole, const Piece *piece) {
@@ -134,6 +137,8 @@ static double seam_area(const Piece *piece) {
 void piece_assess(const Quadrature *quadrature, Piece *piece) {
     const Analysis *analysis = quadrature->analysis;
     piece_analyse(quadrature, piece);
+    piece->degree =
+        analysis->open == NO_INSTRUCTION ? NOT_POLYNOMIAL : 1; // no rule helps at a jump
     piece->discount = discount_of(&quadrature->anchors, piece);
     piece->size = analysis->size;
     piece->least = analysis->least * piece_area(piece);

@@ -1,7 +1,7 @@
 // A part of a cell that one quadrature rule serves, with a bound on what that rule misses.
 //
-// On a piece P the rule integrates exactly some f̃ in place of the formula f: the polynomial that fits
-// its samples best. For every test polynomial q, and every v with second derivatives,
+// On a piece P the rule integrates exactly some f̃ in place of the formula f: the polynomial that
+// fits its samples best. For every test polynomial q, and every v with second derivatives,
 //
 //     |∫ (f − f̃) q| ≤ miss · max|q|,     |∫ (f − f̃) v| ≤ miss · max|v| + ripple · ‖D²v‖_P.
 #pragma once
@@ -10,10 +10,10 @@
 #include "core/formula/pole.h"
 
 typedef enum {
-    PIECE_CELL,     // all of it
+    PIECE_CELL,    // all of it
     PIECE_POLYGON, // convex, with three or four corners
-    PIECE_SLIVER, // holds a straight jump, and is as thin as round-off; f̃ is 0 there
-    PIECE_LENS,   // f̃ is the difference of two branches, plus a polynomial of at most `miss` in L¹
+    PIECE_SLIVER,  // holds a straight jump, and is as thin as round-off; f̃ is 0 there
+    PIECE_LENS, // f̃ is the difference of two branches, plus a polynomial of at most `miss` in L¹
 } PieceKind;
 
 typedef struct {
@@ -25,6 +25,7 @@ typedef struct {
     const Lens *lens;
     const double *branch; // of the formula, if it was kept
 
+    int degree; // of f, if a rule for that is enough; else NOT_POLYNOMIAL
     double miss, ripple;
     double defect;    // ‖f − f̃‖ in L²
     double size;      // |f| is at most this
@@ -39,7 +40,8 @@ typedef struct {
 
 // Corners of a triangular cell T at which every v vanishes. On T shrunk by a factor t toward one,
 //
-//     |v| ≤ t (3 + 2 log₂ 1/t) (max of |v| at the corners + max of |v − linear interpolant|'s bound),
+//     |v| ≤ t (3 + 2 log₂ 1/t) (max of |v| at the corners + max of |v − linear interpolant|'s
+//     bound),
 //
 // since each halving changes the interpolant's slopes by at most twice that bound. So a load that
 // is not integrable at a support may still do finite work.

@@ -75,6 +75,7 @@ bool integrate_pressure(Pool *pool, const BrokenSpace *broken, Program *f, Deman
 double pressure_missed(const Pressure *pressure, int cell_count, Demand demand) {
     double missed = pressure->ripple;
     for (int cell = 0; cell < cell_count; cell++)
-        missed += pressure->cells[cell].miss > 0 ? demand.weights[cell] * pressure->cells[cell].miss : 0;
+        missed +=
+            pressure->cells[cell].miss > 0 ? demand.weights[cell] * pressure->cells[cell].miss : 0;
     return missed;
 }

@@ -72,8 +72,10 @@ static double end_of(const Origin *origin, const Edge *whole, const Stretch *str
 
 static Span span_of(const Origin *origin, const Mesh *mesh, const Edge *edge) {
     int e = origin->edge_of[edge->segment];
-    Span span = {&origin->mesh->edges[e], .first = origin->stretches.items + origin->stretches.first[e]};
-    while (end_of(origin, span.whole, span.first) <= along(origin, span.whole, mesh->vertices[edge->vertex[0]]))
+    Span span = {&origin->mesh->edges[e],
+                 .first = origin->stretches.items + origin->stretches.first[e]};
+    while (end_of(origin, span.whole, span.first) <=
+           along(origin, span.whole, mesh->vertices[edge->vertex[0]]))
         span.first++;
     for (span.last = span.first; end_of(origin, span.whole, span.last) <
                                  along(origin, span.whole, mesh->vertices[edge->vertex[1]]);)
@@ -81,7 +83,8 @@ static Span span_of(const Origin *origin, const Mesh *mesh, const Edge *edge) {
     return span;
 }
 
-// The end of a rule that is nearest to an edge's midpoint, and how far that is in the edge's length.
+// The end of a rule that is nearest to an edge's midpoint, and how far that is in the edge's
+// length.
 static double nearest_end(const Origin *origin, const Mesh *mesh, const Edge *edge, Point *end) {
     Span span = span_of(origin, mesh, edge);
     double least = INFINITY;
@@ -104,11 +107,13 @@ static Mesh *bisect_toward_ends(Pool *pool, const Origin *origin, Mesh *mesh, Fa
         return NULL;
     Point end = {0, 0};
     for (int e = 0; e < mesh->edge_count; e++) {
-        split[e] = on_boundary(&mesh->edges[e]) && nearest_end(origin, mesh, &mesh->edges[e], &end) < INFINITY;
+        split[e] = on_boundary(&mesh->edges[e]) &&
+                   nearest_end(origin, mesh, &mesh->edges[e], &end) < INFINITY;
         any |= split[e];
     }
     Mesh *fine = any ? mesh_bisect(pool, mesh, split, fault) : mesh;
-    for (int e = 0, midpoint = mesh->vertex_count; fine && e < mesh->edge_count; midpoint += split[e++])
+    for (int e = 0, midpoint = mesh->vertex_count; fine && e < mesh->edge_count;
+         midpoint += split[e++])
         if (split[e] && on_boundary(&mesh->edges[e]) &&
             nearest_end(origin, mesh, &mesh->edges[e], &end) < 0.17)
             fine->vertices[midpoint] = end;
@@ -142,7 +147,8 @@ static bool tag_edges(Pool *pool, const Origin *origin, Mesh *mesh, Warnings *wa
                            "This mesh cannot follow all the rules' ends: raise adapt.max_dofs, or "
                            "take triangles.",
                            warnings);
-        while (end_of(origin, span.whole, span.first) < along(origin, span.whole, edge_point(mesh, edge, 0.5)))
+        while (end_of(origin, span.whole, span.first) <
+               along(origin, span.whole, edge_point(mesh, edge, 0.5)))
             span.first++;
         rule[e] = (uint8_t)span.first->rule;
     }
@@ -163,14 +169,15 @@ Mesh *rules_by_points(Pool *pool, Mesh *mesh, const Rules *rules, double max_cel
         !survey_boundary(&scratch, mesh, rules, INFINITY, &finite, fault) ||
         !find_stretches(&scratch, mesh, rules, &origin.stretches, warnings, fault) ||
         !check_meets(mesh, rules, origin.stretches.meets,
-                     "A rule must hold along a part of the boundary, and not just at points.", fault))
+                     "A rule must hold along a part of the boundary, and not just at points.",
+                     fault))
         return NULL;
     for (int e = 0; e < mesh->edge_count; e++)
         if (on_boundary(&mesh->edges[e]))
             origin.edge_of[mesh->edges[e].segment] = e;
     for (;;) {
-        Mesh *next = (mesh->shape == TRIANGLE ? bisect_toward_ends : cut_through_an_end)(
-            pool, &origin, mesh, fault);
+        Mesh *next = (mesh->shape == TRIANGLE ? bisect_toward_ends
+                                              : cut_through_an_end)(pool, &origin, mesh, fault);
         if (!next)
             return NULL;
         if (next == mesh || next->cell_count > max_cells)

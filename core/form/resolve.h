@@ -5,7 +5,8 @@
 #include "core/form/boundary.h"
 
 // For a mesh that is used as it is: each edge takes the rule of its midpoint.
-bool rules_by_midpoints(Pool *pool, Mesh *mesh, const Rules *rules, Warnings *warnings, Fault *fault);
+bool rules_by_midpoints(Pool *pool, Mesh *mesh, const Rules *rules, Warnings *warnings,
+                        Fault *fault);
 
 // For one that will be refined anyway: it gets a vertex wherever a rule ends, as long as it stays
 // within `max_cells`. Returns that mesh, which is the given one if it had those vertices.

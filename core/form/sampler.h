@@ -14,8 +14,8 @@ typedef enum {
     FOR_SQUARES,  // the squares of their differences from one
 } Integrand;
 
-// A cell, or one of its pieces; these come one after the other. A lens comes twice, with each branch
-// and with weights of both signs, and a sliver has no points.
+// A cell, or one of its pieces; these come one after the other. A lens comes twice, with each
+// branch and with weights of both signs, and a sliver, or a piece that adds nothing, has no points.
 typedef struct {
     int cell, count;
     bool first_of_cell;

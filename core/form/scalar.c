@@ -65,10 +65,10 @@ static bool is_density(double value) {
 
 bool check_density(const Program *density, double value, Point near, Fault *fault) {
     return is_density(value) || FAIL(fault, FAULT_INVALID, density->place,
-                                                     "The mass for each unit of area is %g near "
-                                                     "(%g, %g). It must be positive everywhere, "
-                                                     "and between 1e-60 and 1e60.",
-                                                     value, near.x, near.y);
+                                     "The mass for each unit of area is %g near "
+                                     "(%g, %g). It must be positive everywhere, "
+                                     "and between 1e-60 and 1e60.",
+                                     value, near.x, near.y);
 }
 
 // A branch may be continued a little beyond its jump, so only the formula itself can be wrong.

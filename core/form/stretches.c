@@ -13,7 +13,11 @@ static const double POINT_LENGTH = 1e-9, NEAR_A_VERTEX = 1e-6;
 static const double SLACK_LENGTH = 1e-11, FINEST = 2e-13;
 
 // Undecided parts of one edge at a time. Past that, as for r == 1 on an arc, samples decide.
-enum { LEAST_OPEN = 16, OPEN_ALONG_A_DIAMETER = 2048, MOST_OPEN = LEAST_OPEN + OPEN_ALONG_A_DIAMETER };
+enum {
+    LEAST_OPEN = 16,
+    OPEN_ALONG_A_DIAMETER = 2048,
+    MOST_OPEN = LEAST_OPEN + OPEN_ALONG_A_DIAMETER
+};
 
 typedef struct {
     Stretch *items;
@@ -55,7 +59,8 @@ static bool holds_at(const Search *s, double t) {
 enum { UNDECIDED = -1 };
 
 static int holds_on(const Search *s, Interval part) {
-    Point ends[] = {edge_point(s->mesh, s->edge, part.low), edge_point(s->mesh, s->edge, part.high)};
+    Point ends[] = {edge_point(s->mesh, s->edge, part.low),
+                    edge_point(s->mesh, s->edge, part.high)};
     double bulge = fabs(edge_curvature(s->mesh, s->edge)) * square(distance(ends[0], ends[1])) / 4;
     Region region = region_of(ends, 2);
     region.box = box_widened(region.box, bulge);
@@ -167,8 +172,9 @@ static bool survey_edges(Pool *pool, const Mesh *mesh, const Rules *rules, Stret
         if (!conditions[r])
             return false;
     }
-    Search s = {&scratch, mesh,
-                .open = {NEW(&scratch, Interval, 2 * MOST_OPEN), NEW(&scratch, Interval, 2 * MOST_OPEN)}};
+    Search s = {
+        &scratch, mesh,
+        .open = {NEW(&scratch, Interval, 2 * MOST_OPEN), NEW(&scratch, Interval, 2 * MOST_OPEN)}};
     List all = {0}, lists[2] = {{0}};
     *stretches = (Stretches){.first = NEW(pool, int, mesh->edge_count + 1)};
     for (int e = 0; e < mesh->edge_count && !pool->failed && !scratch.failed; e++) {
@@ -186,7 +192,8 @@ static bool survey_edges(Pool *pool, const Mesh *mesh, const Rules *rules, Stret
 }
 
 // The rule at a distance from one end of an edge, or in its middle if it is shorter.
-static int rule_near_end(const Mesh *mesh, const Stretches *stretches, int e, int end, double away) {
+static int rule_near_end(const Mesh *mesh, const Stretches *stretches, int e, int end,
+                         double away) {
     double t = lesser(0.5, away / edge_frame(mesh, &mesh->edges[e]).length);
     const Stretch *stretch = stretches->items + stretches->first[e];
     while (stretch->end < (end ? 1 - t : t))
@@ -249,7 +256,8 @@ bool find_stretches(Pool *pool, const Mesh *mesh, const Rules *rules, Stretches 
     SCOPED Pool scratch = {0};
     Stretches all;
     const int *leaving = mesh_leaving_edges(&scratch, mesh);
-    int *before = NEW(&scratch, int, mesh->edge_count), *after = NEW(&scratch, int, mesh->edge_count);
+    int *before = NEW(&scratch, int, mesh->edge_count),
+        *after = NEW(&scratch, int, mesh->edge_count);
     if (pool_exhausted(&scratch, fault) || !survey_edges(&scratch, mesh, rules, &all, fault))
         return false;
     for (int e = 0; e < mesh->edge_count; e++)

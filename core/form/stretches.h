@@ -1,5 +1,5 @@
-// Where along the boundary each rule governs. Interval arithmetic proves a condition true or false on
-// whole parts of an edge, so a short support is never missed between two samples.
+// Where along the boundary each rule governs. Interval arithmetic proves a condition true or false
+// on whole parts of an edge, so a short support is never missed between two samples.
 #pragma once
 
 #include "core/form/boundary.h"

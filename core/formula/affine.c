@@ -122,7 +122,7 @@ static AffineResult compose(const Region *region, Disc g, Affine a) {
     double r = affine_radius(a), slope = fabs(g.slope);
     double tail = lesser(g.bend * r * r / 2, g.peak + fabs(g.value) + slope * r);
     return (AffineResult){affine_rounded(region, g.value, times(g.slope, a.gradient),
-                                    slope * a.rest + tail, op_rounding(OP_EXP)),
+                                         slope * a.rest + tail, op_rounding(OP_EXP)),
                           {slope + g.bend * r}};
 }
 
@@ -166,8 +166,8 @@ static AffineResult angle(const Region *region, Affine y, Affine x, double side)
                   op_rounding(OP_ATAN2) * moved;
     double steepest = 1 / (length * (1 - moved));
     return (AffineResult){affine_rounded(region, angle_on_side(y.middle, x.middle, side),
-                                    times(1 / square(length), gradient), rest,
-                                    op_rounding(OP_ATAN2)),
+                                         times(1 / square(length), gradient), rest,
+                                         op_rounding(OP_ATAN2)),
                           {steepest, steepest}};
 }
 

@@ -1,9 +1,9 @@
 // Affine forms: a function near a centre as  middle + gradient · z ± rest.
 //
-// The offset z runs over the combinations Σ tᵢ zᵢ of a few given offsets with Σ |tᵢ| ≤ 1. Every bound
-// here holds for complex tᵢ too, and an infinite rest says that the function may not be analytic
-// there. So the same arithmetic gives a range on a triangle and, on a multiple of it, the bound that
-// Cauchy's estimate needs.
+// The offset z runs over the combinations Σ tᵢ zᵢ of a few given offsets with Σ |tᵢ| ≤ 1. Every
+// bound here holds for complex tᵢ too, and an infinite rest says that the function may not be
+// analytic there. So the same arithmetic gives a range on a triangle and, on a multiple of it, the
+// bound that Cauchy's estimate needs.
 #pragma once
 
 #include "core/formula/interval.h"
@@ -65,7 +65,7 @@ INLINED double gradient_size(const Region *region, Point gradient) {
 
 // With the rounding of its own parts in the rest.
 INLINED Affine affine_rounded(const Region *region, double middle, Point gradient, double rest,
-                        double rounding) {
+                              double rounding) {
     rest += rounding * (fabs(middle) + 4 * (gradient_size(region, gradient) + rest));
     if (!(rest < INFINITY))
         return (Affine){.rest = INFINITY};
@@ -74,8 +74,8 @@ INLINED Affine affine_rounded(const Region *region, double middle, Point gradien
 
 INLINED AffineResult affine_sum(const Region *region, Affine a, double sign, Affine b) {
     return (AffineResult){affine_rounded(region, a.middle + sign * b.middle,
-                                    plus(a.gradient, times(sign, b.gradient)), a.rest + b.rest,
-                                    op_rounding(OP_ADD)),
+                                         plus(a.gradient, times(sign, b.gradient)), a.rest + b.rest,
+                                         op_rounding(OP_ADD)),
                           {1, 1}};
 }
 
@@ -84,9 +84,9 @@ INLINED AffineResult affine_product(const Region *region, Affine a, Affine b) {
     double rest = fabs(a.middle) * b.rest + fabs(b.middle) * a.rest +
                   affine_radius(a) * affine_radius(b) +
                   DBL_EPSILON * gradient_size(region, first); // the two may cancel
-    return (AffineResult){
-        affine_rounded(region, a.middle * b.middle, plus(first, second), rest, op_rounding(OP_MULTIPLY)),
-        {fabs(b.middle) + affine_radius(b), fabs(a.middle) + affine_radius(a)}};
+    return (AffineResult){affine_rounded(region, a.middle * b.middle, plus(first, second), rest,
+                                         op_rounding(OP_MULTIPLY)),
+                          {fabs(b.middle) + affine_radius(b), fabs(a.middle) + affine_radius(a)}};
 }
 
 // For all but sums and products.

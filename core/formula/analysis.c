@@ -30,14 +30,15 @@ Analysis *analysis_create(Pool *pool, Program *program, bool with_slack, Fault *
 }
 
 static Model open_within(Interval range) {
-    return (Model){affine_within(range), range, interval_width(range), NOT_POLYNOMIAL, .open = true};
+    return (Model){affine_within(range), range, interval_width(range), NOT_POLYNOMIAL,
+                   .open = true};
 }
 
 static Model coordinate_model(const Region *region, Variable which) {
     Affine form = affine_coordinate(region, which);
     Box box = region->box;
-    Interval range = which == VARIABLE_X ? (Interval){box.low.x, box.high.x}
-                                         : (Interval){box.low.y, box.high.y};
+    Interval range =
+        which == VARIABLE_X ? (Interval){box.low.x, box.high.x} : (Interval){box.low.y, box.high.y};
     return (Model){form, range, form.rest, .degree = 1};
 }
 
@@ -62,10 +63,11 @@ static Interval sided_range(const Analysis *analysis, int argument, const Side *
         double level = opposite ? -side->level : side->level;
         double margin = DBL_EPSILON * fabs(level) + DBL_MIN;
         if (side->above != opposite)
-            range = (Interval){greater(range.low, level + margin),
-                               greater(range.high, level + margin)};
+            range =
+                (Interval){greater(range.low, level + margin), greater(range.high, level + margin)};
         else
-            range = (Interval){lesser(range.low, level - margin), lesser(range.high, level - margin)};
+            range =
+                (Interval){lesser(range.low, level - margin), lesser(range.high, level - margin)};
     }
     return range;
 }
@@ -215,7 +217,8 @@ INLINED void model_smooth(Analysis *analysis, int at, Op op, Model *m) {
         affine_apply(&analysis->region, op, with_noise(a), with_noise(b), analysis->branch[at]);
     m->form = result.form;
     m->degree = smooth_degree(op, a, b);
-    double size = lesser(interval_greatest(m->range), fabs(m->form.middle) + affine_radius(m->form));
+    double size =
+        lesser(interval_greatest(m->range), fabs(m->form.middle) + affine_radius(m->form));
     m->noise = op_rounding(op) * size + result.sensitivity[0] * a->noise +
                (b->noise > 0 ? result.sensitivity[1] * b->noise : 0);
     tighten(&analysis->region, m);
@@ -304,7 +307,8 @@ static void follow_live(Analysis *analysis) {
             models[step->operand[i]].live |= uses_operand(analysis, at, i);
         first_open = models[at].open ? at : first_open;
         straight = models[at].open && a->degree == 1 ? at : straight;
-        if (step->op == OP_ADD || step->op == OP_SUBTRACT || step->op == OP_MULTIPLY)
+        if (step->op == OP_ADD || step->op == OP_SUBTRACT || step->op == OP_MULTIPLY ||
+            (step->op == OP_DIVIDE && b->degree == 0))
             continue;
         double room = affine_room(step->op, a->form, b->form);
         analysis->gentle &= room >= (grows_exponentially(step->op, b) ? 3 : 1.3);
@@ -416,7 +420,8 @@ Point ridge_direction(Analysis *analysis, int at) {
         if (!analysis->marks[at] || model->degree == 0)
             continue;
         for (int i = 0; i < 3 && model->degree > 1; i++)
-            analysis->marks[analysis->program->code[at].operand[i]] |= uses_operand(analysis, at, i);
+            analysis->marks[analysis->program->code[at].operand[i]] |=
+                uses_operand(analysis, at, i);
         if (model->degree > 1)
             continue;
         Point gradient = model->form.gradient;

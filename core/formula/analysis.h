@@ -42,8 +42,8 @@ typedef struct {
     int degree;
     double least; // |output| is nowhere below this
 
-    int open;    // a live open switch whose argument is smooth, and if possible linear; or none
-    double room; // the least affine_room of the live instructions,
+    int open;     // a live open switch whose argument is smooth, and if possible linear; or none
+    double room;  // the least affine_room of the live instructions,
     int tightest; // and whose it is; or none
     bool gentle;  // is there room enough for Gauss rules, as experience goes?
 

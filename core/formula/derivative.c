@@ -18,7 +18,9 @@ static Term outer_derivative(Graph *g, Op op, Term self, Term a) {
     case OP_COSH: return unary(g, OP_SINH, a);
     case OP_TANH: return difference(g, TERM_ONE, power(g, self, 2));
     case OP_ASINH: return power(g, sum(g, TERM_ONE, power(g, a, 2)), -0.5);
-    case OP_ERF: return product(g, rounded_constant(g, 2 / sqrt(PI)), unary(g, OP_EXP, scaled(g, -1, power(g, a, 2))));
+    case OP_ERF:
+        return product(g, rounded_constant(g, 2 / sqrt(PI)),
+                       unary(g, OP_EXP, scaled(g, -1, power(g, a, 2))));
     case OP_ABS: return unary(g, OP_SIGN, a);
     default: return TERM_ZERO;
     }

@@ -212,8 +212,9 @@ static Term parse_name(Parser *p, Token at) {
 static Term parse_value(Parser *p) {
     Token at = p->token;
     if (accept(p, TOKEN_NUMBER))
-        return isfinite(at.number) ? (token_is_exact(at) ? constant : rounded_constant)(p->graph, at.number)
-                                   : refuse(p, at, "this number is beyond 1.8e308. Rescale.");
+        return isfinite(at.number)
+                   ? (token_is_exact(at) ? constant : rounded_constant)(p->graph, at.number)
+                   : refuse(p, at, "this number is beyond 1.8e308. Rescale.");
     if (accept(p, TOKEN_NAME))
         return parse_name(p, at);
     if (accept(p, TOKEN_OPEN)) {

@@ -186,7 +186,8 @@ static bool separated_laplacians(Polar *polar, Term radial, Term p, Term g, Lapl
 static Term contraction(Graph *graph, Term a, Term b, int order) {
     Term total = TERM_ZERO;
     for (int j = 0; j <= order; j++) {
-        Term pair = product(graph, partial(graph, a, order - j, j), partial(graph, b, order - j, j));
+        Term pair =
+            product(graph, partial(graph, a, order - j, j), partial(graph, b, order - j, j));
         total = sum(graph, total, j > 0 && j < order ? scaled(graph, 2, pair) : pair);
     }
     return total;

@@ -84,7 +84,8 @@ static Growth operation_growth(const Analysis *analysis, const Growth *growths, 
     const Instruction *step = &analysis->program->code[at];
     const int *operand = step->operand;
     Growth a = growths[operand[0]], b = growths[operand[1]], c = growths[operand[2]];
-    Interval first = analysis->models[operand[0]].range, second = analysis->models[operand[1]].range;
+    Interval first = analysis->models[operand[0]].range,
+             second = analysis->models[operand[1]].range;
     switch (step->op) {
     case OP_NEGATE:
     case OP_ABS: return (Growth){a.order, a.least, .most = a.most};

@@ -5,11 +5,11 @@
 
 typedef struct {
     Op op;
-    int operand[3];  // earlier instructions
-    int target;      // a register
-    int source[3];   // the operands' registers
+    int operand[3];       // earlier instructions
+    int target;           // a register
+    int source[3];        // the operands' registers
     double value, radius; // as in Node
-    bool only_slack; // does it serve only to size the round-off of a comparison?
+    bool only_slack;      // does it serve only to size the round-off of a comparison?
 } Instruction;
 
 static inline bool is_square(const Instruction *step) {
@@ -46,8 +46,8 @@ bool program_run_with(Program *program, int count, const Point *points, const do
                       double *values, Fault *fault);
 
 // A switch is an instruction with a jump or a kink, and a branch is one of its smooth parts,
-// continued. branch[i] is the result of a comparison, sign or floor; the sign that abs takes off; the
-// truth of a condition; or the side of atan2's cut, ±1. NaN leaves instruction i as it is.
+// continued. branch[i] is the result of a comparison, sign or floor; the sign that abs takes off;
+// the truth of a condition; or the side of atan2's cut, ±1. NaN leaves instruction i as it is.
 bool program_run_branch(Program *program, const double *branch, int count, const Point *points,
                         double *values, Fault *fault);
 

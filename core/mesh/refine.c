@@ -156,14 +156,16 @@ Mesh *mesh_cut_rectangles(Pool *pool, const Mesh *mesh, Point through, Point acr
     int cell_count = mesh->cell_count, first = in_x ? 0 : 1; // of the two sides that are cut
     for (int e = 0; split && e < mesh->edge_count; e++) {
         EdgeFrame frame = edge_frame(mesh, &mesh->edges[e]);
-        split[e] = dot(minus(frame.start, through), across) * dot(minus(frame.end, through), across) < 0;
+        split[e] =
+            dot(minus(frame.start, through), across) * dot(minus(frame.end, through), across) < 0;
     }
     for (int cell = 0; split && cell < mesh->cell_count; cell++)
         cell_count += split[cell_edge(mesh, cell, first)];
     Refinement r = {.coarse = mesh};
     if (pool_exhausted(&scratch, fault) || !begin(&r, pool, &scratch, split, 0, cell_count, fault))
         return NULL;
-    for (Point *p = r.fine->vertices + mesh->vertex_count; p < r.fine->vertices + r.fine->vertex_count; p++)
+    for (Point *p = r.fine->vertices + mesh->vertex_count;
+         p < r.fine->vertices + r.fine->vertex_count; p++)
         *p = in_x ? (Point){through.x, p->y} : (Point){p->x, through.y};
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         const int *v = mesh->cell_vertices + 4 * cell;

@@ -72,11 +72,12 @@ def slanted_patch(rng, size):
 
 
 def rough_load(rng, size):
-    """One or two of those with forces of about 1, and its deflection where the series converges."""
-    parts = []
+    """One or two of those, their deflection where the series converges, and their forces."""
+    parts, forces = [], []
     for _ in range(rng.choice([1, 1, 1, 2])):
         formula, force, deflection = rng.choice([round_load, round_load, slanted_patch])(rng, size)
-        parts.append((rng.uniform(-1, 1) / force, formula, deflection))
+        forces.append(rng.uniform(-1, 1))
+        parts.append((forces[-1] / force, formula, deflection))
 
     def total(at):
         values = [deflection(at) for _, _, deflection in parts]
@@ -85,7 +86,7 @@ def rough_load(rng, size):
         terms = [part[0] * value for part, value in zip(parts, values, strict=True)]
         return sum(terms), sum(map(abs, terms))
 
-    return " + ".join(f"({factor})*{formula}" for factor, formula, _ in parts), total
+    return " + ".join(f"({factor})*{formula}" for factor, formula, _ in parts), total, forces
 
 
 def random_method(rng):
@@ -94,7 +95,7 @@ def random_method(rng):
 
 
 def solve_enclosed(solve, spec):
-    result = solve({**spec, "report": ["bound", "enclosures"]})
+    result = solve({"report": ["enclosures"], **spec})
     assert "no_enclosures" not in {warning.code for warning in result.warnings}, spec
     return result
 
@@ -102,21 +103,25 @@ def solve_enclosed(solve, spec):
 def check_against_series(solve, rng):
     width = spread(rng, 1e-3, 1e3)
     size = width, width * spread(rng, 0.5, 2)
-    f, deflection = rough_load(rng, size)
+    f, deflection, forces = rough_load(rng, size)
+    force, absolute = sum(forces), sum(map(abs, forces))
     at = [rng.uniform(0.02, 0.98) * side for side in size]
     while (truth := deflection(at)) is None:
         at = [rng.uniform(0.02, 0.98) * side for side in size]
     spec = {"domain": {"rectangle": [0, 0, *size]}, "f": f, "boundary": "simply-supported"}
     spec |= random_method(rng) | {"probes": [at], "plate": {"nu": rng.uniform(-0.5, 0.5)}}
-    spec |= rng.choice(
+    spec |= rng.choices(
         [
             {"mesh": {"cells": [rng.randint(1, 9), rng.randint(2, 9)]}},
             {"domain": uneven_grid(rng, 5, 4, lambda p, q: [p * size[0], q * size[1]])},
             {"method": "hermite", "mesh": {"cells": rng.randint(2, 6)}},
             {"adapt": {"max_dofs": 600}},
-        ]
-    )
-    probe, (u, scale) = solve_enclosed(solve, spec).probes[0], truth
+        ],
+        weights=[3, 2, 1, 1],
+    )[0]
+    result, (u, scale) = solve_enclosed(solve, spec), truth
+    probe, warned = result.probes[0], {warning.code for warning in result.warnings}
+    assert abs(result.load - force) <= 0.02 * absolute or "load_not_resolved" in warned, spec
     doubt = 1e-9 * scale  # of the series, and of the rounded radii
     assert probe.lower - doubt <= u <= probe.upper + doubt, spec
     return (probe.upper - probe.lower) / scale
@@ -159,10 +164,13 @@ def check_two_runs(solve, rng):
         spec = plate | random_method(rng) | {"probes": probes}
         unknowns = 250 * spec.get("degree", 2 if spec["method"] == "morley" else 3) ** 2
         spec["adapt"] = {"max_dofs": unknowns, "theta": rng.choice([0.3, 0.6, 0.9])}
+        spec["report"] = ["enclosures"] + ["bound"] * (spec["method"] in CONFORMING)
         runs.append((spec, solve_enclosed(solve, spec)))
     (spec, first), (other, second) = runs
     if any(w.code == "rule_changes_inside_edge" for w in first.warnings + second.warnings):
-        return None  # too few unknowns for all the rules' ends, so it says that the plate is another
+        return (
+            None  # too few unknowns for all the rules' ends, so it says that the plate is another
+        )
     assert overlap(first.probes[0], second.probes[0]), (spec, other)
     for a, b in zip(first.boundary, second.boundary, strict=True):
         assert math.isclose(a.length, b.length, abs_tol=1e-9), (spec, other)
@@ -184,7 +192,10 @@ def check_density(solve, rng):
         solve_enclosed(
             solve,
             spec
-            | {"mesh": {"cells": cells}, "equation": {"type": "vibration", "count": 1, "rho": text}},
+            | {
+                "mesh": {"cells": cells},
+                "equation": {"type": "vibration", "count": 1, "rho": text},
+            },
         ).eigenvalues[0]
         for cells, text in ((14, rho), ([13, 16], mirrored))
     )
@@ -196,5 +207,5 @@ def check_rough_plate(solve, seed):
     """Asserts the enclosures. Returns the check's name, and their relative width if there is one."""
     rng = random.Random(seed)
     check = check_density if seed % 400 == 399 else check_against_series
-    check = check_two_runs if seed % 5 == 0 else check
+    check = check_two_runs if seed % 10 == 0 else check
     return check.__name__, check(solve, rng)

@@ -98,11 +98,11 @@ def test_round_off_is_covered_where_it_is_the_whole_error(server):
     "changes, words",
     [
         ({"domain": "unit-disk", "mesh": {"size": 0.3}}, "curved"),
-        ({"boundary": [{"type": "clamped", "data": "x"}]}, "data"),
-        ({"f": "sin(30000*x*y)"}, "resolve"),
-        ({"f": "1/r^1.2"}, "square"),
+        ({"boundary": [{"type": "clamped", "where": "y == 0", "data": "y"}]}, "one function"),
+        ({"boundary": [{"type": "clamped", "data": "max(0, x - 0.5)^2"}]}, "kink"),
+        ({"f": "1 + 1e-9/abs(x - 0.3)"}, "pole"),
         ({"f": "x - 0.5", "boundary": "cahn-hilliard"}, "holds"),
-        ({"f": None, "equation": "vibration"}, "enclosures"),
+        ({"f": None, "equation": "vibration", "report": ["bound"]}, "enclosures"),
     ],
 )
 def test_nothing_is_claimed_where_an_assumption_fails(server, changes, words):

@@ -1,6 +1,6 @@
 // The input is a formula, and after semicolons the definitions of a and b. A leading @ allows z.
-#include "core/formula/interval.h"
 #include "core/formula/parse.h"
+#include "core/formula/program.h"
 #include "core/formula/smooth.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -9,15 +9,10 @@ static const Point POINTS[POINT_COUNT] = {{0, 0}, {0.3, 0.7}, {-1, 2}};
 static const Box BOXES[POINT_COUNT] = {
     {{-0.5, 0}, {0.5, 1}}, {{0.25, 0.5}, {0.5, 0.75}}, {{-3, 1}, {-1, 4}}};
 
-// Ranges are right up to round-off only, so the check ends where later steps could magnify that.
+// A range holds the computed result, up to the first that is not finite.
 static void check_ranges(const Program *program, const double *trace, const Interval *ranges) {
-    for (int at = 0; at < program->length && fabs(trace[at]) < 1e6; at++) {
-        double outside = greater(ranges[at].low - trace[at], trace[at] - ranges[at].high);
-        CHECK(ranges[at].low <= ranges[at].high);
-        CHECK(outside <= 1e-9 * (1 + fabs(trace[at])));
-        if (outside > 0)
-            return;
-    }
+    for (int at = 0; at < program->length && isfinite(trace[at]); at++)
+        CHECK(ranges[at].low <= trace[at] && trace[at] <= ranges[at].high);
 }
 
 // The three evaluators agree, and a polynomial has no derivatives beyond its degree.

@@ -56,7 +56,7 @@ TEST(loads_that_fall_between_the_points_are_integrated) {
         assert_ok(load);
         check_near(load->total / cases[i / 2].integral, 1, cases[i / 2].tolerance, cases[i / 2].f,
                    __FILE__, __LINE__);
-        assert_true(load->unresolved < 0.02 * load->absolute);
+        assert_false(load_is_in_doubt(load));
     }
 }
 

@@ -141,8 +141,7 @@ TEST(batches_agree_with_single_points_and_lie_in_the_ranges) {
         for (int i = 0, out = program->outputs[0]; i < COUNT; i++) {
             program_trace(program, points[i], trace);
             assert_near(values[i], trace[out], 1e-14 * fabs(trace[out]));
-            assert_true(ranges[out].low - 1e-13 <= values[i] &&
-                        values[i] <= ranges[out].high + 1e-13);
+            assert_true(ranges[out].low <= values[i] && values[i] <= ranges[out].high);
         }
     }
 }
