@@ -20,8 +20,9 @@ from plot import log_log_panels
 
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent / "api"))
-from harness import Daemon  # noqa: E402
+from harness import Daemon, Record  # noqa: E402
 from random_plates import check_plate, uneven_grid  # noqa: E402
+from rough_plates import check_rough_plate  # noqa: E402
 
 Json = dict[str, Any]
 CORES = sorted(os.sched_getaffinity(0))
@@ -349,6 +350,36 @@ def separation() -> None:
         )
 
 
+def rough() -> None:
+    print("20,000 rough plates. Relative width of the enclosures: least, median, 90th percentile")
+    with daemon(CORES) as server, ThreadPoolExecutor(2) as clients:
+
+        def solve(spec: Json) -> Record:
+            reply = server.open("POST", "/v1/solve?wait=280", spec)
+            return json.load(reply, object_hook=Record).result
+
+        plates = list(clients.map(lambda seed: check_rough_plate(solve, seed), range(20000)))
+    for name in sorted({check for check, _ in plates}):
+        widths = [width for check, width in plates if check == name and width is not None]
+        spread = min(widths), statistics.median(widths), statistics.quantiles(widths, n=10)[8]
+        print(f"  {name:24} {len(widths):5}", *(f"{width:8.1e}" for width in spread))
+
+
+def loads() -> None:
+    print("Loads of each kind with the defaults, one core")
+    for name, keys in {
+        "polynomial": {"f": "x*y^2"},
+        "smooth": {"f": "exp(x)*sin(3*y)"},
+        "derived": {"f": None, "exact": "sin(pi*x)^2*sin(pi*y)^2"},
+        "patch": {"f": "0.31 < x < 0.52 && y > 0.4"},
+        "disc": {"f": "hypot(x - 0.5, y - 0.5) < 0.2"},
+        "Hertz": {"f": "sqrt(max(0, 0.04 - (x - 0.5)^2 - (y - 0.5)^2))"},
+    }.items():
+        run = product(SQUARE | keys, CORES[:1])
+        seconds, bound = run["timing"]["total"], run["bound"]["relative"]
+        print(f"  {name:12} {run['dofs']:6} unknowns: {seconds:5.2f} s, relative bound {bound:.1e}")
+
+
 SECTIONS: list[Callable[[], None]] = [
     direct,
     million,
@@ -364,6 +395,8 @@ SECTIONS: list[Callable[[], None]] = [
     bound,
     nakao,
     sharpness,
+    rough,
+    loads,
     separation,
 ]
 
