@@ -97,13 +97,14 @@ static void carry_values(Walk *walk, int first) {
 
 // A part with no clamped edge may turn about its first supported one: g = γn there. The walk from
 // that edge bounds v less this rotation, so each other support limits γ.
-static double greatest_turn(const Walk *walk, int first, EdgeFrame hinge) {
+static double greatest_turn(const Walk *walk, int first, const Edge *pivot) {
     const Mesh *mesh = walk->mesh;
+    EdgeFrame hinge = edge_frame(mesh, pivot);
     double turn = INFINITY;
     for (int i = first; i < walk->reached; i++)
         for (int side = 0; side < 3; side++) {
             int e = cell_edge(mesh, walk->queue[i], side);
-            if (walk->support[e] == FREE)
+            if (walk->support[e] == FREE || &mesh->edges[e] == pivot)
                 continue;
             EdgeFrame frame = edge_frame(mesh, &mesh->edges[e]);
             Point held = walk->support[e] & HOLDS_SLOPE ? frame.normal : turned(frame.normal);
@@ -125,7 +126,7 @@ static void bound_unclamped_part(Walk *walk, const Edge *hinge, double *sums) {
     carry_slopes(walk, first, sums);
     walk->value[hinge->vertex[0]] = walk->value[hinge->vertex[1]] = 0;
     carry_values(walk, first);
-    double turn = greatest_turn(walk, first, edge_frame(mesh, hinge));
+    double turn = greatest_turn(walk, first, hinge);
     for (int i = first; i < walk->reached; i++)
         for (int side = 0; side < 3; side++) {
             int e = cell_edge(mesh, walk->queue[i], side);

@@ -26,7 +26,7 @@ static const Budget PLAIN_BUDGET = {48, 4096, 6000, 24000};
 static const Budget DEMANDING_BUDGET = {48, 4096, 16000, 120000};
 
 // Budgets are for formulas of up to this many instructions, and shrink for longer ones.
-enum { SHORT_FORMULA = 1000 };
+enum { SHORT_FORMULA = 200 };
 
 enum { KEPT_BRANCHES = 16 };
 

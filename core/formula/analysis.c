@@ -76,7 +76,7 @@ static Interval slack_of(Analysis *analysis, const Instruction *comparison) {
     const Model *gap = &analysis->models[comparison->operand[0]];
     if (analysis->with_slack)
         return analysis->models[comparison->operand[1]].range;
-    if (gap->degree > 0 || gap->range.high <= 0)
+    if (gap->degree > 0 || gap->is_frozen || gap->range.high <= 0)
         return (Interval){0, 0};
     if (!analysis->traced)
         program_trace(analysis->program, analysis->region.centre, analysis->trace);
@@ -204,10 +204,11 @@ INLINED void model_smooth(Analysis *analysis, int at, Op op, Model *m) {
     bool is_sum = op == OP_ADD || op == OP_SUBTRACT;
     if ((a->degree == 0 && b->degree == 0) || m->range.low == m->range.high) {
         *m = constant_within(m->range);
+        m->is_frozen = a->is_frozen || b->is_frozen;
         return;
     }
     Model frozen;
-    m->open = false;
+    m->open = m->is_frozen = false;
     m->ignored = is_sum ? swallowed_terms(a, b) : 0;
     if (m->ignored) {
         frozen = constant_within((m->ignored == 1 ? a : b)->range);
@@ -222,9 +223,11 @@ INLINED void model_smooth(Analysis *analysis, int at, Op op, Model *m) {
     m->noise = op_rounding(op) * size + result.sensitivity[0] * a->noise +
                (b->noise > 0 ? result.sensitivity[1] * b->noise : 0);
     tighten(&analysis->region, m);
-    if (interval_width(m->range) < FROZEN * interval_greatest(m->range) ||
-        (is_sum && slopes_cancel(a, b, m)))
+    bool cancels = is_sum && slopes_cancel(a, b, m);
+    if (cancels || interval_width(m->range) < FROZEN * interval_greatest(m->range)) {
         *m = constant_within(m->range);
+        m->is_frozen = !cancels;
+    }
 }
 
 INLINED void model_operation(Analysis *analysis, int at, Op op, Model *m) {

@@ -24,6 +24,7 @@ typedef struct {
     double noise;     // |computed − true| is at most this
     int degree;       // as a polynomial on the region, but for the noise
     unsigned ignored; // a bit for each operand that changes it by no more than the noise
+    bool is_frozen;   // is its degree 0 only because the region is so small?
     bool open;        // is it a switch that may change its branch?
     bool live;        // do the outputs depend on it?
 } Model;

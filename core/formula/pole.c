@@ -5,8 +5,8 @@ static const Growth UNKNOWN = {.most = INFINITY};
 // |log d| ≤ d^(−ε)/(eε) for any ε > 0. This one leaves most powers of a logarithm integrable.
 static const double LOG_ORDER = 0.05;
 
-// Covers the rounding of all the bounds.
-static const double SAFETY = 1.001;
+// Covers the rounding of all the bounds, since no difference below this share of its terms is used.
+static const double SAFETY = 1.001, CANCELLED = 1e-4;
 
 static Growth bounded(Interval range) {
     return (Growth){0, interval_least(range), .most = interval_greatest(range)};
@@ -62,13 +62,15 @@ static bool find_linear(const Analysis *analysis, const Growth *growths, int at,
     const Model *second = &analysis->models[step->operand[1]];
     switch (step->op) {
     case OP_NEGATE: *parts = times(-1, a->parts); return a->is_linear;
-    case OP_ADD: *parts = plus(a->parts, b->parts); return a->is_linear && b->is_linear;
-    case OP_SUBTRACT: *parts = minus(a->parts, b->parts); return a->is_linear && b->is_linear;
+    case OP_ADD:
+    case OP_SUBTRACT:
+        *parts = plus(a->parts, times(step->op == OP_ADD ? 1 : -1, b->parts));
+        return a->is_linear && b->is_linear && norm(*parts) > CANCELLED * a->most;
     case OP_MULTIPLY: {
         const Model *factor = a->is_linear ? second : first;
         *parts = times(factor->form.middle, (a->is_linear ? a : b)->parts);
         return (a->is_linear || b->is_linear) && factor->degree == 0 &&
-               factor->noise < 1e-14 * fabs(factor->form.middle);
+               factor->noise < 1e-12 * fabs(factor->form.middle);
     }
     default: return false;
     }
@@ -93,7 +95,7 @@ static Growth operation_growth(const Analysis *analysis, const Growth *growths, 
     case OP_SUBTRACT: {
         const Growth *p = squared_linear(analysis, growths, operand[0]);
         const Growth *q = squared_linear(analysis, growths, operand[1]);
-        if (step->op == OP_ADD && p && q && cross(p->parts, q->parts) != 0)
+        if (step->op == OP_ADD && p && q && fabs(cross(p->parts, q->parts)) > CANCELLED * p->most * q->most)
             return sum_of_squares(p->parts, q->parts);
         return sum_growth(a, b, have_one_sign(first, second, step->op));
     }

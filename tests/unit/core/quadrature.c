@@ -125,7 +125,7 @@ TEST(constants_that_cancel_keep_their_doubt) {
                  {"(x + 1e17) - 1e17", 0.5},        {"(1 - cos(1e-8*x))*2e16", 1.0 / 3},
                  {"1e-200*1e-200*1e300*1e100", 1},  {"sin(pi)*1e16", 0},
                  {"floor(1 - 1e-20)", 0},           {"((1 + 1e-17)*x - x)*1e17", 0.5},
-                 {"x^((1e17 + 2) - 1e17)", 1.0 / 3}};
+                 {"x^((1e17 + 2) - 1e17)", 1.0 / 3}, {"2e15*(0.6 < 2*x < 0.6 + 1e-15)", 1}};
     const BrokenSpace *broken = of_degree(uneven_mesh(TRIANGLE, 2), 2);
     for (int i = 0; i < COUNT_OF(cases); i++) {
         const Load *load =
@@ -234,7 +234,23 @@ TEST(flexibility_exceeds_the_deflection_under_a_point_load) {
     }
 }
 
-SUITE(quadrature, CASE(the_miss_covers_the_error_of_force_and_moment),
+// A rotation about one edge has little bending, so the supports of the others must limit it.
+TEST(flexibility_is_the_same_for_a_turned_plate) {
+    Mesh *mesh = uneven_mesh(TRIANGLE, 5);
+    uint8_t *support = NEW(pool, uint8_t, mesh->edge_count);
+    for (int e = 0; e < mesh->edge_count; e++)
+        support[e] = on_boundary(&mesh->edges[e]) ? SIMPLY_SUPPORTED : FREE;
+    const double *upright = find_flexibility(pool, mesh, support, fault);
+    for (int turn = 0; turn < 10; turn++) {
+        for (Point *p = mesh->vertices; p < mesh->vertices + mesh->vertex_count; p++)
+            *p = plus(times(cos(0.3), *p), times(sin(0.3), turned(*p)));
+        const double *slanted = find_flexibility(pool, mesh, support, fault);
+        for (int cell = 0; cell < mesh->cell_count; cell++)
+            assert_near(slanted[cell], upright[cell], 1e-9);
+    }
+}
+
+SUITE(quadrature, CASE(flexibility_is_the_same_for_a_turned_plate), CASE(the_miss_covers_the_error_of_force_and_moment),
       CASE(a_circle_is_integrated_to_round_off), CASE(constants_that_cancel_keep_their_doubt),
       CASE(cauchys_estimate_bounds_the_differences), CASE(the_polar_bilaplacian_is_the_bilaplacian),
       CASE(flexibility_exceeds_the_deflection_under_a_point_load))
