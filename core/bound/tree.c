@@ -221,14 +221,9 @@ static bool carry_across_parts(const Space *space, Forest *forest, Wrench *loads
     const Mesh *mesh = space->mesh;
     forest_reset(forest);
     choose_hinges(forest);
-    int part_count = 0, *part_of = forest->link;
     for (int cell = 0; cell < mesh->cell_count; cell++)
-        part_of[cell] = sets_find(forest->link, cell);
-    for (int cell = 0; cell < mesh->cell_count; cell++) { // renumbered from 0
-        bool is_root = part_of[cell] == cell;
-        forest->degree[cell] += is_root ? ROOT_DEGREE : 0;
-        part_of[cell] = is_root ? part_count++ : part_of[part_of[cell]];
-    }
+        forest->degree[cell] += forest->link[cell] == cell ? ROOT_DEGREE : 0;
+    int *part_of = forest->link, part_count = sets_number(part_of, mesh->cell_count);
     Part *parts = NEW(&scratch, Part, part_count);
     if (pool_exhausted(&scratch, fault))
         return false;

@@ -95,7 +95,8 @@ static Growth operation_growth(const Analysis *analysis, const Growth *growths, 
     case OP_SUBTRACT: {
         const Growth *p = squared_linear(analysis, growths, operand[0]);
         const Growth *q = squared_linear(analysis, growths, operand[1]);
-        if (step->op == OP_ADD && p && q && fabs(cross(p->parts, q->parts)) > CANCELLED * p->most * q->most)
+        if (step->op == OP_ADD && p && q &&
+            fabs(cross(p->parts, q->parts)) > CANCELLED * p->most * q->most)
             return sum_of_squares(p->parts, q->parts);
         return sum_growth(a, b, have_one_sign(first, second, step->op));
     }

@@ -135,13 +135,12 @@ bool mesh_add_segments(Pool *pool, Mesh *mesh, Fault *fault) {
     return true;
 }
 
-void mesh_label_parts(const Mesh *mesh, int *part) {
+int mesh_label_parts(const Mesh *mesh, int *part) {
     sets_reset(part, mesh->cell_count);
     for (int e = 0; e < mesh->edge_count; e++)
         if (!on_boundary(&mesh->edges[e]))
             sets_join(part, mesh->edges[e].cell[0], mesh->edges[e].cell[1]);
-    for (int cell = 0; cell < mesh->cell_count; cell++)
-        part[cell] = sets_find(part, cell);
+    return sets_number(part, mesh->cell_count);
 }
 
 // By the boundary, which has far fewer terms to round than the cells.

@@ -56,8 +56,8 @@ Mesh *mesh_separate(Pool *pool, const Mesh *mesh, const bool *cut, Fault *fault)
 // is straight and unnamed.
 bool mesh_add_segments(Pool *pool, Mesh *mesh, Fault *fault);
 
-// part[cell] becomes the least cell that is connected to it.
-void mesh_label_parts(const Mesh *mesh, int *part);
+// Numbers the connected parts from 0 into part[cell], and returns how many there are.
+int mesh_label_parts(const Mesh *mesh, int *part);
 
 double mesh_area(const Mesh *mesh);
 

@@ -121,11 +121,16 @@ TEST(constants_that_cancel_keep_their_doubt) {
     const struct {
         const char *text;
         double truth;
-    } cases[] = {{"(1 - cos(1e-8))*2e16", 1},       {"(1.0000000000000001 - 1)*1e16", 1},
-                 {"(x + 1e17) - 1e17", 0.5},        {"(1 - cos(1e-8*x))*2e16", 1.0 / 3},
-                 {"1e-200*1e-200*1e300*1e100", 1},  {"sin(pi)*1e16", 0},
-                 {"floor(1 - 1e-20)", 0},           {"((1 + 1e-17)*x - x)*1e17", 0.5},
-                 {"x^((1e17 + 2) - 1e17)", 1.0 / 3}, {"2e15*(0.6 < 2*x < 0.6 + 1e-15)", 1}};
+    } cases[] = {{"(1 - cos(1e-8))*2e16", 1},
+                 {"(1.0000000000000001 - 1)*1e16", 1},
+                 {"(x + 1e17) - 1e17", 0.5},
+                 {"(1 - cos(1e-8*x))*2e16", 1.0 / 3},
+                 {"1e-200*1e-200*1e300*1e100", 1},
+                 {"sin(pi)*1e16", 0},
+                 {"floor(1 - 1e-20)", 0},
+                 {"((1 + 1e-17)*x - x)*1e17", 0.5},
+                 {"x^((1e17 + 2) - 1e17)", 1.0 / 3},
+                 {"2e15*(0.6 < 2*x < 0.6 + 1e-15)", 1}};
     const BrokenSpace *broken = of_degree(uneven_mesh(TRIANGLE, 2), 2);
     for (int i = 0; i < COUNT_OF(cases); i++) {
         const Load *load =
@@ -250,7 +255,8 @@ TEST(flexibility_is_the_same_for_a_turned_plate) {
     }
 }
 
-SUITE(quadrature, CASE(flexibility_is_the_same_for_a_turned_plate), CASE(the_miss_covers_the_error_of_force_and_moment),
+SUITE(quadrature, CASE(flexibility_is_the_same_for_a_turned_plate),
+      CASE(the_miss_covers_the_error_of_force_and_moment),
       CASE(a_circle_is_integrated_to_round_off), CASE(constants_that_cancel_keep_their_doubt),
       CASE(cauchys_estimate_bounds_the_differences), CASE(the_polar_bilaplacian_is_the_bilaplacian),
       CASE(flexibility_exceeds_the_deflection_under_a_point_load))
