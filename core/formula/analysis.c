@@ -288,9 +288,16 @@ static bool uses_operand(const Analysis *analysis, int at, int i) {
            !(op == OP_EXCEEDS && i == 1);
 }
 
-static bool grows_exponentially(Op op, const Model *b) {
-    return op == OP_EXP || op == OP_SIN || op == OP_COS || op == OP_SINH || op == OP_COSH ||
-           (op == OP_POWER && b->range.high > 8);
+// An exponential's argument moves by little over 1, and a root's or a divisor's keeps its size.
+static bool is_gentle(Op op, const Model *a, const Model *b, double room) {
+    if (op == OP_EXP || op == OP_SIN || op == OP_COS || op == OP_SINH || op == OP_COSH ||
+        (op == OP_POWER && b->range.high > 8))
+        return room >= 3;
+    Interval base = (op == OP_DIVIDE ? b : a)->range;
+    bool is_power = op == OP_DIVIDE || op == OP_POWER || op == OP_SQRT || op == OP_CBRT || op == OP_LOG;
+    if (is_power && interval_greatest(base) < 8 * interval_least(base))
+        return true;
+    return room >= (op == OP_ATAN2 ? 0.7 : 1.3);
 }
 
 // Backward from the outputs, so the open switch that is met last has no other before it.
@@ -314,7 +321,7 @@ static void follow_live(Analysis *analysis) {
             (step->op == OP_DIVIDE && b->degree == 0))
             continue;
         double room = affine_room(step->op, a->form, b->form);
-        analysis->gentle &= room >= (grows_exponentially(step->op, b) ? 3 : 1.3);
+        analysis->gentle &= is_gentle(step->op, a, b, room);
         if (room <= analysis->room && room < INFINITY) {
             analysis->room = room;
             analysis->tightest = at;
