@@ -48,13 +48,14 @@ static void add_unit_axes(Draft *d, int first) {
 }
 
 // The scaled derivatives of g, as far as the element has them.
-static bool derivatives_of(const Smooth *g, Point at, double h, int dimension, double *jet,
-                           Fault *fault) {
+static bool derivatives_of(const Smooth *g, Point at, Point inward, double h, int dimension,
+                           double *jet, Fault *fault) {
     double second[3] = {0};
+    Point inside = smooth_inside(g, at, inward);
     vector_zero(MAX_VERTEX_DOFS, jet);
     if (!smooth_at(g, 0, at, jet, fault) ||
-        (dimension > 1 && !smooth_at(g, 1, at, jet + 1, fault)) ||
-        (dimension > 3 && !smooth_at(g, 2, at, second, fault)))
+        (dimension > 1 && !smooth_at(g, 1, inside, jet + 1, fault)) ||
+        (dimension > 3 && !smooth_at(g, 2, inside, second, fault)))
         return false;
     vector_scale(2, h, jet + 1);
     jet[3] = sqrt(2) * h * h * second[1];
@@ -133,8 +134,10 @@ static bool draft_frame(const Space *space, const int edges[2], const EdgeData *
     for (int i = 0; i < 2; i++) {
         const Smooth *g =
             data && space->support[edges[i]] != FREE ? data->of_rule[data->rule[edges[i]]] : NULL;
-        if (!derivatives_of(g, mesh->vertices[vertex], space->frames->size[vertex], d->dimension,
-                            asked[i].jet, fault))
+        Point at = mesh->vertices[vertex];
+        Point inward = minus(cell_centre(mesh, mesh->edges[edges[i]].cell[0]), at);
+        if (!derivatives_of(g, at, inward, space->frames->size[vertex], d->dimension, asked[i].jet,
+                            fault))
             return false;
         list_conditions(space, edges[i], 1 - i, &asked[i]);
         bool smooth = kink == SLIGHT || edge_curvature(mesh, &mesh->edges[edges[i]]) != 0;
@@ -222,8 +225,9 @@ bool hermite_impose(const Space *space, EdgeData data, double *u, Fault *fault) 
             continue;
         EdgeFrame frame = edge_frame(mesh, &mesh->edges[e]);
         double gradient[2];
-        if (!smooth_at(data.of_rule[data.rule[e]], 1, between(frame.start, frame.end, 0.5),
-                       gradient, fault))
+        const Smooth *g = data.of_rule[data.rule[e]];
+        Point middle = between(frame.start, frame.end, 0.5);
+        if (!smooth_at(g, 1, smooth_inside(g, middle, times(-1, frame.normal)), gradient, fault))
             return false;
         u[edge_dof(space, e, 0)] =
             frame.length * dot(frame.normal, (Point){gradient[0], gradient[1]});

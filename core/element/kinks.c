@@ -46,9 +46,7 @@ static double angle_between_held_slopes(const Space *space, const int edges[2]) 
     return atan2(fabs(cross(a, b)), fabs(dot(a, b)));
 }
 
-bool advise_on_kinks(const Space *space, Warnings *warnings, Fault *fault) {
-    if (space->element->family != CONFORMING)
-        return true;
+bool advise_on_kinks(const Space *space, bool bound_is_large, Warnings *warnings, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = space->mesh;
     const int *leaving = mesh_leaving_edges(&scratch, mesh);
@@ -64,6 +62,14 @@ bool advise_on_kinks(const Space *space, Warnings *warnings, Fault *fault) {
         Kink kink = kink_between(mesh, edges);
         double angle = angle_between_held_slopes(space, edges);
         Point at = mesh->vertices[vertex];
+        if (bound_is_large && (kink == SLIGHT || kink == CORNER) && angle < SHALLOW_KINK)
+            warn(warnings, "kink_spoils_bound",
+                 "At (%g, %g) two edges hold slopes in directions only %.2g rad apart. The bound "
+                 "still holds, but is large, and refining hardly helps. If the kink comes from "
+                 "rounding, give the coordinates all their digits, or leave that vertex out.",
+                 at.x, at.y, angle);
+        if (space->element->family != CONFORMING)
+            continue;
         if (kink == SLIGHT && angle < SHALLOW_KINK) {
             ignored += angle;
             example = at;

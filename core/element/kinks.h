@@ -19,5 +19,5 @@ typedef enum {
 Kink kink_between(const Mesh *mesh, const int edges[2]);
 
 // Warns where an element with slopes at its vertices solves for another plate, or converges so
-// slowly that it might as well.
-bool advise_on_kinks(const Space *space, Warnings *warnings, Fault *fault);
+// slowly that it might as well. The bound is made with such an element.
+bool advise_on_kinks(const Space *space, bool bound_is_large, Warnings *warnings, Fault *fault);

@@ -6,6 +6,9 @@
 // large penalty forces the solution among those, and from about this prefactor on that shows.
 enum { LOCK_FREE_DEGREE = 5, LOCKING_PREFACTOR = 50 };
 
+// A relative bound below this shows that nothing much was missed.
+static const double LARGE_BOUND = 0.02;
+
 static void advise_on_rim(const Problem *problem, const Mesh *mesh, Result *result) {
     double slivers = 0;
     for (const Edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++)
@@ -39,10 +42,11 @@ static void advise_on_locking(const Level *level, Warnings *warnings) {
 static void advise_on_quadrature(const Level *level, Warnings *warnings) {
     const Pressure *pressure = &level->load->pressure;
     Point near = cell_centre(level->space->mesh, pressure->worst_cell);
-    if (pressure->diverges && !level->load->loading->derived)
+    if (pressure->diverges)
         warn(warnings, "load_not_resolved",
-             "The load has a pole near (%g, %g) whose integral is infinite. The result depends on "
-             "how near quadrature comes to it, and means nothing. Remove the pole.",
+             "The load has a pole near (%g, %g) whose integral is infinite. Unless a support is "
+             "right there, the deflection is infinite too, and the result means nothing. Remove "
+             "the pole.",
              near.x, near.y);
     else if (load_is_in_doubt(level->load))
         warn(
@@ -53,19 +57,20 @@ static void advise_on_quadrature(const Level *level, Warnings *warnings) {
             near.x, near.y);
 }
 
-void advise_on_method(const Level *level, Warnings *warnings) {
+void advise_on_method(const Level *level, bool vouched_for, Warnings *warnings) {
     advise_on_locking(level, warnings);
     if (level->form->least_a <= 1)
         warn(warnings, "penalty_below_guarantee",
              "The penalty amounts to a = %.3g on some edge. Stability is guaranteed only for "
              "a > 1, so the result may be poor; a = 2 is recommended.",
              level->form->least_a);
-    if (level->load)
+    if (level->load && !vouched_for)
         advise_on_quadrature(level, warnings);
 }
 
 bool give_advice(const Problem *problem, const Level *level, Result *result, Fault *fault) {
-    advise_on_method(level, &result->warnings);
+    double relative_bound = reported_level(result)->relative_bound;
+    advise_on_method(level, relative_bound <= LARGE_BOUND, &result->warnings);
     if (level->space->free_count == 0)
         warn(&result->warnings, "no_unknowns",
              "The supports fix every degree of freedom of this mesh. Refine it.");
@@ -73,5 +78,5 @@ bool give_advice(const Problem *problem, const Level *level, Result *result, Fau
     return advise_on_supports(level->mesh_boundary, &result->warnings, fault) &&
            advise_on_corners(level, &result->warnings, fault) &&
            advise_on_theory(problem, level, result, fault) &&
-           advise_on_kinks(level->space, &result->warnings, fault);
+           advise_on_kinks(level->space, relative_bound > LARGE_BOUND, &result->warnings, fault);
 }

@@ -4,7 +4,8 @@
 #include "core/equation/level.h"
 
 // On the penalty and the quadrature, for any equation; give_advice includes it.
-void advise_on_method(const Level *level, Warnings *warnings);
+// A result is `vouched_for` by a small bound.
+void advise_on_method(const Level *level, bool vouched_for, Warnings *warnings);
 
 bool give_advice(const Problem *problem, const Level *level, Result *result, Fault *fault);
 

@@ -74,9 +74,26 @@ static bool advise_on_thickness(const Boundary *boundary, double thickness, Warn
     return true;
 }
 
-static void advise_on_point_loads(const Loading *loading, Warnings *warnings) {
+// Such a force goes straight into the support.
+static bool stands_on_a_support(const Level *level, int point) {
+    const Mesh *mesh = level->space->mesh;
+    for (const Hit *hit = level->load->hits.items;
+         hit < level->load->hits.items + level->load->hits.count; hit++)
+        for (int side = 0; side < (int)mesh->shape && hit->point == point; side++) {
+            int e = cell_edge(mesh, hit->cell, side);
+            EdgeFrame frame = edge_frame(mesh, &mesh->edges[e]);
+            double gap =
+                distance_to_segment(level->load->loading->points[point], frame.start, frame.end);
+            if (level->space->support[e] & HOLDS_VALUE && gap <= 1e-14 * box_reach(mesh->box))
+                return true;
+        }
+    return false;
+}
+
+static void advise_on_point_loads(const Level *level, Warnings *warnings) {
+    const Loading *loading = level->load->loading;
     for (int i = 0; i < loading->point_count; i++)
-        if (loading->forces[i] != 0)
+        if (loading->forces[i] != 0 && !stands_on_a_support(level, i))
             warn(warnings, "unbounded_moment_at_point_load",
                  "The moments under a point load, as at (%g, %g), are unbounded. To read moments "
                  "or stresses there, spread the force over its real footprint in f.",
@@ -87,7 +104,7 @@ bool advise_on_theory(const Problem *problem, const Level *level, Result *result
     Warnings *warnings = &result->warnings;
     double thickness = problem->material.thickness;
     if (level->load)
-        advise_on_point_loads(&problem->loading, warnings);
+        advise_on_point_loads(level, warnings);
     if (thickness == 0)
         return true;
     if (level->load && fabs(result->maximum.u) > thickness / 2)

@@ -33,13 +33,14 @@ void subtract_data(Problem *problem, Formula g) {
         problem->rules.items[r].data.graph = NULL;
 }
 
-// Every switch must keep one branch on all the cells where it matters.
+// Every switch must keep one branch on all the cells, with their sides: the data on an edge is read
+// there, and so with the slack of comparisons.
 bool is_data_smooth(const Mesh *mesh, Formula g, bool *smooth, Fault *fault) {
     SCOPED Pool scratch = {0};
     if (g.graph->count > MAX_NODES / 8) // its fourth derivatives would fill the graph for good
         return FAIL(fault, FAULT_LIMIT, g.place, "The formula is too long.");
     Program *program = formula_compile(&scratch, g, fault);
-    Analysis *analysis = program ? analysis_create(&scratch, program, false, fault) : NULL;
+    Analysis *analysis = program ? analysis_create(&scratch, program, true, fault) : NULL;
     double *branch = analysis ? NEW(&scratch, double, program->length) : NULL;
     if (!analysis || pool_exhausted(&scratch, fault))
         return false;
@@ -57,7 +58,8 @@ bool is_data_smooth(const Mesh *mesh, Formula g, bool *smooth, Fault *fault) {
         analyse(analysis, &region, NULL);
         *smooth = analysis->open == NO_INSTRUCTION;
         for (int at = 0; at < program->length; at++) {
-            *smooth &= !islessgreater(branch[at], analysis->branch[at]);
+            *smooth &=
+                program->code[at].only_slack || !islessgreater(branch[at], analysis->branch[at]);
             branch[at] = isnan(branch[at]) ? analysis->branch[at] : branch[at];
         }
     }

@@ -238,7 +238,7 @@ bool solve_system(Run *run) {
     }
     run_enter(run, PHASE_REPORT);
     report_mesh(&level, result);
-    advise_on_method(&level, &result->warnings);
+    advise_on_method(&level, false, &result->warnings);
     if (!run_report_field(run, field_of(run, &level)) ||
         (problem->equation->support == CLAMPED &&
          !(level_rule_figures(&level, NULL, result->rules, run->fault) &&

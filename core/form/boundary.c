@@ -90,7 +90,8 @@ bool boundary_traces(const Smooth *g, Material material, Point point, Point norm
                      Fault *fault) {
     double d[SMOOTH_ORDERS][SMOOTH_ORDERS];
     for (int order = 0; order < SMOOTH_ORDERS; order++)
-        if (!smooth_at(g, order, point, d[order], fault))
+        if (!smooth_at(g, order, order > 0 ? smooth_inside(g, point, times(-1, normal)) : point,
+                       d[order], fault))
             return false;
     Point tangent = turned(normal);
     Tensor m = moment_of(material, (Tensor){d[2][0], d[2][1], d[2][2]});

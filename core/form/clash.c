@@ -33,6 +33,8 @@ typedef struct {
 static Partials partials_at(const Boundary *boundary, int e, double t, int order) {
     const Smooth *g = edge_data(boundary, e);
     Point point = edge_point(boundary->mesh, &boundary->mesh->edges[e], t);
+    Point inward = times(-1, edge_frame(boundary->mesh, &boundary->mesh->edges[e]).normal);
+    point = order > 0 ? smooth_inside(g, point, inward) : point;
     Partials d = {{0}};
     if (g)
         program_run(g->order[order], 1, &point, d.of);

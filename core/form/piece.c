@@ -116,22 +116,26 @@ static double anchored_mean(const Anchors *anchors, const Pole *pole, const Piec
     return INFINITY;
 }
 
-static void assess_unbounded(const Quadrature *quadrature, Piece *piece) {
-    piece->miss = piece->reducible = piece->defect = INFINITY;
-    piece->ripple = 0;
-    piece->relative = 1;
-    if (piece->corner_count != 3)
-        return;
-    Pole pole = find_pole(quadrature->analysis, piece->corner, quadrature->growths);
-    double anchored = anchored_mean(&quadrature->anchors, &pole, piece) / piece->discount;
-    piece->miss = piece->reducible = lesser(pole_mean(&pole), anchored) * piece_area(piece);
-    piece->diverges = pole_diverges(&pole);
-}
-
 // Rounded corners leave gaps and overlaps of about this area.
 static double seam_area(const Piece *piece) {
     return 16 * DBL_EPSILON * box_reach(box_around(piece->corner, piece->corner_count)) *
            piece_diameter(piece);
+}
+
+static void assess_unbounded(const Quadrature *quadrature, Piece *piece) {
+    piece->defect = INFINITY;
+    piece->ripple = 0;
+    piece->relative = 1;
+    piece->miss = piece->reducible =
+        quadrature->analysis->size * (piece_area(piece) + seam_area(piece));
+    if (piece->corner_count != 3)
+        return;
+    Pole pole = find_pole(quadrature->analysis, piece->corner, quadrature->growths);
+    double anchored = anchored_mean(&quadrature->anchors, &pole, piece) / piece->discount;
+    double by_growth = lesser(pole_mean(&pole), anchored) * piece_area(piece);
+    piece->diverges = pole_diverges(&pole);
+    if (by_growth < piece->miss || piece->diverges)
+        piece->miss = piece->reducible = by_growth;
 }
 
 void piece_assess(const Quadrature *quadrature, Piece *piece) {
@@ -142,7 +146,7 @@ void piece_assess(const Quadrature *quadrature, Piece *piece) {
     piece->discount = discount_of(&quadrature->anchors, piece);
     piece->size = analysis->size;
     piece->least = analysis->least * piece_area(piece);
-    piece->unbounded = analysis->size == INFINITY;
+    piece->unbounded = analysis->size == INFINITY || analysis->nears_pole;
     if (piece->unbounded) {
         assess_unbounded(quadrature, piece);
     } else if (piece->kind == PIECE_SLIVER) {

@@ -33,7 +33,7 @@ typedef struct {
     double reducible; // the part of `miss` that cutting can remove
     double relative;  // that, over the area and the width of f's range
     double discount;  // of `miss`, near an anchor: see Anchors
-    bool unbounded;   // is its range? Then `miss` leaves out ∫|f̃|
+    bool unbounded;   // is its range, or nearly? Then `miss` leaves out ∫|f̃|
     bool gentle;      // as in Analysis
     bool diverges;    // is ∫|f| infinite for certain?
 } Piece;

@@ -5,6 +5,9 @@
 // A piece whose error may be over this share of f's range on it is not resolved.
 static const double UNRESOLVED = 0.1;
 
+// A piece that was halved this often has next to none of its cell's area.
+enum { DEEP = 8 };
+
 static int side_count(const Side *side) {
     return side ? 1 + side_count(side->earlier) : 0;
 }
@@ -33,7 +36,28 @@ static void add_piece(const Samples *s, double absolute, double squares, Pressur
     cell->defect = sqrt(square(cell->defect) + square(piece->defect));
     pressure->unresolved += piece->relative > UNRESOLVED && !piece->gentle ? absolute : 0;
     pressure->at_poles += s->miss == INFINITY ? absolute : 0;
+    cell->deep += s->miss < INFINITY && piece->depth >= DEEP ? absolute : 0;
     pressure->diverges |= piece->diverges;
+}
+
+// A pole may lie a rounding error off a vertex. The other cells there then see a finite load.
+static bool add_deep_pieces(const Mesh *mesh, Pressure *pressure, Fault *fault) {
+    if (pressure->cells[pressure->worst_cell].miss < INFINITY)
+        return true;
+    SCOPED Pool scratch = {0};
+    bool *near_pole = NEW(&scratch, bool, mesh->vertex_count);
+    if (pool_exhausted(&scratch, fault))
+        return false;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        for (int corner = 0; corner < (int)mesh->shape; corner++)
+            near_pole[cell_vertex(mesh, cell, corner)] |= pressure->cells[cell].miss == INFINITY;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        bool near = false;
+        for (int corner = 0; corner < (int)mesh->shape; corner++)
+            near |= near_pole[cell_vertex(mesh, cell, corner)];
+        pressure->at_poles += near ? pressure->cells[cell].deep : 0;
+    }
+    return true;
 }
 
 bool integrate_pressure(Pool *pool, const BrokenSpace *broken, Program *f, Demand demand,
@@ -69,7 +93,7 @@ bool integrate_pressure(Pool *pool, const BrokenSpace *broken, Program *f, Deman
             pressure->worst_cell = s.cell;
     }
     pressure->ripple = sqrt(pressure->ripple);
-    return !sampler_failed(sampler);
+    return !sampler_failed(sampler) && add_deep_pieces(broken->mesh, pressure, fault);
 }
 
 double pressure_missed(const Pressure *pressure, int cell_count, Demand demand) {

@@ -10,6 +10,7 @@ typedef struct {
     double mass;    // a bound on ∫|f̃|
     double miss;
     double defect; // ‖f − f̃‖ in L², without the lenses
+    double deep;   // ∫|f| on its smallest pieces
 } CellPressure;
 
 // |∫ (f − f̃) v| ≤ Σ_T miss_T max_T |v| + ripple ‖D²v‖
@@ -20,7 +21,7 @@ typedef struct {
 
     double absolute;   // ∫|f|, as sampled
     double unresolved; // the part of that on pieces that should have been cut further
-    double at_poles;   // the part on pieces whose integral has no bound
+    double at_poles;   // the part at poles whose integral has no bound
     double doubt;      // how much of the load may have been missed, apart from those
     bool diverges;     // is ∫|f| infinite for certain?
     int worst_cell;    // with the greatest miss

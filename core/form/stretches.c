@@ -224,8 +224,12 @@ static bool is_negligible(const Tidying *t, int e, const Stretch *stretch, Inter
     if (interval_width(part) * length > lesser(point_length(t->mesh), length / 4))
         return false;
     bool held = false;
-    for (int end = 0; end < 2; end++)
+    for (int end = 0; end < 2; end++) {
+        if (end ? part.high == 1 : part.low == 0) // a short support may begin at the vertex
+            beside[end] =
+                rule_near_end(t->mesh, t->all, t->beyond[end][e], 1 - end, point_length(t->mesh));
         held |= beside[end] >= 0 && rule_support(t->rules, beside[end]) & HOLDS_VALUE;
+    }
     Point at = edge_point(t->mesh, edge, part.low > 0 ? part.high : 0);
     if (!held && stretch->rule < t->rules->count &&
         rule_support(t->rules, stretch->rule) & HOLDS_VALUE)

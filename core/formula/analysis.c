@@ -53,7 +53,9 @@ static bool are_opposite(const Instruction *code, int i, int j) {
 // The range of a switch's argument, pushed to the sides that were chosen for it or its negative.
 static Interval sided_range(const Analysis *analysis, int argument, const Side *sides) {
     Interval range = analysis->models[argument].range;
-    if (analysis->models[argument].degree == 1 && !analysis->with_slack) // a line has no area
+    Affine form = analysis->models[argument].form;
+    bool is_sloped = analysis->models[argument].degree == 1 && form.spread > form.rest;
+    if (is_sloped && !analysis->with_slack) // a line has no area
         range = (Interval){range.low == 0 ? DBL_MIN : range.low,
                            range.high == 0 ? -DBL_MIN : range.high};
     for (const Side *side = sides; side; side = side->earlier) {
@@ -171,7 +173,7 @@ static Affine with_noise(const Model *model) {
 INLINED void tighten(const Region *region, Model *m) {
     if (m->form.rest + m->noise < INFINITY) {
         Interval extent = region_extent(region, m->form.gradient);
-        double room = m->form.rest + m->noise;
+        double room = m->form.rest + m->noise + UNDERFLOW;
         m->range.low = greater(m->range.low, m->form.middle + extent.low - room);
         m->range.high = lesser(m->range.high, m->form.middle + extent.high + room);
     }
@@ -294,10 +296,17 @@ static bool is_gentle(Op op, const Model *a, const Model *b, double room) {
         (op == OP_POWER && b->range.high > 8))
         return room >= 3;
     Interval base = (op == OP_DIVIDE ? b : a)->range;
-    bool is_power = op == OP_DIVIDE || op == OP_POWER || op == OP_SQRT || op == OP_CBRT || op == OP_LOG;
+    bool is_power =
+        op == OP_DIVIDE || op == OP_POWER || op == OP_SQRT || op == OP_CBRT || op == OP_LOG;
     if (is_power && interval_greatest(base) < 8 * interval_least(base))
         return true;
     return room >= (op == OP_ATAN2 ? 0.7 : 1.3);
+}
+
+static bool nears_pole(Op op, const Model *a, const Model *b) {
+    if (op == OP_DIVIDE)
+        return nearly_vanishes(b->range);
+    return (op == OP_LOG || (op == OP_POWER && b->range.low < 0)) && nearly_vanishes(a->range);
 }
 
 // Backward from the outputs, so the open switch that is met last has no other before it.
@@ -307,6 +316,7 @@ static void follow_live(Analysis *analysis) {
     int first_open = NO_INSTRUCTION, straight = NO_INSTRUCTION;
     analysis->room = INFINITY;
     analysis->gentle = true;
+    analysis->nears_pole = false;
     analysis->tightest = NO_INSTRUCTION;
     for (int at = program->length - 1; at >= 0; at--) {
         if (!models[at].live || models[at].degree == 0)
@@ -321,6 +331,7 @@ static void follow_live(Analysis *analysis) {
             (step->op == OP_DIVIDE && b->degree == 0))
             continue;
         double room = affine_room(step->op, a->form, b->form);
+        analysis->nears_pole |= nears_pole(step->op, a, b);
         analysis->gentle &= is_gentle(step->op, a, b, room);
         if (room <= analysis->room && room < INFINITY) {
             analysis->room = room;

@@ -43,15 +43,21 @@ typedef struct {
     int degree;
     double least; // |output| is nowhere below this
 
-    int open;     // a live open switch whose argument is smooth, and if possible linear; or none
-    double room;  // the least affine_room of the live instructions,
-    int tightest; // and whose it is; or none
-    bool gentle;  // is there room enough for Gauss rules, as experience goes?
+    int open;        // a live open switch whose argument is smooth, and if possible linear; or none
+    double room;     // the least affine_room of the live instructions,
+    int tightest;    // and whose it is; or none
+    bool nears_pole; // does a divisor or the like nearly vanish?
+    bool gentle;     // is there room enough for Gauss rules, as experience goes?
 
     Affine *far; // on a larger, complex region
     double *trace;
     bool traced, *marks;
 } Analysis;
+
+// A pole may miss a vertex just by the rounding of its coordinates.
+static inline bool nearly_vanishes(Interval range) {
+    return interval_least(range) <= 1e-9 * interval_greatest(range);
+}
 
 Analysis *analysis_create(Pool *pool, Program *program, bool with_slack, Fault *fault);
 

@@ -43,10 +43,10 @@ static Interval power_range(Interval a, Interval b) {
     if (!whole && a.low < 0 && floor(b.high) >= b.low) // a negative base may get a whole exponent
         return WHOLE_LINE;
     if (!whole)
-        return above_underflow(at_corners(OP_POWER, within(a, 0, INFINITY), b));
+        return above_underflow(at_corners(OP_POWER, within(a, 0, INFINITY), b), false, a.high > 0);
     Interval base = fmod(b.low, 2) == 0 ? interval_magnitude(a) : a;
     Interval result = monotone(OP_POWER, b.low < 0 ? reciprocal(base) : base, fabs(b.low));
-    return interval_is_zero(a) ? result : above_underflow(result);
+    return above_underflow(result, base.low<0, base.high> 0);
 }
 
 static Interval range_before_rounding(Op op, Interval a, Interval b, Interval c) {
@@ -58,7 +58,7 @@ static Interval range_before_rounding(Op op, Interval a, Interval b, Interval c)
     case OP_SQRT:
     case OP_LOG: return monotone(op, within(a, 0, INFINITY), 0);
     case OP_ASIN: return monotone(op, within(a, -1, 1), 0);
-    case OP_EXP: return above_underflow(monotone(op, a, 0));
+    case OP_EXP: return above_underflow(monotone(op, a, 0), false, true);
     case OP_DIVIDE: return product_range(a, reciprocal(b));
     case OP_POWER: return power_range(a, b);
     case OP_ATAN2:

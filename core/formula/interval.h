@@ -82,11 +82,13 @@ INLINED Interval outward(Interval a, double rounding) {
                       a.high * (1 + copysign(rounding, a.high))};
 }
 
-// For a result that is not exactly zero, whatever its rounded ends say.
-INLINED Interval above_underflow(Interval a) {
-    if (interval_greatest(a) > UNDERFLOW)
-        return a;
-    return (Interval){signbit(a.low) || signbit(a.high) ? -UNDERFLOW : 0, UNDERFLOW};
+// An end near zero may have lost its digits and its sign. The flags say which signs are possible.
+INLINED Interval above_underflow(Interval a, bool negative, bool positive) {
+    if (fabs(a.low) < UNDERFLOW)
+        a.low = negative ? -UNDERFLOW : 0;
+    if (fabs(a.high) < UNDERFLOW)
+        a.high = positive ? UNDERFLOW : 0;
+    return a;
 }
 
 // An infinite end is never reached, so 0 · ∞ is 0.
@@ -96,12 +98,12 @@ INLINED double end_product(double a, double b) {
 }
 
 INLINED Interval product_range(Interval a, Interval b) {
-    if (interval_is_zero(a) || interval_is_zero(b))
-        return (Interval){0, 0};
     double p = end_product(a.low, b.low), q = end_product(a.low, b.high);
     double r = end_product(a.high, b.low), s = end_product(a.high, b.high);
     return above_underflow(
-        (Interval){lesser(lesser(p, q), lesser(r, s)), greater(greater(p, q), greater(r, s))});
+        (Interval){lesser(lesser(p, q), lesser(r, s)), greater(greater(p, q), greater(r, s))},
+        (a.low < 0 && b.high > 0) || (a.high > 0 && b.low < 0),
+        (a.low < 0 && b.low < 0) || (a.high > 0 && b.high > 0));
 }
 
 // For all but sums and products.

@@ -129,14 +129,16 @@ static Growth growth_of(const Analysis *analysis, const Growth *growths, int at,
         return linear(parts, dimension);
     Growth growth = operation_growth(analysis, growths, at);
     growth = growth.most < INFINITY ? growth : UNKNOWN;
-    bool range_says_more = growth.order <= 0 && interval_greatest(model->range) < INFINITY &&
-                           !(growth.order == 0 && growth.least > 0);
+    double greatest = interval_greatest(model->range);
+    bool range_says_more = growth.order < 0
+                               ? greatest < growth.most / CANCELLED
+                               : growth.order == 0 && growth.least == 0 && greatest <= growth.most;
     return range_says_more ? bounded(model->range) : growth;
 }
 
 static bool may_vanish(const Analysis *analysis, int at) {
     const Model *model = &analysis->models[at];
-    return model->live && model->degree == 1 && interval_has_zero(model->range);
+    return model->live && model->degree == 1 && nearly_vanishes(model->range);
 }
 
 // The candidates for a and b in this instruction: the terms of a² + b², or itself.

@@ -15,6 +15,8 @@ Smooth *smooth_create(Pool *pool, Formula formula, Fault *fault) {
         if (!function->order[order])
             return NULL;
     }
+    // Far above the coordinates' round-off, and far below what comparisons allow for.
+    function->step = program_is_piecewise(function->order[0]) ? 5e-14 * formula.graph->reach : 0;
     return function;
 }
 

@@ -247,3 +247,69 @@ def test_refining_to_a_tolerance_with_boundary_data(server):
     spec = {"domain": "l-shape", "f": 0, "boundary": [{"type": "clamped", "data": "x^2*y^2"}]}
     result = server.solve(spec, degree=4, adapt={"tolerance": 1e-3})
     assert result.bound.relative <= 1e-3
+
+
+def test_data_that_holds_on_an_edge_alone_gets_no_bound(server):
+    """The strip's end settles by 0.01, so it bends as 0.01 (3x² − 2x³)."""
+    rules = [FREE, {"type": "clamped", "where": "x == 0 || x == 1"}]
+    rules = [rule | {"data": "0.01*(x == 1)"} for rule in rules]
+    result = server.solve(f=0, boundary=rules, probes=[CENTRE], report=ENCLOSED)
+    assert result.probes[0].u == approx(0.005) and "lower" not in result.probes[0]
+    assert result.bound is None and {"no_bound", "no_enclosures"} <= codes(result)
+
+
+@pytest.mark.parametrize("method", ["c0ip", "argyris", "morley", "ciarlet-raviart"])
+@pytest.mark.parametrize("data", ["abs(x) + abs(y)", "max(x, 0) + y", "y - min(0, -x)"])
+def test_a_kink_on_the_boundary_is_read_from_the_plates_side(server, method, data):
+    rules = [{"type": "clamped", "data": data}]
+    result = server.solve(f=0, boundary=rules, probes=[[0.25, 0.5]], method=method)
+    assert result.probes[0].u == approx(0.75, abs=1e-10)
+    assert "boundary_data_jumps" not in codes(result)
+
+
+@pytest.mark.parametrize(
+    "f, same",
+    [
+        ("exp(-2000*x) > 0", "1"),
+        ("exp(-2000*x)^0.001", "exp(-2*x)"),
+        ("(1e-170*x)^2*1e170*1e170", "x^2"),
+    ],
+)
+@pytest.mark.heavy
+def test_underflow_is_in_the_bound(server, f, same):
+    spec = {**SQUARE, "mesh": {"cells": 2}, "probes": [CENTRE], "report": ENCLOSED}
+    result, truth = server.solve(spec, f=f), server.solve(spec, f=same, degree=8).probes[0].u
+    assert "load_not_resolved" in codes(result)
+    assert result.probes[0].get("lower", truth) <= truth <= result.probes[0].get("upper", truth)
+
+
+# Twelve cells put a vertex at 5e-17 and not at 0.
+NEAR_THE_ORIGIN = {"domain": {"rectangle": [-1, -1, 1, 1]}, "mesh": {"cells": 12}}
+BUBBLE = "(x^2 - 1)^2*(y^2 - 1)^2"
+
+
+@pytest.mark.parametrize(
+    "load",
+    [*({"f": f} for f in ("1/x^2", "1/r^2", "1/abs(x - 0.3)")), {"exact": f"{BUBBLE}*r^1.5"}],
+    ids=str,
+)
+def test_a_load_that_is_mostly_a_pole_is_refused(server, load):
+    assert server.problem(NEAR_THE_ORIGIN | load).code == "not_finite"
+
+
+def test_a_removable_pole_just_beside_a_vertex(server):
+    result = server.solve(NEAR_THE_ORIGIN, exact=f"{BUBBLE}*r^3*cos(atan2(y, x))")
+    assert result.error.energy <= result.bound.energy <= 1.5 * result.error.energy
+
+
+def test_a_bound_that_a_rounded_vertex_spoils_is_explained(server):
+    spec = {"f": 1, "boundary": "simply-supported", "adapt": {"max_dofs": 3000}}
+    for y, spoiled in ((0.333333, True), (1 / 3, False)):
+        result = server.solve(spec, domain={"polygon": [[0, 0], [1, y], [3, 1], [3, 3], [0, 3]]})
+        assert ("kink_spoils_bound" in codes(result)) == spoiled
+
+
+def test_what_is_harmless_is_not_warned_of(server):
+    assert not codes(server.solve(point_loads=[{"at": [0, 0.3], "value": 1}]))
+    rules = [FREE, {"type": "clamped", "where": "x == 0 && y < 1e-7 || x == 1"}]
+    assert "rule_at_a_point" not in codes(server.solve(boundary=rules, adapt={"max_dofs": 2000}))

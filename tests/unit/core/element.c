@@ -217,7 +217,7 @@ TEST(a_kink_that_changes_the_plate_is_reported) {
         Warnings warnings = {0};
         assert_ok(advise_on_kinks(
             corner_space(cases[i].element, cases[i].angle, cases[i].arriving, cases[i].leaving),
-            &warnings, fault));
+            false, &warnings, fault));
         assert_string_equal(warnings.count > 0 ? warnings.items[0].code : "", cases[i].code);
     }
 }
