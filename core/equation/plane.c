@@ -188,7 +188,7 @@ static bool refine_levels(Run *run, Level *level) {
         }
         swap_levels(level, &next);
     }
-    if (best != last_level(run->result)) {
+    if (earlier.space) {
         swap_levels(level, &earlier);
         go_back_to(run, best, level);
     }

@@ -92,6 +92,22 @@ static double guess_mass(Cutter *c) {
     return mass;
 }
 
+// If the guess saw only the tails of a peak, they would use up the budget. But even a peak as
+// narrow as 1e-10 of the plate has this much mass.
+static double mass_with_peaks(Cutter *c, double guess) {
+    SCOPED Pool scratch = {0};
+    Fault ignored;
+    Analysis *analysis =
+        analysis_create(&scratch, c->quadrature.analysis->program, false, &ignored);
+    double narrowest = 1e-20 * c->area, peak = 0;
+    double ceiling = analysis ? analyse_box(analysis, c->mesh->box)->size : 0;
+    if (ceiling == INFINITY || ceiling * narrowest <= guess)
+        return guess;
+    for (int cell = 0; cell < c->mesh->cell_count; cell++)
+        peak = greater(peak, analyse_box(analysis, cell_box(c->mesh, cell))->size);
+    return greater(guess, lesser(peak, ceiling) * narrowest);
+}
+
 // What cutting the piece can gain, in the units of the tolerance.
 static double gain_of(const Cutter *c, const Piece *piece) {
     if (piece->reducible == 0 && piece->relative == 0)
@@ -118,7 +134,7 @@ static double cell_tolerance(Cutter *c, double least_mass) {
                            lesser(c->count / cells, 1 / sqrt(cells + 16)));
     if (c->demand.weights)
         return c->demand.tolerance * share;
-    c->mass = c->mass < 0 ? guess_mass(c) : c->mass;
+    c->mass = c->mass < 0 ? mass_with_peaks(c, guess_mass(c)) : c->mass;
     return SHARES[c->demand.care].mass * (least_mass + share * c->mass);
 }
 

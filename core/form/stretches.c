@@ -163,8 +163,8 @@ static bool survey_edges(Pool *pool, const Mesh *mesh, const Rules *rules, Stret
                          Fault *fault) {
     SCOPED Pool scratch = {0};
     Graph *graph = graph_create(&scratch);
-    Analysis *conditions[MAX_RULES];
-    for (int r = 0; r < rules->count && graph; r++) {
+    Analysis **conditions = NEW(&scratch, Analysis *, MAX_RULES);
+    for (int r = 0; r < rules->count && !scratch.failed; r++) {
         Formula where = rules->items[r].where;
         Program *program =
             formula_compile(&scratch, where.graph ? where : (Formula){graph, TERM_ONE, ""}, fault);
@@ -176,6 +176,7 @@ static bool survey_edges(Pool *pool, const Mesh *mesh, const Rules *rules, Stret
         &scratch, mesh,
         .open = {NEW(&scratch, Interval, 2 * MOST_OPEN), NEW(&scratch, Interval, 2 * MOST_OPEN)}};
     List all = {0}, lists[2] = {{0}};
+    all.items = pool_reserve(pool, NULL, &all.capacity, 1, sizeof(Stretch));
     *stretches = (Stretches){.first = NEW(pool, int, mesh->edge_count + 1)};
     for (int e = 0; e < mesh->edge_count && !pool->failed && !scratch.failed; e++) {
         s.edge = &mesh->edges[e];

@@ -49,11 +49,16 @@ Zones *zones_create(Pool *pool, const Mesh *mesh, const Program *program, Fault 
     return zones;
 }
 
-static void survey_zone(Zone *zone, const Quadrature *quadrature, double *branch) {
-    Analysis *analysis = quadrature->analysis;
-    Point low = zone->box.low, high = zone->box.high;
+const Analysis *analyse_box(Analysis *analysis, Box box) {
+    Point low = box.low, high = box.high;
     Region region = region_of((Point[]){low, {high.x, low.y}, high, {low.x, high.y}}, 4);
     analyse(analysis, &region, NULL);
+    return analysis;
+}
+
+static void survey_zone(Zone *zone, const Quadrature *quadrature, double *branch) {
+    Analysis *analysis = quadrature->analysis;
+    analyse_box(analysis, zone->box);
     zone->state = analysis->open == NO_INSTRUCTION && analysis->size < INFINITY ? SMOOTH : ROUGH;
     zone->known = (Smoothness){{0}, analysis->degree, analysis->width, analysis->noise};
     zone->least = analysis->least;

@@ -23,9 +23,9 @@ def holds(item, truth, width=math.inf):
 @pytest.mark.parametrize(
     "seeds",
     [
-        range(1, 9),
-        pytest.param(range(9, 41), marks=pytest.mark.heavy),
-        pytest.param(range(41, 400), marks=pytest.mark.long),
+        range(1, 4),
+        pytest.param(range(4, 21), marks=pytest.mark.heavy),
+        pytest.param(range(21, 400), marks=pytest.mark.long),
     ],
     ids=str,
 )
@@ -77,6 +77,14 @@ def test_a_force_in_a_small_place_is_not_lost(server, f, centre, radii, density)
     assert result.probes[0].u == approx(truth, rel=1e-3)
 
 
+@pytest.mark.parametrize("width", [1e-4, 1e-7])
+def test_the_tails_of_a_peak_leave_pieces_for_the_peak(server, width):
+    f = f"exp(-((x - 0.7)^2 + (y - 0.9)^2)/{width}^2)/(pi*{width}^2)"
+    result = server.solve(SUPPORTED, f=f, mesh={"cells": 8}, probes=[CENTRE])
+    assert result.load == approx(1, rel=1e-6) and not codes(result)
+
+
+@pytest.mark.heavy
 @pytest.mark.parametrize("f", ["1/r", "log(x)", "sin(x)/x", "sqrt(max(0, 0.09 - r^2))", "x^40*y"])
 def test_loads_that_are_not_smooth_keep_a_sharp_bound(server, f):
     """Argyris conforms, so its squared error is what its compliance lacks of the true one."""

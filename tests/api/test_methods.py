@@ -149,7 +149,13 @@ def test_a_cantilever_and_a_tiny_plate(server, method):
 
 
 @pytest.mark.heavy
-@pytest.mark.parametrize("method", ON_TRIANGLES)
+@pytest.mark.parametrize(
+    "method",
+    [
+        pytest.param(m, marks=pytest.mark.long) if m in ("hct", "argyris") else m
+        for m in ON_TRIANGLES
+    ],
+)
 def test_adaptivity_restores_the_order(server, method):
     spec = server.call("GET", "/v1/examples/l-shape").json
     result = server.solve(spec, method=method, adapt={"max_dofs": 12000})

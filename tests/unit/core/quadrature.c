@@ -84,7 +84,8 @@ static double first_moment(const BrokenSpace *broken, const double *dual_nets) {
 
 // TRIALS in the environment asks for more.
 TEST(the_miss_covers_the_error_of_force_and_moment) {
-    int trials = getenv("TRIALS") ? (int)strtol(getenv("TRIALS"), NULL, 10) : 3 * KINDS_OF_LOAD;
+    const char *asked = getenv("TRIALS");
+    int trials = asked ? (int)strtol(asked, NULL, 10) : 3 * KINDS_OF_LOAD;
     for (int trial = 0; trial < trials; trial++) {
         KnownLoad known = known_load(trial % KINDS_OF_LOAD);
         const BrokenSpace *broken =
