@@ -12,12 +12,10 @@ static bool try_refinement(Pool *pool, const Problem *problem, const Mesh *mesh,
     if (!mesh || !level_prepare(next, problem, mesh, fault))
         return false;
     *dofs = next->space->free_count;
-    if (*dofs <= problem->adapt.max_dofs) {
+    if (*dofs <= problem->adapt.max_dofs)
         pool_adopt(pool, &trial);
-    } else {
+    else
         level_free(next);
-        next->space = NULL;
-    }
     return true;
 }
 

@@ -84,6 +84,7 @@ bool level_prepare(Level *level, const Problem *problem, const Mesh *mesh, Fault
 
 void level_free(Level *level) {
     pool_free(&level->pool);
+    *level = (Level){0};
 }
 
 bool explain_indefinite(const Level *level, const Problem *problem, Fault *fault) {

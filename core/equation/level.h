@@ -44,7 +44,7 @@ struct Level {
 // Fills in the level as far as its space, which tells the number of unknowns.
 bool level_prepare(Level *level, const Problem *problem, const Mesh *mesh, Fault *fault);
 
-// The end of a `SCOPED_LEVEL Level`.
+// Leaves the level empty. The end of a `SCOPED_LEVEL Level`.
 void level_free(Level *level);
 
 #define SCOPED_LEVEL __attribute__((cleanup(level_free)))

@@ -34,6 +34,15 @@ def test_rough_plates(server, seeds):
         check_rough_plate(server.solve, seed)
 
 
+@pytest.mark.long
+def test_a_bound_that_rises_and_falls_again(server):
+    results = []
+    check_rough_plate(lambda spec: results.append(server.solve(spec)) or results[-1], 1000)
+    bounds = [level.bound for level in results[-1].history]
+    assert any(bound > 1.1 * min(bounds[:i]) for i, bound in enumerate(bounds) if i)
+    assert results[-1].bound.energy == bounds[-1]
+
+
 def test_the_series_gives_timoshenkos_values():
     assert navier.green((1, 1), CENTRE, (0.5, 0.5001))[0] == approx(0.01160, abs=1e-5)
     strip = navier.under_patch((1, 1), (0, 0), (1, 0), (0, 0.1), CENTRE)
