@@ -22,7 +22,8 @@ static const Mesh *first_mesh(Run *run) {
     if (!problem->adapt.enabled)
         return rules_by_midpoints(run->pool, mesh, &problem->rules, warnings, run->fault) ? mesh
                                                                                           : NULL;
-    double room = problem->adapt.max_dofs / 2.0 / dofs_per_cell(problem);
+    // The rules' ends may take half of the cells that are still to come.
+    double room = (mesh->cell_count + problem->adapt.max_dofs / dofs_per_cell(problem)) / 2;
     return rules_by_points(run->pool, mesh, &problem->rules, room, warnings, run->fault);
 }
 

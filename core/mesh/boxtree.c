@@ -60,3 +60,35 @@ static int search(const BoxTree *tree, int low, int high, const Box *query, int 
 int boxtree_search(const BoxTree *tree, Box query, int *found) {
     return tree->count > 0 ? search(tree, 0, tree->count, &query, found) : 0;
 }
+
+typedef struct {
+    const BoxTree *tree;
+    Point p;
+    Remoteness *remoteness;
+    const void *context;
+} Query;
+
+static double distance_to_node(const Query *query, int low, int high) {
+    Box box = query->tree->bounds[node_index(low, high)];
+    Point below = minus(box.low, query->p), above = minus(query->p, box.high);
+    return norm((Point){greater(0, greater(below.x, above.x)), greater(0, greater(below.y, above.y))});
+}
+
+// The nearer half goes first, since it may rule the other out.
+static double least_in(const Query *query, int low, int high, double least) {
+    if (distance_to_node(query, low, high) >= least)
+        return least;
+    if (high - low == 1)
+        return lesser(least,
+                      query->remoteness(query->context, query->tree->items[low].item, query->p));
+    int middle = (low + high) / 2;
+    if (distance_to_node(query, low, middle) < distance_to_node(query, middle, high))
+        return least_in(query, middle, high, least_in(query, low, middle, least));
+    return least_in(query, low, middle, least_in(query, middle, high, least));
+}
+
+double boxtree_least(const BoxTree *tree, Point p, Remoteness *remoteness, const void *context,
+                     double limit) {
+    Query query = {tree, p, remoteness, context};
+    return tree->count > 0 ? least_in(&query, 0, tree->count, limit) : limit;
+}

@@ -1,5 +1,6 @@
 #include "core/mesh/domain.h"
 
+#include "core/mesh/grading.h"
 #include "core/mesh/measure.h"
 #include "core/mesh/mesher.h"
 #include "core/mesh/refine.h"
@@ -46,15 +47,21 @@ static double lattice_fill(const Lattice *lattice) {
     return kept / (2.0 * nx * ny);
 }
 
+// Beside thousands of cells at the rim, a coarse middle would save little, and take many meshes to
+// catch up with them.
 static double polygon_size(const Polygon *polygon, const MeshOptions *options) {
-    Box box = box_around(polygon->outer.points, polygon->outer.count);
-    return lesser(options->size > 0 ? options->size : INFINITY, box_diameter(box) / 4);
+    double size = options->size > 0 ? options->size : INFINITY;
+    double middle_cells = (polygon->rim_cells - 1000) / 3;
+    if (options->size == 0 && middle_cells > 0)
+        size = sqrt(polygon_area(polygon) / (UNIT_CELL_AREA * middle_cells));
+    return lesser(size, coarsest_size(polygon));
 }
 
 static double disk_rings(Disk disk, const MeshOptions *options) {
     return options->size > 0 ? parts_of(disk.radius, options->size) : 3;
 }
 
+// Of a polygon, those that fill its area.
 static double unrefined_cells(const Domain *domain, const MeshOptions *options) {
     double cells[2];
     switch (domain->kind) {
@@ -65,7 +72,7 @@ static double unrefined_cells(const Domain *domain, const MeshOptions *options) 
     case DOMAIN_DISK: return 6 * square(disk_rings(domain->disk, options));
     case DOMAIN_POLYGON:
         return greater(1, polygon_area(&domain->polygon) /
-                              (sqrt(3) / 4 * square(polygon_size(&domain->polygon, options))));
+                              (UNIT_CELL_AREA * square(polygon_size(&domain->polygon, options))));
     case DOMAIN_TRIANGLES: return domain->triangulation.triangle_count;
     default: return 0;
     }
@@ -81,36 +88,6 @@ void box_cells(const Domain *domain, const MeshOptions *options, double cells[3]
                                                : lesser(8, round(2 * length / shortest));
         cells[axis] = ldexp(cells[axis], options->refine);
     }
-}
-
-double domain_cell_estimate(const Domain *domain, const MeshOptions *options) {
-    double cells[3];
-    if (domain->kind == DOMAIN_BOX) {
-        box_cells(domain, options, cells);
-        return 6 * cells[0] * cells[1] * cells[2];
-    }
-    return ldexp(unrefined_cells(domain, options), 2 * options->refine);
-}
-
-// How often a mesh that the user brought must be refined for its mean edge to be near `size`.
-static int halvings_to(const Mesh *mesh, double size) {
-    double mean = 0;
-    for (int e = 0; e < mesh->edge_count; e++)
-        mean += edge_frame(mesh, &mesh->edges[e]).length / mesh->edge_count;
-    return size > 0 ? (int)greater(0, lesser(30, round(log2(mean / size)))) : 0;
-}
-
-bool check_extent(Box box, const char *place, Fault *fault) {
-    double diameter = hypot(box.high.x - box.low.x, box.high.y - box.low.y);
-    if (!(diameter >= 1e-15 && diameter <= 1e15))
-        return FAIL(fault, FAULT_INVALID, place,
-                    "The domain measures %g across. Choose a unit of length in which that is "
-                    "between 1e-15 and 1e15.",
-                    diameter);
-    return box_reach(box) <= 1e8 * diameter ||
-           FAIL(fault, FAULT_INVALID, place,
-                "The domain is over 1e8 times its own size from the origin, so round-off blurs "
-                "its shape. Move it nearer to the origin.");
 }
 
 // Cells up to this size follow from the size alone, not from short sides, holes or a narrow shape.
@@ -132,16 +109,55 @@ static double plain_size(const Domain *domain) {
     return lesser(shortest, polygon_area(polygon) / perimeter);
 }
 
+static double rim_cells(const Domain *domain) {
+    return domain->kind == DOMAIN_POLYGON ? domain->polygon.rim_cells : 0;
+}
+
+// Refining multiplies the rim's cells too, so they must stay the lesser part of the coarse mesh.
 static int unstructured_halvings(const Domain *domain, const MeshOptions *options) {
     if (domain->kind != DOMAIN_DISK && domain->kind != DOMAIN_POLYGON)
         return 0;
     double cells = unrefined_cells(domain, options);
     int halvings = 0;
-    while (ldexp(cells, -2 * halvings) > MAX_UNSTRUCTURED_CELLS ||
-           (halvings > 0 && ldexp(cells, -2 * halvings) > FEW_UNSTRUCTURED_CELLS &&
-            ldexp(options->size, halvings + 1) <= plain_size(domain)))
+    while (cells / 4 > rim_cells(domain) &&
+           (cells > MAX_UNSTRUCTURED_CELLS ||
+            (halvings > 0 && cells > FEW_UNSTRUCTURED_CELLS &&
+             ldexp(options->size, halvings + 1) <= plain_size(domain)))) {
+        cells /= 4;
         halvings++;
+    }
     return halvings;
+}
+
+double domain_cell_estimate(const Domain *domain, const MeshOptions *options) {
+    double cells[3];
+    if (domain->kind == DOMAIN_BOX) {
+        box_cells(domain, options, cells);
+        return 6 * cells[0] * cells[1] * cells[2];
+    }
+    double at_the_rim = ldexp(rim_cells(domain), 2 * unstructured_halvings(domain, options));
+    return ldexp(unrefined_cells(domain, options) + at_the_rim, 2 * options->refine);
+}
+
+// How often a mesh that the user brought must be refined for its mean edge to be near `size`.
+static int halvings_to(const Mesh *mesh, double size) {
+    double mean = 0;
+    for (int e = 0; e < mesh->edge_count; e++)
+        mean += edge_frame(mesh, &mesh->edges[e]).length / mesh->edge_count;
+    return size > 0 ? (int)greater(0, lesser(30, round(log2(mean / size)))) : 0;
+}
+
+bool check_extent(Box box, const char *place, Fault *fault) {
+    double diameter = hypot(box.high.x - box.low.x, box.high.y - box.low.y);
+    if (!(diameter >= 1e-15 && diameter <= 1e15))
+        return FAIL(fault, FAULT_INVALID, place,
+                    "The domain measures %g across. Choose a unit of length in which that is "
+                    "between 1e-15 and 1e15.",
+                    diameter);
+    return box_reach(box) <= 1e8 * diameter ||
+           FAIL(fault, FAULT_INVALID, place,
+                "The domain is over 1e8 times its own size from the origin, so round-off blurs "
+                "its shape. Move it nearer to the origin.");
 }
 
 Mesh *domain_mesh(Pool *pool, const Domain *domain, const MeshOptions *options, double max_cells,

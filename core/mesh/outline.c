@@ -1,12 +1,13 @@
 #include "core/mesh/outline.h"
 
+#include "core/base/select.h"
+#include "core/mesh/boxtree.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 
 // Relative to the polygon's diameter, nearer than this is touching.
 static const double TOUCHING = 1e-7;
-
-enum { MAX_GRADED_POINTS = 200000 };
 
 typedef struct {
     Point a, b;
@@ -17,6 +18,8 @@ typedef struct {
     const Polygon *polygon;
     Side *sides;
     int side_count;
+    const BoxTree *side_tree;
+    int *near; // room for a search of that tree
     double tolerance;
     Fault *fault;
 } Sketch;
@@ -60,7 +63,7 @@ double polygon_area(const Polygon *polygon) {
     return area;
 }
 
-static bool encircles(const Path *loop, Point p) {
+bool encircles(const Path *loop, Point p) {
     bool inside = false;
     for (int i = 0; i < loop->count; i++) {
         Point a = loop->points[i], b = loop->points[(i + 1) % loop->count];
@@ -91,12 +94,35 @@ static bool touches(const Sketch *sketch, Point p, const Side *side) {
     return distance_to_segment(p, side->a, side->b) <= sketch->tolerance;
 }
 
+static Box side_box(const Sketch *sketch, const Side *side) {
+    return box_widened(box_around((Point[]){side->a, side->b}, 2), 2 * sketch->tolerance);
+}
+
+static bool plant_sides(Pool *pool, Sketch *sketch) {
+    Box *boxes = NEW(pool, Box, sketch->side_count);
+    sketch->near = NEW(pool, int, sketch->side_count);
+    if (pool_exhausted(pool, sketch->fault))
+        return false;
+    for (int j = 0; j < sketch->side_count; j++)
+        boxes[j] = side_box(sketch, &sketch->sides[j]);
+    sketch->side_tree = boxtree_create(pool, boxes, sketch->side_count, sketch->fault);
+    return sketch->side_tree != NULL;
+}
+
+// Puts the sides before side j that may meet it into sketch->near, and returns their number.
+static int earlier_sides_near(const Sketch *sketch, int j) {
+    int *near = sketch->near, count = 0;
+    int found = boxtree_search(sketch->side_tree, side_box(sketch, &sketch->sides[j]), near);
+    for (int k = 0; k < found; k++)
+        if (near[k] < j)
+            near[count++] = near[k];
+    return count;
+}
+
 // The points that two sides share: none, one, or the two ends of a common stretch.
 static int common_points(const Sketch *sketch, const Side *s, const Side *t, Point *common) {
     const Point ends[4] = {s->a, s->b, t->a, t->b};
     int count = 0;
-    if (!boxes_meet(box_widened(box_around(ends, 2), sketch->tolerance), box_around(ends + 2, 2)))
-        return 0;
     for (int i = 0; i < 4 && count < 2; i++)
         if (touches(sketch, ends[i], i < 2 ? t : s) &&
             (count == 0 || distance(ends[i], common[0]) > 2 * sketch->tolerance))
@@ -119,7 +145,8 @@ static bool are_neighbours(const Sketch *sketch, int i, int j) {
 static bool check_crossings(const Sketch *sketch) {
     const Polygon *polygon = sketch->polygon;
     for (int j = 0; j < sketch->side_count; j++)
-        for (int i = 0; i < j; i++) {
+        for (int k = 0, found = earlier_sides_near(sketch, j); k < found; k++) {
+            int i = sketch->near[k];
             const Side *s = &sketch->sides[i], *t = &sketch->sides[j];
             Point common[2];
             int count = common_points(sketch, s, t, common);
@@ -161,8 +188,7 @@ static bool check_inside(const Sketch *sketch, int path, Point p) {
     return true;
 }
 
-// These two return −1 and false if memory is short.
-static int add_point(Pool *pool, Outline *outline, Point p) {
+int outline_add_point(Pool *pool, Outline *outline, Point p) {
     Point *points = pool_reserve(pool, outline->points, &outline->point_capacity,
                                  (size_t)outline->point_count + 1, sizeof *points);
     if (!points)
@@ -172,7 +198,7 @@ static int add_point(Pool *pool, Outline *outline, Point p) {
     return outline->point_count++;
 }
 
-static bool add_link(Pool *pool, Outline *outline, Link link) {
+bool outline_add_link(Pool *pool, Outline *outline, Link link) {
     Link *links = pool_reserve(pool, outline->links, &outline->link_capacity,
                                (size_t)outline->link_count + 1, sizeof *links);
     if (!links || link.to < 0)
@@ -182,35 +208,101 @@ static bool add_link(Pool *pool, Outline *outline, Link link) {
     return true;
 }
 
-static void offer_point(Pool *pool, const Sketch *sketch, Outline *outline, Point p) {
-    for (int i = 0; i < outline->point_count; i++)
-        if (distance(outline->points[i], p) <= 2 * sketch->tolerance)
-            return;
-    add_point(pool, outline, p);
+static bool refuse_crossings(const Sketch *sketch) {
+    return FAIL(sketch->fault, FAULT_LIMIT, "/domain/slits",
+                "The slits cross in more than %d points. Bring a mesh.", MAX_POLYGON_POINTS);
 }
 
-// Links, in order, the outline's points that lie on the side.
-static bool link_side(Pool *pool, const Sketch *sketch, const Side *side, Outline *outline) {
-    int previous = -1;
-    for (double passed = -INFINITY;;) {
-        int next = -1;
-        double nearest = INFINITY;
-        for (int i = 0; i < outline->point_count; i++) {
-            double along = dot(minus(outline->points[i], side->a), minus(side->b, side->a));
-            if (along > passed && along < nearest &&
-                distance_to_segment(outline->points[i], side->a, side->b) <=
-                    2 * sketch->tolerance) {
-                next = i;
-                nearest = along;
+// The ends of all sides, and the points where a slit meets another side; some more than once.
+static bool collect_points(Pool *pool, const Sketch *sketch, Outline *outline) {
+    for (int j = 0; j < sketch->side_count && !pool->failed; j++) {
+        const Side *side = &sketch->sides[j];
+        outline_add_point(pool, outline, side->a);
+        if (side->path < outline->loop_count)
+            continue;
+        outline_add_point(pool, outline, side->b);
+        Point last = side->b, common[2];
+        for (int k = 0, found = earlier_sides_near(sketch, j); k < found; k++)
+            if (common_points(sketch, &sketch->sides[sketch->near[k]], side, common) == 1 &&
+                distance(common[0], last) > sketch->tolerance) {
+                last = common[0];
+                outline_add_point(pool, outline, last);
             }
-        }
-        if (next < 0)
-            return true;
-        if (previous >= 0 && !add_link(pool, outline, (Link){previous, next, side->path}))
-            return out_of_memory(sketch->fault);
-        previous = next;
-        passed = nearest;
+        if (outline->point_count > 20 * MAX_POLYGON_POINTS)
+            return refuse_crossings(sketch);
     }
+    return !pool_exhausted(pool, sketch->fault);
+}
+
+static const BoxTree *plant_points(Pool *pool, const Outline *outline, Fault *fault) {
+    Box *boxes = NEW(pool, Box, outline->point_count);
+    if (pool_exhausted(pool, fault))
+        return NULL;
+    for (int i = 0; i < outline->point_count; i++)
+        boxes[i] = box_around(&outline->points[i], 1);
+    return boxtree_create(pool, boxes, outline->point_count, fault);
+}
+
+// Of points that touch, the first stays.
+static bool merge_points(const Sketch *sketch, Outline *outline) {
+    SCOPED Pool scratch = {0};
+    int count = outline->point_count, *near = NEW(&scratch, int, count);
+    bool *merged = NEW(&scratch, bool, count);
+    const BoxTree *tree = plant_points(&scratch, outline, sketch->fault);
+    if (!tree)
+        return false;
+    outline->point_count = 0;
+    for (int i = 0; i < count; i++) {
+        Point p = outline->points[i];
+        if (merged[i])
+            continue;
+        Box around = box_widened(box_around(&p, 1), 2 * sketch->tolerance);
+        for (int k = boxtree_search(tree, around, near) - 1; k >= 0; k--)
+            merged[near[k]] |= distance(outline->points[near[k]], p) <= 2 * sketch->tolerance;
+        outline->points[outline->point_count++] = p;
+    }
+    return outline->point_count <= 2 * MAX_POLYGON_POINTS || refuse_crossings(sketch);
+}
+
+static int by_key(const void *a, const void *b) {
+    double first = ((const Keyed *)a)->key, second = ((const Keyed *)b)->key;
+    return (first > second) - (first < second);
+}
+
+// Links, in order, the outline's points that lie on each side.
+static bool link_sides(Pool *pool, const Sketch *sketch, Outline *outline) {
+    SCOPED Pool scratch = {0};
+    int *near = NEW(&scratch, int, outline->point_count);
+    Keyed *on_side = NEW(&scratch, Keyed, outline->point_count);
+    const BoxTree *tree = plant_points(&scratch, outline, sketch->fault);
+    if (!tree)
+        return false;
+    for (const Side *side = sketch->sides; side < sketch->sides + sketch->side_count; side++) {
+        int count = 0;
+        for (int k = boxtree_search(tree, side_box(sketch, side), near) - 1; k >= 0; k--) {
+            Point p = outline->points[near[k]];
+            if (distance_to_segment(p, side->a, side->b) <= 2 * sketch->tolerance)
+                on_side[count++] = (Keyed){.key = dot(minus(p, side->a), minus(side->b, side->a)),
+                                           .item = near[k]};
+        }
+        qsort(on_side, (size_t)count, sizeof *on_side, by_key);
+        for (int k = 1; k < count; k++)
+            outline_add_link(pool, outline,
+                             (Link){on_side[k - 1].item, on_side[k].item, side->path});
+    }
+    return !pool_exhausted(pool, sketch->fault);
+}
+
+// Loops do not cross, so one link speaks for a whole hole.
+static bool check_on_the_plate(const Sketch *sketch, const Outline *outline) {
+    for (int i = 1; i < outline->link_count; i++) {
+        Link link = outline->links[i];
+        Point middle = between(outline->points[link.from], outline->points[link.to], 0.5);
+        if ((link.path >= outline->loop_count || link.path != outline->links[i - 1].path) &&
+            !check_inside(sketch, link.path, middle))
+            return false;
+    }
+    return true;
 }
 
 bool outline_create(Pool *pool, const Polygon *polygon, Outline *outline, Fault *fault) {
@@ -220,84 +312,12 @@ bool outline_create(Pool *pool, const Polygon *polygon, Outline *outline, Fault 
         room += path_at(polygon, path)->count;
     *outline = (Outline){.loop_count = loop_count(polygon),
                          .box = box_around(polygon->outer.points, polygon->outer.count)};
-    Sketch sketch = {polygon, NEW(&scratch, Side, room), 0, TOUCHING * box_diameter(outline->box),
-                     fault};
+    Sketch sketch = {polygon, NEW(&scratch, Side, room),
+                     .tolerance = TOUCHING * box_diameter(outline->box), .fault = fault};
     bool ok = !pool_exhausted(&scratch, fault);
     for (int path = 0; ok && path < path_count; path++)
         ok = check_near(&sketch, path, outline->box) && collect_sides(&sketch, path);
-    if (!ok || !check_crossings(&sketch))
-        return false;
-
-    for (int j = 0; j < sketch.side_count; j++) {
-        const Side *side = &sketch.sides[j];
-        offer_point(pool, &sketch, outline, side->a);
-        if (side->path < loop_count(polygon))
-            continue;
-        offer_point(pool, &sketch, outline, side->b);
-        Point common[2];
-        for (int i = 0; i < j && outline->point_count <= 2 * MAX_POLYGON_POINTS; i++)
-            if (common_points(&sketch, &sketch.sides[i], side, common) == 1)
-                offer_point(pool, &sketch, outline, common[0]);
-    }
-    if (outline->point_count > 2 * MAX_POLYGON_POINTS)
-        return FAIL(fault, FAULT_LIMIT, "/domain/slits",
-                    "The slits cross in more than %d points. Bring a mesh.", MAX_POLYGON_POINTS);
-    for (int j = 0; ok && j < sketch.side_count; j++)
-        ok = !pool_exhausted(pool, fault) && link_side(pool, &sketch, &sketch.sides[j], outline);
-    for (int i = 0; ok && i < outline->link_count; i++) {
-        Link link = outline->links[i];
-        ok = link.path == 0 ||
-             check_inside(&sketch, link.path,
-                          between(outline->points[link.from], outline->points[link.to], 0.5));
-    }
-    return ok;
-}
-
-// How long a link may be at the point p of the given one.
-static double feature_size(const Outline *outline, Link own, Point p) {
-    double size = INFINITY;
-    for (const Link *link = outline->links; link < outline->links + outline->link_count; link++) {
-        Point a = outline->points[link->from], b = outline->points[link->to];
-        bool joined = link->from == own.from || link->from == own.to || link->to == own.from ||
-                      link->to == own.to;
-        size = lesser(size, distance_to_segment(p, a, b) + (joined ? distance(a, b) / 2 : 0));
-    }
-    return 1.3 * size;
-}
-
-// Continues from the end of the last link, which is at `start`, to the fraction `end` of `own`.
-static bool grade_stretch(Pool *pool, const Outline *outline, Link own, double start, double end,
-                          Outline *graded) {
-    Point a = outline->points[own.from], b = outline->points[own.to];
-    double middle = (start + end) / 2;
-    if (graded->point_count > MAX_GRADED_POINTS)
-        return false;
-    if ((end - start) * distance(a, b) > feature_size(outline, own, between(a, b, middle)))
-        return grade_stretch(pool, outline, own, start, middle, graded) &&
-               grade_stretch(pool, outline, own, middle, end, graded);
-    int from = start == 0 ? own.from : graded->links[graded->link_count - 1].to;
-    int to = end == 1 ? own.to : add_point(pool, graded, between(a, b, end));
-    return add_link(pool, graded, (Link){from, to, own.path});
-}
-
-bool outline_grade(Pool *pool, const Outline *outline, double size, Outline *graded, Fault *fault) {
-    *graded = (Outline){.loop_count = outline->loop_count, .box = outline->box};
-    bool ok = true;
-    for (int i = 0; ok && i < outline->point_count; i++)
-        ok = add_point(pool, graded, outline->points[i]) >= 0;
-    for (int i = 0; ok && i < outline->link_count; i++) {
-        Link link = outline->links[i];
-        double length = distance(outline->points[link.from], outline->points[link.to]);
-        // A slit needs an inner vertex for its banks to differ.
-        int parts = max_int(link.path < outline->loop_count ? 1 : 2,
-                            (int)ceil(lesser(length / size, MAX_GRADED_POINTS + 2) - 1e-6));
-        for (int part = 0; ok && part < parts; part++)
-            ok = grade_stretch(pool, outline, link, (double)part / parts, (part + 1.0) / parts,
-                               graded);
-    }
-    return ok || (!pool_exhausted(pool, fault) &&
-                  FAIL(fault, FAULT_LIMIT, "/domain",
-                       "The polygon's narrow gaps need more than %d boundary vertices. Widen "
-                       "them, make them slits, or bring a mesh.",
-                       MAX_GRADED_POINTS));
+    return ok && plant_sides(&scratch, &sketch) && check_crossings(&sketch) &&
+           collect_points(pool, &sketch, outline) && merge_points(&sketch, outline) &&
+           link_sides(pool, &sketch, outline) && check_on_the_plate(&sketch, outline);
 }

@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
     Path outer, *holes, *slits;
     int hole_count, slit_count;
+    double rim_cells; // see count_rim_cells; 0 if they were not counted
 } Polygon;
 
 typedef struct {
@@ -30,11 +31,17 @@ typedef struct {
     Box box;
 } Outline;
 
+static inline double link_length(const Outline *outline, Link link) {
+    return distance(outline->points[link.from], outline->points[link.to]);
+}
+
 // Faults name the place as /domain/polygon/i, /domain/holes/j or /domain/slits/j.
 bool outline_create(Pool *pool, const Polygon *polygon, Outline *outline, Fault *fault);
 
-// The same outline with links no longer than `size`, nor much longer than the gap to other links
-// or than their neighbours, so that triangles with good angles can stand on them.
-bool outline_grade(Pool *pool, const Outline *outline, double size, Outline *graded, Fault *fault);
+// These two return −1 and false if memory is short.
+int outline_add_point(Pool *pool, Outline *outline, Point p);
+bool outline_add_link(Pool *pool, Outline *outline, Link link);
+
+bool encircles(const Path *loop, Point p);
 
 double polygon_area(const Polygon *polygon);

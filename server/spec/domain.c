@@ -1,3 +1,4 @@
+#include "core/mesh/grading.h"
 #include "server/spec/keys.h"
 
 #include <limits.h>
@@ -106,9 +107,12 @@ static bool read_polygon(const Value *value, Domain *domain) {
     if (!read_points(value, 3, MAX_POLYGON_POINTS, &polygon->outer.points, &polygon->outer.count))
         return false;
     int room = MAX_POLYGON_POINTS - polygon->outer.count;
-    return check_box(value, box_around(polygon->outer.points, polygon->outer.count)) &&
-           read_paths(&holes, false, &room, &polygon->holes, &polygon->hole_count) &&
-           read_paths(&slits, true, &room, &polygon->slits, &polygon->slit_count);
+    if (!check_box(value, box_around(polygon->outer.points, polygon->outer.count)) ||
+        !read_paths(&holes, false, &room, &polygon->holes, &polygon->hole_count) ||
+        !read_paths(&slits, true, &room, &polygon->slits, &polygon->slit_count))
+        return false;
+    polygon->rim_cells = count_rim_cells(polygon);
+    return true;
 }
 
 static bool read_triangle(const Value *value, int vertex_count, int *corners) {

@@ -105,17 +105,12 @@ bool read_mesh(const Value *value, Problem *problem) {
     return true;
 }
 
-// A polygon of many points has a large first mesh, and needs room beyond it.
+// A polygon with many points or narrow parts has a large first mesh, and needs room beyond it.
 static int default_max_dofs(const Problem *problem) {
-    int points = 0;
-    if (problem->domain.kind == DOMAIN_POLYGON) {
-        const Polygon *polygon = &problem->domain.polygon;
-        points = polygon->outer.count + 2 * polygon->slit_count;
-        for (int i = 0; i < polygon->hole_count; i++)
-            points += polygon->holes[i].count;
-    }
-    return max_int(DEFAULT_DOFS,
-                   (int)lesser(40 * points * dofs_per_cell(problem), MAX_DOFS / 10.0));
+    if (problem->domain.kind != DOMAIN_POLYGON)
+        return DEFAULT_DOFS;
+    double coarsest = problem->domain.polygon.rim_cells * dofs_per_cell(problem);
+    return max_int(DEFAULT_DOFS, (int)lesser(DEFAULT_DOFS / 2.0 + 2 * coarsest, MAX_DOFS));
 }
 
 bool read_adapt(const Value *value, Problem *problem) {
