@@ -40,6 +40,23 @@ void spelling_offer(Spelling *spelling, const char *word) {
 
 const char *spelling_suggestion(const Spelling *spelling) {
     int length = (int)strnlen(spelling->typed, LONGEST_WORD);
-    bool near = spelling->edits < length && spelling->edits <= (length + 2) / 3;
+    bool near = spelling->edits < length && spelling->edits <= (length < 8 ? 1 : 2);
     return near ? spelling->nearest : NULL;
+}
+
+bool is_slip_for(const char *typed, const char *word) {
+    enum { LONG_WORD = 6 };
+    size_t same = 0, length = strlen(word);
+    while (typed[same] && same_letter(typed[same], word[same]))
+        same++;
+    const char *rest = typed + same, *wanted = word + same;
+    if (edit_distance(typed, word) != 1 || strlen(typed) > LONGEST_WORD)
+        return !*rest && !*wanted;
+    if (isdigit((unsigned char)*rest) || isdigit((unsigned char)*wanted))
+        return false;
+    bool doubled = same > 0 && strlen(typed) > length && same_letter(*rest, rest[-1]);
+    bool swapped = length > 2 && strlen(typed) == length && same_letter(rest[0], wanted[1]) &&
+                   same_letter(rest[1], wanted[0]);
+    // At its ends a letter makes another function: arcsinh, asinh.
+    return doubled || swapped || (length >= LONG_WORD && same > 0 && *rest && *wanted && wanted[1]);
 }

@@ -3,14 +3,24 @@
 #include "core/form/stretches.h"
 #include "core/mesh/refine.h"
 
+// `mend` is for a rule with a condition.
 static bool check_meets(const Mesh *mesh, const Rules *rules, const bool *meets, const char *mend,
                         Fault *fault) {
-    for (int r = 0; r < rules->count; r++)
-        if (!meets[r])
+    for (int r = 0; r < rules->count; r++) {
+        const Rule *rule = &rules->items[r];
+        if (meets[r])
+            continue;
+        if (!rule->where.graph)
             return FAIL(fault, FAULT_INVALID, place_of("/boundary", r).text,
-                        "This rule meets no boundary edge. The plate lies within [%g, %g] × "
-                        "[%g, %g]. %s",
-                        mesh->box.low.x, mesh->box.high.x, mesh->box.low.y, mesh->box.high.y, mend);
+                        "This rule meets no boundary edge: the physical curve in its \"name\" has "
+                        "no line element on the plate's boundary. A curve inside the plate cannot "
+                        "be supported; name one on the boundary.");
+        return FAIL(fault, FAULT_INVALID, place_of("/boundary", r).text,
+                    "This rule meets no boundary edge%s. The plate lies within [%g, %g] × "
+                    "[%g, %g]. %s",
+                    rule->name ? " that has both its \"name\" and its \"where\"" : "",
+                    mesh->box.low.x, mesh->box.high.x, mesh->box.low.y, mesh->box.high.y, mend);
+    }
     return true;
 }
 

@@ -34,7 +34,22 @@ void find_freedoms(const Mesh *mesh, const uint8_t *support, const int *part, Fr
     }
 }
 
-bool boundary_check_held(const Boundary *boundary, bool *floats, Fault *fault) {
+// A support that a later rule for all edges has taken away is the likely cause. False.
+static bool blame_blanket_rule(const Rules *rules, Fault *fault) {
+    for (int r = rules->count - 1; r > 0; r--) {
+        if (rules->items[r].where.graph || rules->items[r].name)
+            continue;
+        for (int earlier = 0; earlier < r; earlier++)
+            if (rules->items[earlier].support & ~rules->items[r].support)
+                return FAIL(fault, FAULT_ILL_POSED, "/boundary",
+                            "Rule %d has no \"where\", so it takes every edge and overrides rule %d "
+                            "(counted from 0): the last rule wins. Put the general rule first. %s",
+                            r, earlier, fault->detail);
+    }
+    return false;
+}
+
+static bool check_parts_held(const Boundary *boundary, bool *floats, Fault *fault) {
     const Mesh *mesh = boundary->mesh;
     SCOPED Pool scratch = {0};
     int *part = NEW(&scratch, int, mesh->cell_count);
@@ -72,4 +87,9 @@ bool boundary_check_held(const Boundary *boundary, bool *floats, Fault *fault) {
                 freedom->anchor.y + freedom->farthest.y);
     }
     return true;
+}
+
+bool boundary_check_held(const Boundary *boundary, bool *floats, Fault *fault) {
+    return check_parts_held(boundary, floats, fault) ||
+           (fault->kind == FAULT_ILL_POSED && blame_blanket_rule(boundary->rules, fault));
 }

@@ -1,17 +1,16 @@
 // Recursive descent, from the loosest binding to the tightest:
-//     ||   &&   not   comparisons   + −   * /   prefixes   ^   superscripts
+//     if else   ||   &&   not   comparisons   + −   * /   prefixes   ^   superscripts
 #include "core/formula/parse.h"
 
-#include "core/base/spelling.h"
 #include "core/formula/builtin.h"
 #include "core/formula/derivative.h"
-#include "core/formula/token.h"
+#include "core/formula/hints.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 // After the first fault every token reads as the end, so the descent unwinds by itself.
 typedef struct {
@@ -24,7 +23,8 @@ typedef struct {
     Fault *fault;
 } Parser;
 
-static Term parse_or(Parser *p);
+static Term parse_choice(Parser *p);
+static Term nested(Parser *p, Term (*parse)(Parser *));
 static Term parse_prefix(Parser *p);
 static bool read_definition(Scope *scope, Definition *definition, int depth, Fault *fault);
 
@@ -67,55 +67,13 @@ static bool accept(Parser *p, TokenKind kind) {
     return true;
 }
 
-static int shown(Token token) {
-    return token.length < MAX_NAME_LENGTH ? token.length : MAX_NAME_LENGTH;
+static bool accept_word(Parser *p, const char *word) {
+    return token_is(p->token, word) && accept(p, TOKEN_NAME);
 }
 
-static bool at_decimal_comma(const Parser *p) {
-    return p->token.kind == TOKEN_COMMA && p->previous.kind == TOKEN_NUMBER &&
-           isdigit((unsigned char)p->token.start[-1]) && isdigit((unsigned char)p->token.start[1]);
-}
-
-static const char *mend_for_character(char c) {
-    switch (c) {
-    case '=': return "To compare, write ==; a formula has no left-hand side.";
-    case '&': return "For \"and\", write &&.";
-    case '|': return "For \"or\" write ||, and for an absolute value abs(x).";
-    case '%': return "For a remainder, write a - b*floor(a/b).";
-    case '?':
-    case ':': return "For a choice, write if(condition, a, b).";
-    case '{':
-    case '}':
-    case '\\': return "Write plain text, not TeX: sin(pi*x)^(2/3).";
-    default: return "Use numbers, x, y, + - * / ^, comparisons and functions such as sin(x).";
-    }
-}
-
-// Explains a token that cannot follow a complete value.
-static Term refuse_leftover(Parser *p) {
-    Token at = p->token, before = p->previous;
-    switch (at.kind) {
-    case TOKEN_COMMA:
-        if (at_decimal_comma(p))
-            return refuse(p, at,
-                          "a comma in a number. Write decimals with a point, as in 1.5, "
-                          "and thousands with no separator.");
-        return refuse(p, at, "a comma stands only between a function's arguments.");
-    case TOKEN_CLOSE: return refuse(p, at, "this bracket closes nothing. Remove it or open one.");
-    case TOKEN_NUMBER:
-    case TOKEN_NAME:
-    case TOKEN_OPEN:
-    case TOKEN_ROOT:
-        if (at.kind == TOKEN_NUMBER && before.kind == TOKEN_NUMBER)
-            return refuse(p, at,
-                          "two numbers in a row. Write thousands with no separator, or "
-                          "put an operator between them.");
-        return refuse(p, at, "an operator is missing. For a product, write %.*s*%.*s.",
-                      shown(before), before.start, shown(at), at.start);
-    default:
-        return refuse(p, at, "\"%.*s\" is not understood here. %s", shown(at), at.start,
-                      mend_for_character(*at.start));
-    }
+static void refuse_leftover(Parser *p) {
+    if (!p->failed)
+        refuse(p, p->token, "%s", hint_for_leftover(p->scope, p->previous, p->token).text);
 }
 
 static void close_bracket(Parser *p, Token open) {
@@ -129,22 +87,43 @@ static void close_bracket(Parser *p, Token open) {
     advance(p);
 }
 
+// SymPy's (value, condition), …: the first condition that holds decides, and the last is True.
+static Term parse_pieces(Parser *p) {
+    Token open = p->token;
+    bool paired = accept(p, TOKEN_OPEN);
+    Term value = paired ? parse_choice(p) : TERM_ZERO;
+    if (!paired || !accept(p, TOKEN_COMMA))
+        return refuse(p, open, "write Piecewise((a, x < 1), (b, True)), or if(x < 1, a, b).");
+    Term condition = parse_choice(p);
+    close_bracket(p, open);
+    if (accept(p, TOKEN_COMMA))
+        return choice(p->graph, condition, value, nested(p, parse_pieces));
+    return condition == TERM_ONE
+               ? value
+               : refuse(p, open, "no piece says what holds elsewhere. End with (0, True), say.");
+}
+
 static Term parse_call(Parser *p, Token name, const Builtin *function) {
     Token open = p->token;
     if (!accept(p, TOKEN_OPEN))
         return refuse(p, name, "%s needs its argument in brackets, as in %s(x) or %s(x)^2.",
                       function->name, function->name, function->name);
+    if (function->arity == PIECES) {
+        Term pieces = parse_pieces(p);
+        close_bracket(p, open);
+        return pieces;
+    }
     Term arguments[3] = {0};
     int count = 0;
     bool folds = function->arity == ANY_ARITY, decimal_comma = false;
     do {
-        Term argument = parse_or(p);
+        Term argument = parse_choice(p);
         if (folds && count > 0)
             arguments[0] = builtin_apply(p->graph, function, (Term[]){arguments[0], argument});
         else if (count < COUNT_OF(arguments))
             arguments[count] = argument;
         count++;
-        decimal_comma |= at_decimal_comma(p);
+        decimal_comma |= is_decimal_comma(p->previous, p->token);
     } while (accept(p, TOKEN_COMMA));
     close_bracket(p, open);
     if (decimal_comma && count > (folds ? 2 : function->arity))
@@ -155,26 +134,20 @@ static Term parse_call(Parser *p, Token name, const Builtin *function) {
     if (folds)
         return count > 1 ? arguments[0]
                          : refuse(p, name, "%s takes two or more arguments.", function->name);
+    if (function->last_is_optional && count == function->arity - 1)
+        arguments[count++] = NO_TERM;
     if (count != function->arity)
         return refuse(p, name, "%s takes %d argument%s, not %d.", function->name, function->arity,
                       function->arity > 1 ? "s" : "", count);
     return builtin_apply(p->graph, function, arguments);
 }
 
-static Term refuse_name(Parser *p, Token at, const char *name) {
-    if (strcmp(name, "z") == 0)
-        return refuse(p, at, "z is no coordinate of a plane domain. Use x and y.");
-    Spelling spelling = {.typed = name};
-    for (int i = 0; i < p->scope->definition_count; i++)
-        spelling_offer(&spelling, p->scope->definitions[i].name);
-    for (const Builtin *builtin = BUILTINS; builtin->name; builtin++)
-        spelling_offer(&spelling, builtin->name);
-    const char *meant = strcmp(name, "xy") == 0 ? "x*y" : spelling_suggestion(&spelling);
-    if (meant)
-        return refuse(p, at, "\"%s\" is not known. Did you mean %s? Else define it under \"let\".",
-                      name, meant);
-    return refuse(p, at, "\"%s\" is not known. Define it under \"let\"; write products with *.",
-                  name);
+// A new built-in name must not take the place of a definition that was typed in another case.
+static bool is_hidden(const Scope *scope, const Builtin *builtin) {
+    for (int i = 0; i < scope->definition_count && !builtin_is_reserved(builtin); i++)
+        if (builtin->arity == 0 && strcasecmp(scope->definitions[i].name, builtin->name) == 0)
+            return true;
+    return false;
 }
 
 static Term parse_name(Parser *p, Token at) {
@@ -200,12 +173,17 @@ static Term parse_name(Parser *p, Token at) {
         return variable(p->graph, v);
     }
     const Builtin *builtin = builtin_find(name);
-    if (!builtin)
-        return refuse_name(p, at, name);
+    if (!builtin || is_hidden(p->scope, builtin))
+        return refuse(p, at, "%s", hint_for_name(p->scope, at).text);
     if (builtin->arity != 0)
         return parse_call(p, at, builtin);
     if (p->token.kind == TOKEN_OPEN && *p->token.start == '[')
         return refuse(p, at, "there are no indices. Write x for x[0] and y for x[1].");
+    if (token_is(at, "pi") && p->token.kind == TOKEN_OPEN &&
+        token_is(token_read(p->token.start + 1), ")")) { // a spreadsheet's PI()
+        advance(p);
+        advance(p);
+    }
     return builtin_apply(p->graph, builtin, NULL);
 }
 
@@ -218,16 +196,11 @@ static Term parse_value(Parser *p) {
     if (accept(p, TOKEN_NAME))
         return parse_name(p, at);
     if (accept(p, TOKEN_OPEN)) {
-        Term inner = parse_or(p);
+        Term inner = parse_choice(p);
         close_bracket(p, at);
         return inner;
     }
-    if (at.kind == TOKEN_UNKNOWN)
-        return refuse_leftover(p);
-    if (at.kind == TOKEN_END)
-        return refuse(p, at, "the text ends where a number, a name or a bracket should follow.");
-    return refuse(p, at, "a number, a name or a bracket is missing before \"%.*s\".", shown(at),
-                  at.start);
+    return refuse(p, at, "%s", hint_for_missing_value(at).text);
 }
 
 static Term parse_power(Parser *p) {
@@ -332,6 +305,18 @@ static Term parse_or(Parser *p) {
     return left;
 }
 
+// Python's a if condition else b
+static Term parse_choice(Parser *p) {
+    Term value = parse_or(p);
+    Token at = p->token;
+    if (!accept_word(p, "if"))
+        return value;
+    Term condition = parse_or(p);
+    if (!accept_word(p, "else"))
+        return refuse(p, at, "this \"if\" has no \"else\". Write a if condition else b.");
+    return choice(p->graph, condition, value, nested(p, parse_choice));
+}
+
 static bool parse_text(Scope *scope, const char *text, const char *place, int depth, Term *term,
                        Fault *fault) {
     int length = count_characters(text, text + strlen(text));
@@ -351,7 +336,7 @@ static bool parse_text(Scope *scope, const char *text, const char *place, int de
                 .token = token_read(text),
                 .depth = depth,
                 .fault = fault};
-    *term = parse_or(&p);
+    *term = parse_choice(&p);
     if (p.token.kind != TOKEN_END)
         refuse_leftover(&p);
     return !p.failed && graph_check(scope->graph, place, fault);
@@ -378,7 +363,7 @@ bool scope_check(Scope *scope, Fault *fault) {
                         "underscores; and, or and not are taken.",
                         MAX_NAME_LENGTH);
         const Builtin *builtin = builtin_find(definition->name);
-        if ((builtin && strcmp(builtin->name, definition->name) == 0) ||
+        if ((builtin && builtin_is_reserved(builtin) && strcmp(builtin->name, definition->name) == 0) ||
             strcmp(definition->name, "z") == 0)
             return FAIL(fault, FAULT_INVALID, definition->place,
                         "\"%s\" is built in and cannot be defined again. Choose another name.",

@@ -15,13 +15,14 @@ static const char *const SPACES[] = {" ",      "\t",     "\r",     "\n",     "\u
 static const char *const SUPERSCRIPTS[] = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
 
 // Pasted from Python or JavaScript: np.sin(math.pi * x)
-static const char *const MODULES[] = {"np.", "numpy.", "math.", "Math.", "ufl.", "sympy."};
+static const char *const MODULES[] = {"np.", "numpy.", "math.", "Math.", "ufl.", "sympy.", "sp.", "sym.", "scipy.special."};
 
 // A longer spelling stands before those that it begins with.
 static const struct {
     const char *spelling;
     TokenKind kind;
 } SYMBOLS[] = {
+    {".^", TOKEN_POWER}, {".*", TOKEN_TIMES}, {"./", TOKEN_DIVIDE},
     {"**", TOKEN_POWER},         {"^", TOKEN_POWER},
     {"+", TOKEN_PLUS},           {"-", TOKEN_MINUS},
     {"−", TOKEN_MINUS},          {"–", TOKEN_MINUS},
@@ -38,6 +39,7 @@ static const struct {
     {"==", TOKEN_EQUAL},         {"!=", TOKEN_UNEQUAL},
     {"≠", TOKEN_UNEQUAL},        {"!", TOKEN_BANG},
     {"&&", TOKEN_AND},           {"||", TOKEN_OR},
+    {"&", TOKEN_AND}, {"|", TOKEN_OR}, {"~=", TOKEN_UNEQUAL}, {"~", TOKEN_BANG},
 };
 
 // If the text begins with one of the options: steps over it and returns its index. Else −1.
@@ -67,11 +69,11 @@ static Token read_name(const char *text) {
     while (letter_length(text + length) > 0 || is_digit(text[length]))
         length += is_digit(text[length]) ? 1 : letter_length(text + length);
     Token token = {TOKEN_NAME, text, length, 0};
-    if (length == 3 && strncasecmp(text, "and", 3) == 0)
+    if (token_is(token, "and"))
         token.kind = TOKEN_AND;
-    if (length == 2 && strncasecmp(text, "or", 2) == 0)
+    if (token_is(token, "or"))
         token.kind = TOKEN_OR;
-    if (length == 3 && strncasecmp(text, "not", 3) == 0)
+    if (token_is(token, "not"))
         token.kind = TOKEN_NOT;
     return token;
 }
@@ -117,6 +119,10 @@ Token token_read(const char *text) {
         for (token.length = 1; (text[token.length] & 0xC0) == 0x80;)
             token.length++;
     return token;
+}
+
+bool token_is(Token token, const char *word) {
+    return (size_t)token.length == strlen(word) && strncasecmp(token.start, word, strlen(word)) == 0;
 }
 
 // It is if reading it while rounding down, and while rounding up, gives the same.

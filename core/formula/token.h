@@ -40,6 +40,9 @@ typedef struct {
 // The first token at or after `text`, which is UTF-8.
 Token token_read(const char *text);
 
+// Blind to case.
+bool token_is(Token token, const char *word);
+
 // Is a number's double just what its digits say, as for 0.25 but not for 0.1?
 bool token_is_exact(Token token);
 

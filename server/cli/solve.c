@@ -10,6 +10,7 @@
 #include "server/store/job.h"
 
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 typedef struct {
@@ -58,8 +59,22 @@ static bool keep_chunk(void *context, Text bytes, Fault *fault) {
            out_of_memory(fault);
 }
 
+// By any name or link; "-" is the standard input.
+static bool is_input(const char *output, const char *input) {
+    struct stat written, read;
+    return input && stat(output, &written) == 0 &&
+           (strcmp(input, "-") == 0 ? fstat(STDIN_FILENO, &read) : stat(input, &read)) == 0 &&
+           written.st_dev == read.st_dev && written.st_ino == read.st_ino;
+}
+
 // Before solving, so that a slip in the name costs no time.
-static const Format *check_output(const char *path, Fault *fault) {
+static const Format *check_output(const Options *options, Fault *fault) {
+    const char *path = options->output;
+    if (is_input(path, options->words[0]) || is_input(path, options->mesh)) {
+        fault_set(fault, FAULT_BAD_REQUEST, "",
+                  "--output %s would overwrite an input. Give the field another name.", path);
+        return NULL;
+    }
     const char *dot = strrchr(path, '.'), *slash = strrchr(path, '/');
     const Format *format = find_format(dot ? dot + 1 : "", fault);
     char folder[4096];
@@ -122,7 +137,7 @@ bool solve_command(const Options *options, Fault *fault) {
     Text json, mesh = {0};
     Job job;
     if (options->output) {
-        format = check_output(options->output, fault);
+        format = check_output(options, fault);
         console.field = format ? printer_create(&pool, fault) : NULL;
         if (!console.field)
             return false;

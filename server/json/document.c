@@ -19,7 +19,7 @@ static const char *explain_stray(const char *at) {
         return "JSON takes straight double quotes. Replace these by \". In Windows' cmd, save the "
                "spec to a file and send it with -d @spec.json.";
     if (*at == '/' || *at == '#')
-        return "JSON has no comments, and a formula stands in double quotes.";
+        return "a comment follows // or stands between /* and */, and a formula in double quotes.";
     if (strncmp(at, "\u00A0", 2) == 0)
         return "this is a no-break space, as web pages have. Replace it by a plain space.";
     if (strncmp(at, "−", 3) == 0)
@@ -43,6 +43,57 @@ static const char *skip_string(const char *at) {
     for (at++; *at && *at != '"' && !explain_escape(at); at++)
         at += at[0] == '\\' && at[1];
     return at;
+}
+
+// The end of the comment that begins here: `at` if there is none, and NULL if it is never closed.
+static const char *skip_comment(const char *at) {
+    if (at[0] == '/' && at[1] == '/')
+        return at + strcspn(at, "\r\n");
+    if (at[0] != '/' || at[1] != '*')
+        return at;
+    const char *end = strstr(at + 2, "*/");
+    return end ? end + 2 : NULL;
+}
+
+// Spaces take the comments' place, so that lines and columns stay as they were.
+static bool blank_comments(Pool *pool, Text *text, Fault *fault) {
+    if (!strstr(text->bytes, "//") && !strstr(text->bytes, "/*"))
+        return true;
+    char *copy = NEW(pool, char, text->size + 1), *to = copy;
+    if (pool_exhausted(pool, fault))
+        return false;
+    int depth = 0;
+    for (const char *at = text->bytes; *at;) {
+        const char *end = skip_comment(at);
+        if (!end)
+            return refuse_at(*text, at, FAULT_SYNTAX, "this comment is never closed. Add */.", fault);
+        if (!*end && end > at && at[1] == '/' && (depth > 0 || *copy == '\0') && strchr(at, '}'))
+            return refuse_at(*text, at, FAULT_SYNTAX,
+                             "this comment runs to the end of the text. curl -d joins a file's "
+                             "lines: send it with --data-binary @spec.json, or use /* */.",
+                             fault);
+        if (end > at) {
+            for (; at < end; at++)
+                if ((*at & 0xC0) != 0x80)
+                    *to++ = *at == '\n' ? '\n' : ' ';
+            continue;
+        }
+        depth += (*at == '[' || *at == '{') - (*at == ']' || *at == '}');
+        end = *at == '"' ? skip_string(at) : at;
+        end += *end != '\0';
+        to = mempcpy(to, at, (size_t)(end - at));
+        at = end;
+    }
+    *text = (Text){copy, (size_t)(to - copy)};
+    return true;
+}
+
+// One word with a dot or a slash in it, that is no number.
+static bool is_file_name(const char *text) {
+    size_t length = strcspn(text, "{[\"\r\n");
+    const char *dot = strrchr(text, '.');
+    return length < 200 && text[length + strspn(text + length, "\r\n")] == '\0' &&
+           (*text == '@' || (dot && isalpha((unsigned char)dot[1]) && strlen(dot) < 9));
 }
 
 // The length of the number or bare word here, or 0.
@@ -145,6 +196,14 @@ const cJSON *json_parse(Pool *pool, Text raw, Fault *fault) {
                   "send a UTF-16 file with curl --data-binary, since -d cuts it.");
         return NULL;
     }
+    if (is_file_name(text.bytes)) {
+        fault_set(fault, FAULT_SYNTAX, "",
+                  "This is a file's name, not its content. For curl put @ before the name, as in "
+                  "--data-binary @spec.json or -F spec=@spec.json.");
+        return NULL;
+    }
+    if (!blank_comments(&scratch, &text, fault))
+        return NULL;
     if (text.bytes[strspn(text.bytes, " \t\r\n")] == '\0') {
         fault_set(
             fault, FAULT_SYNTAX, "",

@@ -21,6 +21,12 @@ static bool read_cells(const Value *value, const Domain *domain, int cells[3]) {
             FAULT_UNSUPPORTED, value,
             "\"cells\" counts the cells along the sides of a rectangle or box. For this "
             "domain give \"size\", the edge length to aim at, or \"refine\".");
+    const char *text = cJSON_GetStringValue(value->json);
+    char counts[3][10] = {""}, rest;
+    if (text && sscanf(text, "%9[0-9] %*1[xX] %9[0-9] %c %9[0-9]", counts[0], counts[1], &rest,
+                       counts[2]) >= 2)
+        return REFUSE(value, "Give the cells along each side as a list: [%s, %s%s%s].", counts[0],
+                      counts[1], *counts[2] ? ", " : "", counts[2]);
     bool listed = cJSON_IsArray(value->json);
     bool ok = !listed || read_list(value, axes, axes,
                                    axes == 2 ? "n or [nx, ny]" : "n or [nx, ny, nz]", &axes);

@@ -56,12 +56,34 @@ bool read_equation(const Value *value, Problem *problem) {
     return !cJSON_IsObject(value->json) || read_object(value, (const char *[]){"type", NULL});
 }
 
-static bool read_support(const Value *value, Support *support) {
+static const struct {
+    const char *name;
+    Support support;
+} OTHER_SUPPORT_NAMES[] = {
+    {"fixed", CLAMPED}, {"built-in", CLAMPED}, {"pinned", SIMPLY_SUPPORTED},
+    {"hinged", SIMPLY_SUPPORTED}, {"navier", SIMPLY_SUPPORTED}, {"guided", GUIDED},
+    {"symmetry", GUIDED}, {"sliding", GUIDED},
+};
+
+// Navier's u = Δu = 0 is a simple support only where the edge is straight.
+static bool check_navier(const Value *value, const Domain *domain) {
+    return !value->json || !same_name(value->json->valuestring, "navier") ||
+           (domain->kind != DOMAIN_DISK && domain->kind != DOMAIN_GMSH) ||
+           REFUSE_AS(FAULT_UNSUPPORTED, value,
+                     "Navier's conditions u = Δu = 0 are for straight edges, and this domain may "
+                     "have curved ones. Where it has none, \"simply-supported\" is the same.");
+}
+
+static bool read_support(const Value *value, const Domain *domain, Support *support) {
+    enum { OWN = CLAMPED + 1 };
+    const char *names[MAX_NAMES] = {0};
+    for (int i = 0; i < OWN + COUNT_OF(OTHER_SUPPORT_NAMES); i++)
+        names[i] = i < OWN ? SUPPORT_NAMES[i] : OTHER_SUPPORT_NAMES[i - OWN].name;
     int index = (int)*support;
-    if (!read_name(value, SUPPORT_NAMES, &index))
+    if (!read_name(value, names, &index) || !check_navier(value, domain))
         return false;
-    *support = (Support)index;
-    put_string(&value->reading->echo, value->key, SUPPORT_NAMES[index]);
+    *support = index < OWN ? (Support)index : OTHER_SUPPORT_NAMES[index - OWN].support;
+    put_string(&value->reading->echo, value->key, SUPPORT_NAMES[*support]);
     return true;
 }
 
@@ -71,7 +93,7 @@ static bool read_rule(const Value *value, const Domain *domain, Rule *rule) {
     Value name = member(value, "name"), data = member(value, "data");
     open_object(echo, NULL);
     if (!read_object(value, (const char *[]){"type", "where", "name", "data", NULL}) ||
-        !require(&type, "\"simply-supported\"") || !read_support(&type, &rule->support) ||
+        !require(&type, "\"simply-supported\"") || !read_support(&type, domain, &rule->support) ||
         !read_formula(&where, &rule->where) || !read_formula(&data, &rule->data))
         return false;
     if (name.json) {
@@ -94,7 +116,7 @@ bool read_boundary(const Value *value, Problem *problem) {
         rules->count = 1;
         rules->items[0].support =
             problem->equation->solve_system ? problem->equation->support : CLAMPED;
-        return read_support(value, &rules->items[0].support);
+        return read_support(value, &problem->domain, &rules->items[0].support);
     }
     if (!read_list(value, 0, MAX_RULES,
                    "a name such as \"clamped\", or a list of rules [{\"type\": …}]", &rules->count))

@@ -2,6 +2,7 @@
 
 #include "core/base/spelling.h"
 #include "core/formula/token.h"
+#include "server/spec/synonyms.h"
 
 #include <ctype.h>
 #include <stdarg.h>
@@ -50,12 +51,17 @@ void value_fault(const Value *value, FaultKind kind, const char *format, ...) {
     fault_set(value->reading->fault, kind, place_of_value(value).text, "%s", detail);
 }
 
+// The value itself, or the list that it is in.
+static const Value *nearest_named(const Value *value) {
+    while (value->parent && !value->key)
+        value = value->parent;
+    return value;
+}
+
 // "degree", "an item of probes" or "the spec"
 static Place title_of(const Value *value) {
     Place title = {"The spec"};
-    const Value *named = value;
-    while (named->parent && !named->key)
-        named = named->parent;
+    const Value *named = nearest_named(value);
     if (named->key)
         snprintf(title.text, sizeof title.text, "%s\"%.60s\"", named == value ? "" : "An item of ",
                  named->key);
@@ -102,19 +108,33 @@ static bool refuse_word(const Value *value, const char *what, const char *word,
                   all);
 }
 
+static bool is_listed(const char *const *keys, const char *key) {
+    while (*keys && strcmp(*keys, key) != 0)
+        keys++;
+    return *keys != NULL;
+}
+
+static bool refuse_key(const Value *item, const char *const *keys) {
+    const char *parent = nearest_named(item->parent)->key, *word = item->json->string;
+    const Synonym *meant = find_synonym(parent ? parent : "", word);
+    if (meant && strcmp(meant->parent, parent ? parent : "") == 0 && is_listed(keys, meant->key))
+        return REFUSE(item, "The key \"%.60s\" is not known. Did you mean \"%s\"?", word, meant->key);
+    bool in_spec = parent ? strcmp(parent, "plate") == 0 : is_listed(keys, "domain");
+    if (meant && in_spec)
+        return REFUSE(item, "The key \"%.60s\" is not known here. Give it as \"%s\", as in %s%s.",
+                      word, meant->key, meant->example, parent ? " beside \"plate\"" : "");
+    return refuse_word(item, "key", word, keys);
+}
+
 bool read_object(const Value *value, const char *const *keys) {
     if (value->json && !cJSON_IsObject(value->json)) {
         char wanted[80];
         snprintf(wanted, sizeof wanted, "an object such as {\"%s\": …}", keys[0]);
         return refuse_type(value, wanted);
     }
-    for (Value item = first_item(value); item.json; item = next_item(item)) {
-        const char *const *key = keys;
-        while (*key && strcmp(*key, item.json->string) != 0)
-            key++;
-        if (!*key)
-            return refuse_word(&item, "key", item.json->string, keys);
-    }
+    for (Value item = first_item(value); item.json; item = next_item(item))
+        if (!is_listed(keys, item.json->string))
+            return refuse_key(&item, keys);
     return true;
 }
 
