@@ -71,7 +71,8 @@ typedef struct {
 static double distance_to_node(const Query *query, int low, int high) {
     Box box = query->tree->bounds[node_index(low, high)];
     Point below = minus(box.low, query->p), above = minus(query->p, box.high);
-    return norm((Point){greater(0, greater(below.x, above.x)), greater(0, greater(below.y, above.y))});
+    return norm(
+        (Point){greater(0, greater(below.x, above.x)), greater(0, greater(below.y, above.y))});
 }
 
 // The nearer half goes first, since it may rule the other out.

@@ -1,6 +1,7 @@
-// At the distance d from a link of length ℓ, cells have the size ℓ + g d. So up to the depth t ℓ the
-// link has ∫ ℓ dd / (A (ℓ + g d)²) = t / (A (1 + g t)) cells before it, with A = UNIT_CELL_AREA.
-// That is below 1/(A g) at any depth: the cells grow in number only as the links do.
+// At the distance d from a link of length ℓ, cells have the size ℓ + g d. So up to the depth t ℓ
+// the link has ∫ ℓ dd / (A (ℓ + g d)²) = t / (A (1 + g t)) cells before it, with A =
+// UNIT_CELL_AREA. That is below 1/(A g) at any depth: the cells grow in number only as the links
+// do.
 #include "core/mesh/grading.h"
 
 static const double GROWTH = 0.5; // g

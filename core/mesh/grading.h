@@ -1,4 +1,5 @@
-// How large a polygon's cells should be: as small as its sides and gaps ask, and growing from there.
+// How large a polygon's cells should be: as small as its sides and gaps ask, and growing from
+// there.
 #pragma once
 
 #include "core/mesh/boxtree.h"
@@ -11,9 +12,9 @@ enum { MAX_GRADED_POINTS = 200000 };
 
 typedef struct {
     const Polygon *polygon;
-    Outline outline; // each link is to be one edge
+    Outline outline;  // each link is to be one edge
     int corner_count; // its first points are the polygon's; the others follow along its sides
-    double size;     // of the cells far from it
+    double size;      // of the cells far from it
     const BoxTree *links;
 } Grading;
 
@@ -31,8 +32,8 @@ double graded_size(const Grading *grading, Point p);
 // Is p outside the outer loop, by at least `gap`?
 bool is_clear_of_plate(const Grading *grading, Point p, double gap);
 
-// About how many cells the outline needs beyond those that fill the area, on the high side. 0 if the
-// polygon cannot be meshed.
+// About how many cells the outline needs beyond those that fill the area, on the high side. 0 if
+// the polygon cannot be meshed.
 double count_rim_cells(const Polygon *polygon);
 
 // No mesh of the polygon has larger cells.

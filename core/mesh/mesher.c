@@ -68,7 +68,8 @@ static int add_scaffold(Gmsh *gmsh, const Grading *grading, int *tags) {
     const Outline *outline = &grading->outline;
     int count = 0;
     for (int i = STRIDE; i < outline->link_count && outline->links[i].path == 0; i += STRIDE) {
-        Point a = outline->points[outline->links[i].from], b = outline->points[outline->links[i].to];
+        Point a = outline->points[outline->links[i].from],
+              b = outline->points[outline->links[i].to];
         for (int side = -1; side <= 1; side += 2) {
             Point p = plus(a, times(side * STRIDE / 2.0, turned(minus(b, a))));
             if (box_diameter(outline->box) > 4 * STRIDE * distance(a, b) &&
@@ -200,10 +201,11 @@ static bool triangulate(Pool *pool, Grading *grading, Triangulation *t, Fault *f
     snprintf(name, sizeof name, "libgmsh.so.%d.%d", GMSH_API_VERSION_MAJOR, GMSH_API_VERSION_MINOR);
     Gmsh gmsh = {.library = dlopen(name, RTLD_LAZY | RTLD_LOCAL)};
     if (!gmsh.library)
-        return FAIL(fault, FAULT_UNSUPPORTED, "/domain",
-                    "Meshing a polygon needs %s, which this server cannot load (%.250s). Install it, or "
-                    "bring a mesh as \"vertices\" and \"triangles\" or as a Gmsh file.",
-                    name, dlerror());
+        return FAIL(
+            fault, FAULT_UNSUPPORTED, "/domain",
+            "Meshing a polygon needs %s, which this server cannot load (%.250s). Install it, or "
+            "bring a mesh as \"vertices\" and \"triangles\" or as a Gmsh file.",
+            name, dlerror());
     int *tags = NEW(pool, int, 2 * grading->outline.link_count);
     if (pool_exhausted(pool, fault))
         return false;
@@ -238,7 +240,8 @@ static bool *find_slits(Pool *pool, const Outline *outline, const Mesh *mesh) {
     Catalogue slits = {.pool = pool};
     bool *cut = NEW(pool, bool, mesh->edge_count);
     for (Link *link = outline->links; link < outline->links + outline->link_count; link++) {
-        void **entry = link->path < outline->loop_count ? NULL : entry_of(&slits, link->from, link->to);
+        void **entry =
+            link->path < outline->loop_count ? NULL : entry_of(&slits, link->from, link->to);
         if (entry)
             *entry = link;
     }

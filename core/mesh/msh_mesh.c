@@ -7,22 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool check_plane(const MshContent *content, const char *place, Fault *fault) {
-    int first = content->triangles[0].corner[0], highest = first;
-    Box box = box_around(&content->nodes[first], 1);
-    const double *z = content->heights;
-    for (int i = 0; i < 3 * content->triangle_count; i++) {
-        int node = content->triangles[i / 3].corner[i % 3];
-        box = box_join(box, box_around(&content->nodes[node], 1));
-        highest = fabs(z[node] - z[first]) > fabs(z[highest] - z[first]) ? node : highest;
-    }
-    return fabs(z[highest] - z[first]) <= 1e-6 * box_diameter(box) ||
-           FAIL(fault, FAULT_INVALID, place,
-                "This is a 3D mesh: it has a node at (%g, %g, %g) and another at z = %g. A plate "
-                "must lie in a plane z = constant.",
-                content->nodes[highest].x, content->nodes[highest].y, z[highest], z[first]);
-}
-
 typedef struct {
     int corner[3], index; // the corners ascending
 } TriangleKey;
@@ -46,20 +30,37 @@ static int by_nodes(const void *a, const void *b) {
 
 // Version 2 lists a triangle once for each physical surface that it is in.
 static void drop_repeats(MshContent *content, TriangleKey *keys) {
-    int count = content->triangle_count;
+    int count = content->cell_count;
     for (int i = 0; i < count; i++) {
-        const int *c = content->triangles[i].corner;
+        const int *c = content->cells[i].corner;
         int low = min_int(c[0], min_int(c[1], c[2])), high = max_int(c[0], max_int(c[1], c[2]));
         keys[i] = (TriangleKey){{low, c[0] ^ c[1] ^ c[2] ^ low ^ high, high}, i};
     }
     qsort(keys, (size_t)count, sizeof *keys, by_corners);
     for (int i = 1; i < count; i++)
         if (compare_ints(keys[i].corner, keys[i - 1].corner, 3) == 0)
-            content->triangles[keys[i].index].corner[0] = -1;
-    content->triangle_count = 0;
+            content->cells[keys[i].index].corner[0] = -1;
+    content->cell_count = 0;
     for (int i = 0; i < count; i++)
-        if (content->triangles[i].corner[0] >= 0)
-            content->triangles[content->triangle_count++] = content->triangles[i];
+        if (content->cells[i].corner[0] >= 0)
+            content->cells[content->cell_count++] = content->cells[i];
+}
+
+static void warn_of_cells(const MshContent *content, Warnings *warnings) {
+    int halves = 0;
+    for (int i = 0; i < content->cell_count; i++)
+        halves += content->cells[i].halved;
+    if (halves > 0)
+        warn(warnings, "quadrangles_split",
+             "Each of the mesh's %d quadrangles was split into two triangles. The plate is the "
+             "same.",
+             halves / 2);
+    if (content->partition > 0)
+        warn(warnings, "one_partition",
+             "The file holds only partition %d of a mesh, so this plate ends where the other "
+             "partitions begin. For the whole plate, save the mesh as one file, without "
+             "-part_split.",
+             content->partition);
 }
 
 // The tag of the physical curve with this name or, failing that, this number.
@@ -93,7 +94,7 @@ static bool find_group(const MshContent *content, const char *name, int rule, in
                 *known ? "It has: " : "It names no curves: choose edges by \"where\"", known);
 }
 
-static int corner_at(const MshContent *content, const MshTriangle *triangle, Point point) {
+static int corner_at(const MshContent *content, const MshCell *triangle, Point point) {
     int corner = 0;
     while (corner < 2 && distance(content->nodes[triangle->corner[corner]], point) > 0)
         corner++;
@@ -119,7 +120,7 @@ static bool check_arc(EdgeFrame frame, Point node, Fault *fault) {
 
 static bool describe_segment(const MshContent *content, const Mesh *mesh, const Edge *edge,
                              const int *tags, int tag_count, Fault *fault) {
-    const MshTriangle *triangle = &content->triangles[edge->cell[0]];
+    const MshCell *triangle = &content->cells[edge->cell[0]];
     EdgeFrame frame = edge_frame(mesh, edge);
     int i = corner_at(content, triangle, frame.start), j = corner_at(content, triangle, frame.end);
     int inner = triangle->on_side[j == (i + 1) % 3 ? i : j];
@@ -161,10 +162,11 @@ Mesh *msh_mesh(Pool *pool, MshFile file, const char *const *names, int name_coun
                Warnings *warnings, Fault *fault) {
     SCOPED Pool scratch = {0};
     MshContent content;
-    if (!msh_read(&scratch, file, &content, fault) || !check_plane(&content, file.place, fault))
+    if (!msh_read(&scratch, file, &content, fault) ||
+        !msh_flatten(&scratch, &content, file.place, warnings, fault))
         return NULL;
-    TriangleKey *keys = NEW(&scratch, TriangleKey, content.triangle_count);
-    int *corners = NEW(&scratch, int, 3 * content.triangle_count);
+    TriangleKey *keys = NEW(&scratch, TriangleKey, content.cell_count);
+    int *corners = NEW(&scratch, int, 3 * content.cell_count);
     int *tags = NEW(&scratch, int, name_count);
     if (pool_exhausted(&scratch, fault))
         return NULL;
@@ -173,9 +175,10 @@ Mesh *msh_mesh(Pool *pool, MshFile file, const char *const *names, int name_coun
             return NULL;
 
     drop_repeats(&content, keys);
-    for (int i = 0; i < 3 * content.triangle_count; i++)
-        corners[i] = content.triangles[i / 3].corner[i % 3];
-    Triangulation given = {content.nodes, corners, content.node_count, content.triangle_count};
+    warn_of_cells(&content, warnings);
+    for (int i = 0; i < 3 * content.cell_count; i++)
+        corners[i] = content.cells[i / 3].corner[i % 3];
+    Triangulation given = {content.nodes, corners, content.node_count, content.cell_count};
     Mesh *mesh = triangulation_check(pool, &given, NULL, warnings, fault);
     if (!mesh || !mesh_add_segments(pool, mesh, fault))
         return NULL;

@@ -18,19 +18,21 @@ typedef struct {
     Tagged *curve_groups; // the physical groups of version 4's curves, sorted likewise
     int curve_group_count, sort_count;
     struct {
-        int nodes, heights, node_tags, triangles, lines, curve_groups;
+        int positions, node_tags, cells, lines, curve_groups;
     } capacity;
 } Reader;
 
+// Points, lines, triangles and quadrangles, up to order 5.
 static const struct {
-    int type, dimension, nodes, order;
+    int type, corners, nodes, order;
 } ELEMENT_TYPES[] = {
-    {15, 0, 1, 0},  {1, 1, 2, 1},   {8, 1, 3, 2},   {26, 1, 4, 3},  {27, 1, 5, 4},
-    {28, 1, 6, 5},  {2, 2, 3, 1},   {9, 2, 6, 2},   {20, 2, 9, 3},  {21, 2, 10, 3},
-    {22, 2, 12, 4}, {23, 2, 15, 4}, {24, 2, 15, 5}, {25, 2, 21, 5},
+    {15, 1, 1, 0},  {1, 2, 2, 1},   {8, 2, 3, 2},   {26, 2, 4, 3},  {27, 2, 5, 4},  {28, 2, 6, 5},
+    {2, 3, 3, 1},   {9, 3, 6, 2},   {20, 3, 9, 3},  {21, 3, 10, 3}, {22, 3, 12, 4}, {23, 3, 15, 4},
+    {24, 3, 15, 5}, {25, 3, 21, 5}, {3, 4, 4, 1},   {16, 4, 8, 2},  {10, 4, 9, 2},  {39, 4, 12, 3},
+    {36, 4, 16, 3}, {40, 4, 16, 4}, {37, 4, 25, 4}, {41, 4, 20, 5}, {38, 4, 36, 5},
 };
 
-enum { MOST_NODES = 21, MOST_SORTS = 16 };
+enum { MOST_NODES = 36, MANY_PARTITIONS = -1 };
 
 // Room for one more item, or a failed cursor.
 static void *grown(Reader *r, void *items, int *capacity, int count, size_t size) {
@@ -48,7 +50,9 @@ static void read_format(Reader *r) {
     r->version_4 = version == 4.1;
     if (!r->version_4 && !(version >= 2 && version < 3))
         cursor_refuse(c, FAULT_UNSUPPORTED,
-                      "version %g is not read. Save it with -format msh41 or msh22.", version);
+                      "the format MSH %.1f is not read. Convert it with: gmsh plate.msh -save "
+                      "-format msh41 -o new.msh",
+                      version);
     if (!binary)
         return;
     cursor_next_line(c);
@@ -78,35 +82,67 @@ static void read_names(Reader *r) {
     }
 }
 
-// Only points and curves, which come first.
-static void read_entities(Reader *r) {
+static void skip_ints(Cursor *c, int count) {
+    for (int i = 0; i < count && !c->failed; i++)
+        cursor_int(c);
+}
+
+static void note_partition(MshContent *content, int partition) {
+    bool same = content->partition == 0 || content->partition == partition;
+    content->partition = same && partition > 0 ? partition : MANY_PARTITIONS;
+}
+
+// Returns the dimension of the model's entity that this one is a piece of.
+static int read_parentage(Reader *r, int dimension) {
+    Cursor *c = &r->cursor;
+    int parent_dimension = cursor_int(c);
+    cursor_int(c);
+    for (int i = cursor_count(c, cursor_size(c)); i > 0 && !c->failed; i--) {
+        int partition = cursor_int(c);
+        if (dimension == 2)
+            note_partition(r->content, partition);
+    }
+    return parent_dimension;
+}
+
+// A cut between partitions has the groups of its surface, and is in no physical curve.
+static void read_entity(Reader *r, int dimension, bool partitioned) {
+    Cursor *c = &r->cursor;
+    int tag = cursor_int(c);
+    bool is_curve = (partitioned ? read_parentage(r, dimension) : dimension) == 1 && dimension == 1;
+    for (int j = 0; j < (dimension == 0 ? 3 : 6); j++)
+        cursor_double(c);
+    for (int j = cursor_count(c, cursor_size(c)); j > 0 && !c->failed; j--) {
+        int group = abs(cursor_int(c));
+        r->curve_groups = grown(r, r->curve_groups, &r->capacity.curve_groups, r->curve_group_count,
+                                sizeof(Tagged));
+        if (is_curve && !c->failed)
+            r->curve_groups[r->curve_group_count++] = (Tagged){tag, group};
+    }
+    skip_ints(c, dimension == 0 ? 0 : cursor_count(c, cursor_size(c)));
+}
+
+// No further than is needed: points, curves, and the surfaces of partitions.
+static void read_entities(Reader *r, bool partitioned) {
     Cursor *c = &r->cursor;
     c->binary = c->binary_file;
+    if (partitioned) {
+        r->content->partition = cursor_size(c) > 1 ? 0 : MANY_PARTITIONS;
+        for (int ghost = cursor_count(c, cursor_size(c)); ghost > 0; ghost--)
+            skip_ints(c, 2);
+    }
     int counts[4];
     for (int dimension = 0; dimension < 4; dimension++)
         counts[dimension] = cursor_count(c, cursor_size(c));
-    for (int dimension = 0; dimension < 2; dimension++)
-        for (int i = 0; i < counts[dimension] && !c->failed; i++) {
-            int tag = cursor_int(c);
-            for (int j = 0; j < (dimension == 0 ? 3 : 6); j++)
-                cursor_double(c);
-            for (int j = cursor_count(c, cursor_size(c)); j > 0 && !c->failed; j--) {
-                int group = abs(cursor_int(c));
-                r->curve_groups = grown(r, r->curve_groups, &r->capacity.curve_groups,
-                                        r->curve_group_count, sizeof(Tagged));
-                if (dimension == 1 && !c->failed)
-                    r->curve_groups[r->curve_group_count++] = (Tagged){tag, group};
-            }
-            for (int j = dimension == 0 ? 0 : cursor_count(c, cursor_size(c)); j > 0; j--)
-                cursor_int(c);
-        }
+    for (int dimension = 0; dimension < 2 + partitioned; dimension++)
+        for (int i = 0; i < counts[dimension] && !c->failed; i++)
+            read_entity(r, dimension, partitioned);
 }
 
 static void add_node(Reader *r, int64_t tag) {
     MshContent *content = r->content;
     int n = content->node_count;
-    content->nodes = grown(r, content->nodes, &r->capacity.nodes, n, sizeof(Point));
-    content->heights = grown(r, content->heights, &r->capacity.heights, n, sizeof(double));
+    content->positions = grown(r, content->positions, &r->capacity.positions, n, sizeof(double[3]));
     r->node_tags = grown(r, r->node_tags, &r->capacity.node_tags, n, sizeof(Tagged));
     if (!r->cursor.failed)
         r->node_tags[content->node_count++] = (Tagged){tag, n};
@@ -116,10 +152,8 @@ static void read_coordinates(Reader *r, int node) {
     double xyz[3];
     for (int i = 0; i < 3; i++)
         xyz[i] = cursor_double(&r->cursor);
-    if (!r->cursor.failed) {
-        r->content->nodes[node] = (Point){xyz[0], xyz[1]};
-        r->content->heights[node] = xyz[2];
-    }
+    if (!r->cursor.failed)
+        memcpy(r->content->positions[node], xyz, sizeof xyz);
 }
 
 static void skip_parameters(Cursor *c, int count) {
@@ -180,11 +214,11 @@ static int by_tag(const void *a, const void *b) {
 
 // A section may come again, but a sort after each of thousands would take hours.
 static void sort_by_tag(Reader *r, Tagged *items, int count) {
-    if (++r->sort_count > MOST_SORTS)
+    if (++r->sort_count > MAX_MSH_SECTIONS)
         cursor_refuse(&r->cursor, FAULT_LIMIT,
                       "there are more than %d sections of nodes and entities. Join them, as saving "
                       "the mesh with Gmsh does.",
-                      MOST_SORTS);
+                      MAX_MSH_SECTIONS);
     if (count > 0)
         qsort(items, (size_t)count, sizeof *items, by_tag);
 }
@@ -227,16 +261,15 @@ static int find_element_type(Cursor *c, int type) {
     for (int i = 0; i < COUNT_OF(ELEMENT_TYPES); i++)
         if (ELEMENT_TYPES[i].type == type)
             return i;
-    if (type == 3 || type == 10 || type == 16)
-        cursor_refuse(c, FAULT_UNSUPPORTED,
-                      "the mesh has quadrangles. Mesh with triangles only: turn Recombine off.");
-    else if ((type >= 4 && type <= 19) || (type >= 29 && type <= 31))
+    if ((type >= 4 && type <= 19) || (type >= 29 && type <= 31))
         cursor_refuse(c, FAULT_INVALID,
-                      "this is a 3D mesh, with solid elements of type %d. A plate is a plane mesh "
-                      "of triangles: mesh its middle surface with gmsh -2.",
+                      "this is a 3D mesh, with solid elements of type %d. A plate is a plane mesh: "
+                      "mesh its middle surface with gmsh -2.",
                       type);
     else
-        cursor_refuse(c, FAULT_INVALID, "elements of type %d are not read. Mesh with triangles.",
+        cursor_refuse(c, FAULT_INVALID,
+                      "elements of type %d are not read. Mesh with triangles or quadrangles, of "
+                      "order 5 at most.",
                       type);
     return 0;
 }
@@ -247,7 +280,7 @@ static void read_element(Reader *r, int kind, const Tagged *groups, int group_co
     int node[MOST_NODES] = {0}, inner = ELEMENT_TYPES[kind].order - 1;
     for (int i = 0; i < ELEMENT_TYPES[kind].nodes; i++)
         node[i] = read_node_reference(r);
-    for (int i = 0; ELEMENT_TYPES[kind].dimension == 1 && i < group_count; i++) {
+    for (int i = 0; ELEMENT_TYPES[kind].corners == 2 && i < group_count; i++) {
         content->lines =
             grown(r, content->lines, &r->capacity.lines, content->line_count, sizeof(MshLine));
         if (content->line_count > (int)r->cursor.file.size)
@@ -256,17 +289,16 @@ static void read_element(Reader *r, int kind, const Tagged *groups, int group_co
             content->lines[content->line_count++] =
                 (MshLine){{min_int(node[0], node[1]), max_int(node[0], node[1])}, groups[i].item};
     }
-    if (ELEMENT_TYPES[kind].dimension != 2)
+    MshCell cell = {.corner_count = ELEMENT_TYPES[kind].corners};
+    if (cell.corner_count < 3)
         return;
-    MshTriangle triangle;
-    for (int i = 0; i < 3; i++) {
-        triangle.corner[i] = node[i];
-        triangle.on_side[i] = inner > 0 ? node[3 + i * inner] : -1;
+    for (int i = 0; i < cell.corner_count; i++) {
+        cell.corner[i] = node[i];
+        cell.on_side[i] = inner > 0 ? node[cell.corner_count + i * inner] : -1;
     }
-    content->triangles = grown(r, content->triangles, &r->capacity.triangles,
-                               content->triangle_count, sizeof triangle);
+    content->cells = grown(r, content->cells, &r->capacity.cells, content->cell_count, sizeof cell);
     if (!r->cursor.failed)
-        content->triangles[content->triangle_count++] = triangle;
+        content->cells[content->cell_count++] = cell;
 }
 
 // In text each element has its own head; in binary a run of them shares one.
@@ -281,10 +313,13 @@ static void read_elements_2(Reader *r) {
         for (; run > 0 && !c->failed; run--, left--) {
             if (c->binary)
                 cursor_int(c);
-            Tagged group = {0, tag_count > 0 ? cursor_int(c) : 0};
-            for (int i = 1; i < tag_count; i++)
-                cursor_int(c);
-            read_element(r, kind, &group, group.item != 0);
+            int tags[4] = {0}; // the group, the entity, a count of partitions, and the first
+            for (int i = 0; i < min_int(tag_count, 4); i++)
+                tags[i] = cursor_int(c);
+            skip_ints(c, tag_count - 4);
+            if (ELEMENT_TYPES[kind].corners > 2)
+                note_partition(r->content, tags[3]);
+            read_element(r, kind, &(Tagged){0, tags[0]}, tags[0] != 0);
         }
     }
 }
@@ -315,8 +350,9 @@ static bool read_section(Reader *r) {
     } else if (strcmp(name, "Elements") == 0) {
         r->version_4 ? read_elements_4(r) : read_elements_2(r);
     } else {
-        if (strcmp(name, "Entities") == 0 && r->version_4) {
-            read_entities(r);
+        bool partitioned = strcmp(name, "PartitionedEntities") == 0;
+        if ((partitioned || strcmp(name, "Entities") == 0) && r->version_4) {
+            read_entities(r, partitioned);
             sort_by_tag(r, r->curve_groups, r->curve_group_count);
         }
         return false;
@@ -326,6 +362,8 @@ static bool read_section(Reader *r) {
 
 bool msh_read(Pool *pool, MshFile file, MshContent *content, Fault *fault) {
     *content = (MshContent){0};
+    if (!msh_check_format(file, fault))
+        return false;
     Reader r = {{.file = file, .at = file.bytes, .fault = fault}, pool, .content = content};
     Cursor *c = &r.cursor;
     while (cursor_next_section(c) && strcmp(c->section, "Comments") == 0)
@@ -333,16 +371,18 @@ bool msh_read(Pool *pool, MshFile file, MshContent *content, Fault *fault) {
     if (strcmp(c->section, "MeshFormat") != 0)
         return FAIL(fault, FAULT_INVALID, file.place,
                     "This is no Gmsh mesh: it does not begin with $MeshFormat. Send the .msh file "
-                    "that gmsh -2 writes, not the .geo script or a file's name.");
+                    "that gmsh -2 writes.");
     read_format(&r);
     cursor_end_section(c, false);
     while (cursor_next_section(c))
         cursor_end_section(c, !read_section(&r));
     if (c->failed)
         return false;
-    return content->triangle_count > 0 ||
+    content->partition = max_int(content->partition, 0);
+    return content->cell_count > 0 ||
            FAIL(fault, FAULT_INVALID, file.place,
-                "The Gmsh file has no triangles. It may be truncated, or meshed in 1D only; and "
+                "The Gmsh file has no triangles or quadrangles. It may be truncated, or meshed in "
+                "1D only; and "
                 "once there are physical groups, Gmsh saves a surface only if it is in a Physical "
                 "Surface.");
 }

@@ -165,7 +165,7 @@ static Text with_unix_lines(Pool *pool, Text text) {
 }
 
 // A text file may be in any encoding that a spec may; a binary one has a NUL, so it is in none.
-static void echo_gmsh_file(Reading *reading, Text file, const char *place, Domain *domain) {
+static bool echo_gmsh_file(Reading *reading, Text file, const char *place, Domain *domain) {
     Text text;
     if (text_to_utf8(reading->pool, file, &text)) {
         file = with_unix_lines(reading->pool, text);
@@ -175,13 +175,14 @@ static void echo_gmsh_file(Reading *reading, Text file, const char *place, Domai
         put_string(&reading->echo, "gmsh_base64", text.bytes ? text.bytes : "");
     }
     *domain = (Domain){DOMAIN_GMSH, .file = {file.bytes, file.size, place}};
+    return msh_check_format(domain->file, reading->fault);
 }
 
 bool take_gmsh_file(Reading *reading, Text file, const char *place, Domain *domain) {
     open_object(&reading->echo, "domain");
-    echo_gmsh_file(reading, file, place, domain);
+    bool ok = echo_gmsh_file(reading, file, place, domain);
     close_object(&reading->echo);
-    return !pool_exhausted(reading->pool, reading->fault);
+    return ok && !pool_exhausted(reading->pool, reading->fault);
 }
 
 static bool read_gmsh(const Value *value, Domain *domain) {
@@ -192,8 +193,7 @@ static bool read_gmsh(const Value *value, Domain *domain) {
         !text_from_base64(value->reading->pool, file.bytes, &file))
         return REFUSE(value, "This is not base64. Encode the whole .msh file, as with "
                              "base64 -w0 plate.msh, or upload it as the part \"mesh\".");
-    echo_gmsh_file(value->reading, file, "/domain", domain);
-    return true;
+    return echo_gmsh_file(value->reading, file, "/domain", domain);
 }
 
 // The first key tells the kind.
