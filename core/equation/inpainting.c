@@ -77,8 +77,13 @@ static bool restore(Run *run, const Level *level, const Canvas *c, const double 
                 probes[damaged++].at = (Point){x + 0.5, y + 0.5};
     if (damaged == 0)
         warn(&run->result->warnings, "nothing_masked",
-             "The mask has no white pixel, so the image comes back as it was. Paint the mask white "
-             "where the image is damaged; transparent pixels count as black.");
+             "The mask is blank, so the image comes back as it was. Paint the mask white where "
+             "the image is damaged.");
+    if (2 * damaged > image->width * image->height)
+        warn(&run->result->warnings, "mostly_masked",
+             "The mask marks %.0f%% of the image as damaged. If the rest was meant, invert it: "
+             "white is damaged, and black is whole.",
+             100.0 * damaged / (image->width * image->height));
     space_expand(level->space, state, field.nets);
     if (!field_probe(&field, probes, damaged, &(Warnings){0}, run->fault))
         return false;

@@ -2,29 +2,27 @@
 
 #include <png.h>
 
-bool image_from_png(Pool *pool, Text png, const char *place, Image *image, Fault *fault) {
-    png_image file = {.version = PNG_IMAGE_VERSION};
-    bool ok = png_image_begin_read_from_memory(&file, png.bytes, png.size);
-    if (ok && ((double)file.width * file.height > MAX_IMAGE_PIXELS || file.width < 2 ||
-               file.height < 2)) {
-        png_image_free(&file);
-        return FAIL(fault, FAULT_LIMIT, place,
-                    "The image has %u × %u pixels. It may have %d in all, and needs 2 each way. "
-                    "Scale it, or cut out the damaged part.",
-                    file.width, file.height, MAX_IMAGE_PIXELS);
-    }
-    file.format = PNG_FORMAT_RGB;
-    *image = (Image){(int)file.width, (int)file.height,
-                     .colour = pool_alloc(pool, ok ? (size_t)file.width * file.height : 0, 3)};
-    if (pool_exhausted(pool, fault)) {
-        png_image_free(&file);
+// White under dark ink, and black under light.
+static double ground_for(const Raster *raster) {
+    double lightness = 0;
+    for (int p = 0; p < raster->count; p++)
+        lightness += raster->pixels[p][ALPHA] * (pixel_brightness(raster->pixels[p]) - 0.5);
+    return lightness <= 0;
+}
+
+bool image_from_raster(Pool *pool, const Raster *raster, Image *image, Fault *fault) {
+    *image = (Image){raster->width, raster->height,
+                     .colour = pool_alloc(pool, (size_t)raster->count, 3)};
+    if (pool_exhausted(pool, fault))
         return false;
-    }
-    return (ok && png_image_finish_read(&file, NULL, image->colour, 0, NULL)) ||
-           FAIL(fault, FAULT_INVALID, place,
-                "This is not a whole PNG file (%s). Save the image as PNG, and encode it as base64 "
-                "-w0 does.",
-                file.message);
+    double ground = ground_for(raster);
+    for (int p = 0; p < raster->count; p++)
+        for (int c = RED; c <= BLUE; c++) {
+            double ink = pow((double)raster->pixels[p][c] / FULL, raster->exponent);
+            double cover = (double)raster->pixels[p][ALPHA] / FULL;
+            image->colour[p][c] = (uint8_t)lround(255 * (cover * ink + (1 - cover) * ground));
+        }
+    return true;
 }
 
 bool write_image(FILE *stream, const Image *image, Fault *fault) {

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "core/equation/image.h"
-#include "server/json/text.h"
+#include "server/field/raster.h"
 
-// Transparent pixels are laid on black. A fault has the place given.
-bool image_from_png(Pool *pool, Text png, const char *place, Image *image, Fault *fault);
+// What is transparent is laid on a ground that the rest stands out from.
+bool image_from_raster(Pool *pool, const Raster *raster, Image *image, Fault *fault);
 
 bool write_image(FILE *stream, const Image *image, Fault *fault);

@@ -1,6 +1,7 @@
 // The keys of the equations that are posed as a System, and what they ask of the other keys.
 #include "core/formula/derivative.h"
 #include "server/field/image.h"
+#include "server/field/mask.h"
 #include "server/spec/keys.h"
 
 #include <limits.h>
@@ -92,7 +93,7 @@ static bool read_cahn_hilliard(const Value *keys, Parameters *given) {
 }
 
 // The echo is the file's own base64, in one spelling.
-static bool read_png(const Value *value, Image *image) {
+static bool read_png(const Value *value, Raster *raster) {
     Reading *reading = value->reading;
     Text png;
     if (!require(value, "the output of base64 -w0 image.png"))
@@ -101,7 +102,7 @@ static bool read_png(const Value *value, Image *image) {
                *comma = text && strncmp(text, "data:", 5) == 0 ? strchr(text, ',') : NULL;
     if (!text || !text_from_base64(reading->pool, comma ? comma + 1 : text, &png))
         return refuse_type(value, "a PNG file in base64");
-    if (!image_from_png(reading->pool, png, place_of_value(value).text, image, reading->fault))
+    if (!raster_from_png(reading->pool, png, place_of_value(value).text, raster, reading->fault))
         return false;
     Text base64 = text_to_base64(reading->pool, png);
     put_string(&reading->echo, value->key, base64.bytes ? base64.bytes : "");
@@ -109,7 +110,7 @@ static bool read_png(const Value *value, Image *image) {
 }
 
 static bool read_damage(const Value *value, Image *image) {
-    Image mask = {0};
+    Raster mask = {0};
     int count = image->width * image->height, whole = 0;
     bool *damaged = NEW(value->reading->pool, bool, count);
     if (!read_png(value, &mask) || pool_exhausted(value->reading->pool, value->reading->fault))
@@ -119,10 +120,9 @@ static bool read_damage(const Value *value, Image *image) {
             value,
             "The mask has %d × %d pixels, but the image has %d × %d. Make them the same size.",
             mask.width, mask.height, image->width, image->height);
-    for (int p = 0; p < count; p++) {
-        damaged[p] = brightness(mask.colour[p]) > 0.5;
+    mask_read(&mask, damaged);
+    for (int p = 0; p < count; p++)
         whole += !damaged[p];
-    }
     image->damaged = damaged;
     return whole > 0 || REFUSE(value, "The mask is white all over, so nothing is left to paint "
                                       "from. It should be white only where the image is damaged.");
@@ -130,7 +130,10 @@ static bool read_damage(const Value *value, Image *image) {
 
 static bool read_inpainting(const Value *keys, Parameters *given) {
     double gap;
-    if (!read_png(&keys[0], &given->image) || !read_damage(&keys[1], &given->image) ||
+    Raster raster;
+    if (!read_png(&keys[0], &raster) ||
+        !image_from_raster(keys->reading->pool, &raster, &given->image, keys->reading->fault) ||
+        !read_damage(&keys[1], &given->image) ||
         !image_gap(&given->image, &gap, keys->reading->fault))
         return false;
     given->epsilons[0] = greater(2, round(gap / 2));
