@@ -41,10 +41,11 @@ static bool blame_blanket_rule(const Rules *rules, Fault *fault) {
             continue;
         for (int earlier = 0; earlier < r; earlier++)
             if (rules->items[earlier].support & ~rules->items[r].support)
-                return FAIL(fault, FAULT_ILL_POSED, "/boundary",
-                            "Rule %d has no \"where\", so it takes every edge and overrides rule %d "
-                            "(counted from 0): the last rule wins. Put the general rule first. %s",
-                            r, earlier, fault->detail);
+                return FAIL(
+                    fault, FAULT_ILL_POSED, "/boundary",
+                    "Rule %d has no \"where\", so it takes every edge and overrides rule %d "
+                    "(counted from 0): the last rule wins. Put the general rule first. %s",
+                    r, earlier, fault->detail);
     }
     return false;
 }

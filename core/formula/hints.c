@@ -12,8 +12,9 @@ static const char *const UNITS[] = {"Pa", "kPa", "MPa", "GPa", "bar", "psi", "ks
                                     "kN", "MN",  "lb",  "lbf", "kip", "kg",  "mm",  "cm",  "km",
                                     "µm", "μm",  "ft",  "in",  "deg", "rad", "Hz"};
 
-static const char NO_UNITS[] = "Numbers take no unit. Choose one set of units, such as m, N and Pa, "
-                               "and give every number in those: 210 GPa is then 210e9.";
+static const char NO_UNITS[] =
+    "Numbers take no unit. Choose one set of units, such as m, N and Pa, "
+    "and give every number in those: 210 GPa is then 210e9.";
 
 PRINTF_LIKE(1) static Hint hint(const char *format, ...) {
     Hint made;

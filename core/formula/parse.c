@@ -363,7 +363,8 @@ bool scope_check(Scope *scope, Fault *fault) {
                         "underscores; and, or and not are taken.",
                         MAX_NAME_LENGTH);
         const Builtin *builtin = builtin_find(definition->name);
-        if ((builtin && builtin_is_reserved(builtin) && strcmp(builtin->name, definition->name) == 0) ||
+        if ((builtin && builtin_is_reserved(builtin) &&
+             strcmp(builtin->name, definition->name) == 0) ||
             strcmp(definition->name, "z") == 0)
             return FAIL(fault, FAULT_INVALID, definition->place,
                         "\"%s\" is built in and cannot be defined again. Choose another name.",

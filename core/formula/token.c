@@ -15,31 +15,53 @@ static const char *const SPACES[] = {" ",      "\t",     "\r",     "\n",     "\u
 static const char *const SUPERSCRIPTS[] = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
 
 // Pasted from Python or JavaScript: np.sin(math.pi * x)
-static const char *const MODULES[] = {"np.", "numpy.", "math.", "Math.", "ufl.", "sympy.", "sp.", "sym.", "scipy.special."};
+static const char *const MODULES[] = {"np.",    "numpy.", "math.", "Math.",         "ufl.",
+                                      "sympy.", "sp.",    "sym.",  "scipy.special."};
 
 // A longer spelling stands before those that it begins with.
 static const struct {
     const char *spelling;
     TokenKind kind;
 } SYMBOLS[] = {
-    {".^", TOKEN_POWER}, {".*", TOKEN_TIMES}, {"./", TOKEN_DIVIDE},
-    {"**", TOKEN_POWER},         {"^", TOKEN_POWER},
-    {"+", TOKEN_PLUS},           {"-", TOKEN_MINUS},
-    {"−", TOKEN_MINUS},          {"–", TOKEN_MINUS},
-    {"*", TOKEN_TIMES},          {"·", TOKEN_TIMES},
-    {"⋅", TOKEN_TIMES},          {"×", TOKEN_TIMES},
-    {"∗", TOKEN_TIMES},          {"∙", TOKEN_TIMES},
-    {"/", TOKEN_DIVIDE},         {"÷", TOKEN_DIVIDE},
-    {"√", TOKEN_ROOT},           {",", TOKEN_COMMA},
-    {"(", TOKEN_OPEN},           {"[", TOKEN_OPEN},
-    {")", TOKEN_CLOSE},          {"]", TOKEN_CLOSE},
-    {"<=", TOKEN_LESS_OR_EQUAL}, {">=", TOKEN_GREATER_OR_EQUAL},
-    {"≤", TOKEN_LESS_OR_EQUAL},  {"≥", TOKEN_GREATER_OR_EQUAL},
-    {"<", TOKEN_LESS},           {">", TOKEN_GREATER},
-    {"==", TOKEN_EQUAL},         {"!=", TOKEN_UNEQUAL},
-    {"≠", TOKEN_UNEQUAL},        {"!", TOKEN_BANG},
-    {"&&", TOKEN_AND},           {"||", TOKEN_OR},
-    {"&", TOKEN_AND}, {"|", TOKEN_OR}, {"~=", TOKEN_UNEQUAL}, {"~", TOKEN_BANG},
+    {".^", TOKEN_POWER},
+    {".*", TOKEN_TIMES},
+    {"./", TOKEN_DIVIDE},
+    {"**", TOKEN_POWER},
+    {"^", TOKEN_POWER},
+    {"+", TOKEN_PLUS},
+    {"-", TOKEN_MINUS},
+    {"−", TOKEN_MINUS},
+    {"–", TOKEN_MINUS},
+    {"*", TOKEN_TIMES},
+    {"·", TOKEN_TIMES},
+    {"⋅", TOKEN_TIMES},
+    {"×", TOKEN_TIMES},
+    {"∗", TOKEN_TIMES},
+    {"∙", TOKEN_TIMES},
+    {"/", TOKEN_DIVIDE},
+    {"÷", TOKEN_DIVIDE},
+    {"√", TOKEN_ROOT},
+    {",", TOKEN_COMMA},
+    {"(", TOKEN_OPEN},
+    {"[", TOKEN_OPEN},
+    {")", TOKEN_CLOSE},
+    {"]", TOKEN_CLOSE},
+    {"<=", TOKEN_LESS_OR_EQUAL},
+    {">=", TOKEN_GREATER_OR_EQUAL},
+    {"≤", TOKEN_LESS_OR_EQUAL},
+    {"≥", TOKEN_GREATER_OR_EQUAL},
+    {"<", TOKEN_LESS},
+    {">", TOKEN_GREATER},
+    {"==", TOKEN_EQUAL},
+    {"!=", TOKEN_UNEQUAL},
+    {"≠", TOKEN_UNEQUAL},
+    {"!", TOKEN_BANG},
+    {"&&", TOKEN_AND},
+    {"||", TOKEN_OR},
+    {"&", TOKEN_AND},
+    {"|", TOKEN_OR},
+    {"~=", TOKEN_UNEQUAL},
+    {"~", TOKEN_BANG},
 };
 
 // If the text begins with one of the options: steps over it and returns its index. Else −1.
@@ -122,7 +144,8 @@ Token token_read(const char *text) {
 }
 
 bool token_is(Token token, const char *word) {
-    return (size_t)token.length == strlen(word) && strncasecmp(token.start, word, strlen(word)) == 0;
+    return (size_t)token.length == strlen(word) &&
+           strncasecmp(token.start, word, strlen(word)) == 0;
 }
 
 // It is if reading it while rounding down, and while rounding up, gives the same.

@@ -152,7 +152,11 @@ bool solve_command(const Options *options, Fault *fault) {
     if (spec) {
         Executor executor = {.limits = {options->time_limit, options->memory_limit}};
         job.spec = spec->canonical;
-        solved = executor_run(&executor, job.spec,
+        job.labels = spec->labels;
+        MemoryLimit limit = {options->memory_limit * (1 << 20),
+                             "Take fewer cells or a lower degree, or raise --memory-limit."};
+        solved = check_cost(spec->cost, limit, fault) &&
+                 executor_run(&executor, job.spec,
                               &(Listener){show_progress, keep_chunk, &console, .interrupt = -1},
                               &pool, &job.outcome, fault) == SOLVED;
         executor_stop(&executor);

@@ -3,7 +3,9 @@
 #include "core/base/clock.h"
 #include "server/http/handlers.h"
 #include "server/json/document.h"
+#include "server/json/path.h"
 #include "server/json/tree.h"
+#include "server/spec/result.h"
 #include "server/spec/sweep.h"
 
 #include <string.h>
@@ -21,6 +23,10 @@ typedef struct {
     const cJSON *plan;
     cJSON *rows;  // each has every column that it has a value for
     cJSON *names; // of the columns
+    struct {
+        const char *name; // NULL unless a result lacks it
+        DeadEnd why;
+    } unknown[MAX_COLUMNS];
     bool pending;
 } Table;
 
@@ -57,13 +63,20 @@ static bool set_cell(cJSON *row, const char *name, const cJSON *value) {
            cJSON_AddItemToObject(row, name, cJSON_Duplicate(value, true));
 }
 
-static bool add_figures(const Table *table, const Job *job, const cJSON *outcome, cJSON *row) {
+static bool add_figures(Table *table, const Job *job, const cJSON *outcome, cJSON *row) {
     const cJSON *columns = json_at(table->plan, "columns");
     if (job->status == JOB_FAILED)
         return set_cell(row, "problem", json_at(outcome, "detail"));
     bool ok = true;
-    for (const cJSON *column = columns->child; column; column = column->next)
-        ok = ok && set_cell(row, column->valuestring, json_at(outcome, column->valuestring));
+    int index = 0;
+    for (const cJSON *column = columns->child; column; column = column->next, index++) {
+        const cJSON *value = json_at(outcome, column->valuestring);
+        ok = ok && set_cell(row, column->valuestring, value);
+        if (!value && !table->unknown[index].name) {
+            table->unknown[index].name = column->valuestring;
+            table->unknown[index].why = json_dead_end(outcome, column->valuestring);
+        }
+    }
     for (int i = 0; !columns->child && i < COUNT_OF(USUAL_COLUMNS); i++)
         ok = ok && set_cell(row, USUAL_COLUMNS[i], json_at(outcome, USUAL_COLUMNS[i]));
     char codes[40 * MAX_WARNINGS] = "";
@@ -97,10 +110,51 @@ static bool add_row(Request *request, Table *table, const char *id, int combinat
            out_of_memory(&request->fault);
 }
 
+static bool some_row_has(const Table *table, const char *name) {
+    const cJSON *row = table->rows->child;
+    while (row && !cJSON_GetObjectItemCaseSensitive(row, name))
+        row = row->next;
+    return row != NULL;
+}
+
+// A CSV file has no other place for them than the rows' warnings.
+static bool name_unknown_columns(Table *table) {
+    char codes[MAX_COLUMNS * 120] = "", joined[sizeof codes + 40 * MAX_WARNINGS];
+    for (int i = 0; i < MAX_COLUMNS; i++) {
+        const char *name = table->unknown[i].name;
+        if (name && (some_row_has(table, name) || strcmp(name, "problem") == 0))
+            table->unknown[i].name = NULL;
+        else if (name)
+            snprintf(codes + strlen(codes), sizeof codes - strlen(codes), " unknown_column:%.100s",
+                     name);
+    }
+    for (cJSON *row = table->rows->child; *codes && row; row = row->next) {
+        cJSON *cell = cJSON_GetObjectItemCaseSensitive(row, "warnings");
+        if (!cJSON_IsString(cell))
+            continue;
+        snprintf(joined, sizeof joined, "%s%s", cell->valuestring, codes + !*cell->valuestring);
+        if (!cJSON_SetValuestring(cell, joined))
+            return false;
+    }
+    return true;
+}
+
+static void put_unknown_columns(Writer *w, const char *key, const Table *table) {
+    open_array(w, key);
+    for (int i = 0; i < MAX_COLUMNS; i++) {
+        if (!table->unknown[i].name)
+            continue;
+        char message[2 * MESSAGE_SIZE];
+        snprintf(message, sizeof message, "No result has the column \"%.100s\": %s.",
+                 table->unknown[i].name, table->unknown[i].why.text);
+        put_warning(w, NULL, "unknown_column", message);
+    }
+    close_array(w);
+}
+
 static bool add_name(Table *table, const char *name, bool always) {
     const cJSON *other;
-    cJSON_ArrayForEach(other, table->rows) always |=
-        cJSON_GetObjectItemCaseSensitive(other, name) != NULL;
+    always |= some_row_has(table, name);
     cJSON_ArrayForEach(other, table->names) always &= strcmp(other->valuestring, name) != 0;
     return !always || cJSON_AddItemToArray(table->names, cJSON_CreateString(name));
 }
@@ -157,6 +211,7 @@ static bool reply_table(Request *request, int status, const Table *table) {
         close_object(w);
     }
     close_array(w);
+    put_unknown_columns(w, "warnings", table);
     close_object(w);
     return draft_reply(request, status, &draft);
 }
@@ -172,7 +227,7 @@ static bool fill_table(Request *request, Table *table) {
     for (const cJSON *id = json_at(table->plan, "jobs")->child; id; id = id->next)
         if (!add_row(request, table, id->valuestring, combination++, table->pending ? 0 : deadline))
             return false;
-    return name_columns(table) || out_of_memory(&request->fault);
+    return (name_columns(table) && name_unknown_columns(table)) || out_of_memory(&request->fault);
 }
 
 static bool submit(Request *request, Pool *pool) {

@@ -58,7 +58,7 @@ static bool reply_check(Request *request, const Spec *spec, void *nothing) {
         !draft_begin(request, &draft))
         return false;
     open_object(&draft.writer, NULL);
-    put_json(&draft.writer, "spec", spec->canonical.bytes);
+    put_labelled_spec(&draft.writer, "spec", spec->canonical, spec->labels);
     put_rim(&draft.writer, "outline", &rim, rules);
     close_object(&draft.writer);
     return draft_reply(request, MHD_HTTP_OK, &draft);

@@ -2,8 +2,12 @@
 #include "server/jobs/queue.h"
 
 static Submission submission_of(const Spec *spec, const char *owner, const char *batch) {
-    return (Submission){
-        {(const char *)spec->key, sizeof spec->key}, spec->canonical, spec->cost, owner, batch};
+    return (Submission){{(const char *)spec->key, sizeof spec->key},
+                        spec->canonical,
+                        spec->labels,
+                        spec->cost,
+                        owner,
+                        batch};
 }
 
 static bool check_open(const Scheduler *s, Fault *fault) {

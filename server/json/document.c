@@ -66,7 +66,8 @@ static bool blank_comments(Pool *pool, Text *text, Fault *fault) {
     for (const char *at = text->bytes; *at;) {
         const char *end = skip_comment(at);
         if (!end)
-            return refuse_at(*text, at, FAULT_SYNTAX, "this comment is never closed. Add */.", fault);
+            return refuse_at(*text, at, FAULT_SYNTAX, "this comment is never closed. Add */.",
+                             fault);
         if (!*end && end > at && at[1] == '/' && (depth > 0 || *copy == '\0') && strchr(at, '}'))
             return refuse_at(*text, at, FAULT_SYNTAX,
                              "this comment runs to the end of the text. curl -d joins a file's "

@@ -2,13 +2,33 @@
 
 enum { SMALL_DOFS = 30000, BYTES_OF_A_GMSH_CELL = 35, BASE_MEGABYTES = 40 };
 
+// A file's size overrates its cells, so they are counted where that could matter.
+static double gmsh_dofs(const Problem *problem) {
+    SCOPED Pool scratch = {0};
+    double per_cell = ldexp(dofs_per_cell(problem), 2 * problem->mesh.refine);
+    double dofs = per_cell * (double)problem->domain.file.size / BYTES_OF_A_GMSH_CELL;
+    MshContent content;
+    if (dofs <= SMALL_DOFS)
+        return dofs;
+    if (!msh_read(&scratch, problem->domain.file, &content, &(Fault){0}))
+        return 0; // the worker will say why
+    return per_cell * msh_triangle_count(&content);
+}
+
 static double first_mesh_dofs(const Problem *problem) {
-    const Domain *domain = &problem->domain;
-    double cells =
-        domain->kind == DOMAIN_GMSH
-            ? ldexp((double)domain->file.size / BYTES_OF_A_GMSH_CELL, 2 * problem->mesh.refine)
-            : domain_cell_estimate(domain, &problem->mesh);
-    return cells * dofs_per_cell(problem);
+    return problem->domain.kind == DOMAIN_GMSH
+               ? gmsh_dofs(problem)
+               : domain_cell_estimate(&problem->domain, &problem->mesh) * dofs_per_cell(problem);
+}
+
+// The last mesh that is solved for certain. A run to a tolerance stops where memory does; any other
+// goes on while the next mesh is within max_dofs.
+static double least_dofs(const Problem *problem, double first) {
+    const Adaptation *adapt = &problem->adapt;
+    if (!adapt->enabled || adapt->tolerance > 0)
+        return first;
+    double growth = problem->domain.kind == DOMAIN_BOX ? 8 : adapt->theta < 1 ? 2 : 4;
+    return greater(first, adapt->max_dofs / growth);
 }
 
 static bool expects_multigrid(const Problem *problem) {
@@ -35,6 +55,19 @@ static double bytes_per_dof(const Problem *problem, double dofs) {
     return (!saddle ? 1 : solid ? 8 : 4) * factor + 60.0 * problem->mode_count;
 }
 
+// Fitted from below. A thin box has small separators, and so less fill than a cube.
+static double least_bytes_per_dof(const Problem *problem, double dofs) {
+    if (problem->element == &C0IP && problem->equation == &BIHARMONIC &&
+        problem->solver.solver != &DIRECT_SOLVER)
+        return 250; // multigrid may serve
+    if (problem->domain.kind != DOMAIN_BOX)
+        return 0.3 * bytes_per_dof(problem, dofs);
+    double n[3];
+    box_cells(&problem->domain, &problem->mesh, n);
+    double thinness = lesser(n[0], lesser(n[1], n[2])) / cbrt(n[0] * n[1] * n[2]);
+    return 0.55 * thinness * bytes_per_dof(problem, dofs);
+}
+
 // A run to a tolerance mostly ends early, so it is small until it shows otherwise.
 Cost estimate_cost(const Problem *problem) {
     double first = first_mesh_dofs(problem);
@@ -44,7 +77,16 @@ Cost estimate_cost(const Problem *problem) {
     double solves =
         problem->equation->solve_system ? 5 + steps / 2.0 : greater(1, problem->mode_count / 12.0);
     double frames = lesser(MAX_FRAME_BYTES, 50.0 * steps * last);
-    return (Cost){
-        likely * solves <= SMALL_DOFS,
-        ceil(BASE_MEGABYTES + (last * bytes_per_dof(problem, last) + frames) / (1 << 20))};
+    double least = least_dofs(problem, first);
+    return (Cost){likely * solves <= SMALL_DOFS,
+                  ceil(BASE_MEGABYTES + (last * bytes_per_dof(problem, last) + frames) / (1 << 20)),
+                  least * least_bytes_per_dof(problem, least) / (1 << 20), least > first};
+}
+
+bool check_cost(Cost cost, MemoryLimit limit, Fault *fault) {
+    return cost.least_megabytes <= limit.bytes / (1 << 20) ||
+           FAIL(fault, FAULT_LIMIT, cost.by_adapting ? "/adapt/max_dofs" : "/mesh",
+                "This job would need %.0f to %.0f MB of memory, and may have %.0f MB. %s%s",
+                cost.least_megabytes, cost.megabytes, limit.bytes / (1 << 20),
+                cost.by_adapting ? "Lower adapt.max_dofs. " : "", limit.advice);
 }

@@ -60,9 +60,9 @@ static const struct {
     const char *name;
     Support support;
 } OTHER_SUPPORT_NAMES[] = {
-    {"fixed", CLAMPED}, {"built-in", CLAMPED}, {"pinned", SIMPLY_SUPPORTED},
+    {"fixed", CLAMPED},           {"built-in", CLAMPED},        {"pinned", SIMPLY_SUPPORTED},
     {"hinged", SIMPLY_SUPPORTED}, {"navier", SIMPLY_SUPPORTED}, {"guided", GUIDED},
-    {"symmetry", GUIDED}, {"sliding", GUIDED},
+    {"symmetry", GUIDED},         {"sliding", GUIDED},
 };
 
 // Navier's u = Δu = 0 is a simple support only where the edge is straight.

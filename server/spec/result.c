@@ -78,14 +78,17 @@ void put_probes(Writer *w, const char *key, const Field *field, const Probe *pro
     close_array(w);
 }
 
+void put_warning(Writer *w, const char *key, const char *code, const char *message) {
+    open_object(w, key);
+    put_string(w, "code", code);
+    put_string(w, "message", message);
+    close_object(w);
+}
+
 void put_warnings(Writer *w, const char *key, const Warnings *warnings) {
     open_array(w, key);
-    for (int i = 0; i < warnings->count; i++) {
-        open_object(w, NULL);
-        put_string(w, "code", warnings->items[i].code);
-        put_string(w, "message", warnings->items[i].message);
-        close_object(w);
-    }
+    for (int i = 0; i < warnings->count; i++)
+        put_warning(w, NULL, warnings->items[i].code, warnings->items[i].message);
     close_array(w);
 }
 

@@ -13,6 +13,7 @@ void put_progress(Writer *w, const char *key, Phase phase, const Result *result)
 
 void put_probes(Writer *w, const char *key, const Field *field, const Probe *probes, int count);
 
+void put_warning(Writer *w, const char *key, const char *code, const char *message);
 void put_warnings(Writer *w, const char *key, const Warnings *warnings);
 
 void put_rim(Writer *w, const char *key, const Rim *rim, const Rules *rules);

@@ -96,6 +96,8 @@ static const struct {
     {"solver", read_solver},
     {"probes", read_probes},
     {"report", read_report},
+    {"title", NULL},
+    {"comment", NULL},
     {"$schema", NULL},
 };
 
@@ -129,6 +131,16 @@ static bool read_keys(const Value *root, Text mesh, Problem *problem) {
     return true;
 }
 
+static bool read_label(const Value *root, const char *key, int most, const char **text) {
+    Value value = member(root, key);
+    *text = cJSON_GetStringValue(value.json);
+    if (value.json && !*text)
+        return refuse_type(&value, "text");
+    return !*text || strlen(*text) <= (size_t)most ||
+           REFUSE_AS(FAULT_LIMIT, &value, "The %s has %zu bytes; the limit is %d.", key,
+                     strlen(*text), most);
+}
+
 static Printer *begin_reading(Pool *pool, Text json, Reading *reading, Value *root, Fault *fault) {
     *reading = (Reading){pool, {.graph = graph_create(pool)}, .fault = fault};
     *root = (Value){.reading = reading, .json = json_parse(pool, json, fault)};
@@ -148,7 +160,9 @@ Spec *spec_read(Pool *pool, Text json, Text mesh, Fault *fault) {
         return NULL;
     spec->problem.graph = reading.scope.graph;
     open_object(&reading.echo, NULL);
-    if (!read_keys(&root, mesh, &spec->problem))
+    if (!read_keys(&root, mesh, &spec->problem) ||
+        !read_label(&root, "title", MAX_TITLE_BYTES, &spec->labels.title) ||
+        !read_label(&root, "comment", MAX_COMMENT_BYTES, &spec->labels.comment))
         return NULL;
     close_object(&reading.echo);
     if (pool_exhausted(pool, fault) || !printer_text(printer, &spec->canonical, fault))
@@ -167,6 +181,7 @@ bool spec_keep(Pool *pool, const Spec *spec, Spec *kept, Fault *fault) {
     *kept = *spec;
     kept->problem = (Problem){0};
     kept->canonical = text_copy(pool, spec->canonical.bytes, spec->canonical.size);
+    kept->labels = labels_copy(pool, spec->labels);
     return !pool_exhausted(pool, fault);
 }
 

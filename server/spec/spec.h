@@ -4,6 +4,7 @@
 #include "core/equation/problem.h"
 #include "server/json/text.h"
 #include "server/spec/cost.h"
+#include "server/spec/labels.h"
 
 enum {
     MAX_PROBES = 10000,
@@ -18,6 +19,7 @@ typedef struct {
     Problem problem;
     Text canonical;        // with every default filled in; it reads back as the same spec
     uint8_t key[KEY_SIZE]; // equal for specs with equal results
+    Labels labels;         // which are in neither
     Cost cost;
 } Spec;
 

@@ -1,55 +1,13 @@
 #include "server/spec/sweep.h"
 
+#include "server/json/path.h"
 #include "server/json/tree.h"
 #include "server/spec/value.h"
-
-#include <stdlib.h>
-#include <string.h>
-
-enum { KEY_BYTES = 100 };
-
-// Takes the next key off a path; false at its end.
-static bool next_key(const char **path, char key[KEY_BYTES]) {
-    *path += **path == '/' || **path == '.';
-    size_t length = strcspn(*path, "./");
-    snprintf(key, KEY_BYTES, "%.*s", (int)length, *path);
-    *path += length;
-    return length > 0;
-}
-
-static cJSON *child_of(const cJSON *node, const char *key) {
-    if (!cJSON_IsArray(node))
-        return cJSON_GetObjectItemCaseSensitive(node, key);
-    bool is_index = strlen(key) < 8 && !key[strspn(key, "0123456789")];
-    return is_index ? cJSON_GetArrayItem(node, (int)strtol(key, NULL, 10)) : NULL;
-}
-
-const cJSON *json_at(const cJSON *root, const char *path) {
-    for (char key[KEY_BYTES]; root && next_key(&path, key);)
-        root = child_of(root, key);
-    return root;
-}
 
 const cJSON *sweep_value(const cJSON *list, int combination) {
     for (const cJSON *later = list->next; later; later = later->next)
         combination /= cJSON_GetArraySize(later);
     return cJSON_GetArrayItem(list, combination % cJSON_GetArraySize(list));
-}
-
-// Objects on the way are made if need be.
-static bool set_at(cJSON *node, const char *path, const cJSON *value) {
-    char key[KEY_BYTES];
-    if (!next_key(&path, key) || strlen(path) > PLACE_SIZE)
-        return false;
-    cJSON *old = child_of(node, key);
-    if (!old && !cJSON_IsObject(node))
-        return false;
-    if (*path)
-        return set_at(old ? old : cJSON_AddObjectToObject(node, key), path, value);
-    cJSON *copy = cJSON_Duplicate(value, true);
-    return cJSON_IsArray(node) ? cJSON_ReplaceItemViaPointer(node, old, copy)
-           : old               ? cJSON_ReplaceItemInObjectCaseSensitive(node, key, copy)
-                               : cJSON_AddItemToObject(node, key, copy);
 }
 
 static bool blame(const Sweep *sweep, int combination, Pool *pool, Fault *fault) {
@@ -78,7 +36,7 @@ static bool read_combination(const Value *base, const Value *lists, Sweep *sweep
     if (!tree || !(*tree = cJSON_Duplicate(base->json, true)))
         return out_of_memory(fault);
     for (Value list = first_item(lists); list.json; list = next_item(list))
-        if (!set_at(*tree, list.key, sweep_value(list.json, combination)))
+        if (!json_set_at(*tree, list.key, sweep_value(list.json, combination)))
             return REFUSE(
                 &list, "The spec has no place for this. A path is like \"mesh.cells\" or "
                        "\"point_loads.0.value\", "

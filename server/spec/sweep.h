@@ -19,6 +19,3 @@ bool sweep_read(Pool *pool, Text json, Sweep *sweep, Fault *fault);
 
 // The value that one of the lists gives to a combination.
 const cJSON *sweep_value(const cJSON *list, int combination);
-
-// A path is "probes.0.u", or the JSON pointer "/probes/0/u". NULL if nothing is there.
-const cJSON *json_at(const cJSON *root, const char *path);

@@ -118,7 +118,8 @@ static bool refuse_key(const Value *item, const char *const *keys) {
     const char *parent = nearest_named(item->parent)->key, *word = item->json->string;
     const Synonym *meant = find_synonym(parent ? parent : "", word);
     if (meant && strcmp(meant->parent, parent ? parent : "") == 0 && is_listed(keys, meant->key))
-        return REFUSE(item, "The key \"%.60s\" is not known. Did you mean \"%s\"?", word, meant->key);
+        return REFUSE(item, "The key \"%.60s\" is not known. Did you mean \"%s\"?", word,
+                      meant->key);
     bool in_spec = parent ? strcmp(parent, "plate") == 0 : is_listed(keys, "domain");
     if (meant && in_spec)
         return REFUSE(item, "The key \"%.60s\" is not known here. Give it as \"%s\", as in %s%s.",

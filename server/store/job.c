@@ -44,7 +44,7 @@ void put_job(Writer *w, const char *key, const Job *job) {
     put_bool(w, "cached", job->cached);
     put_string(w, "created", timestamp(job->created_at).text);
     if (job->spec.bytes)
-        put_json(w, "spec", job->spec.bytes);
+        put_labelled_spec(w, "spec", job->spec, job->labels);
     put_json(w, "progress", job->status == JOB_RUNNING && *job->progress ? job->progress : NULL);
     if (job->spec.bytes) {
         put_json(w, "result", job->status == JOB_DONE ? job->outcome.bytes : NULL);

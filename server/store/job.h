@@ -1,7 +1,7 @@
 // A job as a client sees it.
 #pragma once
 
-#include "server/json/writer.h"
+#include "server/spec/labels.h"
 
 #include <stdint.h>
 
@@ -16,6 +16,7 @@ typedef struct {
     bool cached;
     char progress[PROGRESS_SIZE]; // JSON, while it runs
     Text spec, outcome;           // the outcome is the result or the problem
+    Labels labels;                // loaded with those texts
     int http_status;              // of the outcome
 } Job;
 

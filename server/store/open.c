@@ -11,9 +11,10 @@
 EMBED(MIGRATION_1, "schema/migrations/001-jobs.sql");
 EMBED(MIGRATION_2, "schema/migrations/002-memos.sql");
 EMBED(MIGRATION_3, "schema/migrations/003-users.sql");
+EMBED(MIGRATION_4, "schema/migrations/004-labels.sql");
 
 // The file's user_version is the number of these that it has had. Released ones never change.
-static const char *const MIGRATIONS[] = {MIGRATION_1, MIGRATION_2, MIGRATION_3};
+static const char *const MIGRATIONS[] = {MIGRATION_1, MIGRATION_2, MIGRATION_3, MIGRATION_4};
 
 enum { APPLICATION_ID = 0x42484d44, LOCK_TRIES = 40, CHECKPOINT_PAGES = 2000 }; // "BHMD"
 

@@ -63,10 +63,11 @@ static bool find_computation(Database *db, Text key, Job *job) {
 
 static void insert_job(Database *db, Submission submission, const Job *job) {
     SQL(db,
-        "INSERT INTO jobs (id, computation, cached, created_at, used_at, owner, batch)"
-        " VALUES (?1, ?2, ?3, ?4, ?4, ?5, ?6)",
-        "siiiss", job->id, job->computation, (int64_t)job->cached, job->created_at,
-        submission.owner, submission.batch);
+        "INSERT INTO jobs (id, computation, cached, created_at, used_at, owner, batch, title, "
+        "comment)"
+        " VALUES (?1, ?2, ?3, ?4, ?4, ?5, ?6, ?7, ?8)",
+        "siiissss", job->id, job->computation, (int64_t)job->cached, job->created_at,
+        submission.owner, submission.batch, submission.labels.title, submission.labels.comment);
     touch_computation(db, job->computation, job->created_at);
 }
 
@@ -91,6 +92,7 @@ static void file_hit(Database *db, void *context) {
         insert_job(db, lookup->submission, lookup->job);
         find_outcome(db, lookup->pool, lookup->job);
         lookup->job->spec = lookup->submission.spec;
+        lookup->job->labels = lookup->submission.labels;
     }
 }
 
@@ -161,6 +163,15 @@ static Text find_spec(Database *db, int64_t computation, Pool *pool) {
     return next_row(db, row) ? column_text(pool, row, 0) : (Text){0};
 }
 
+static Labels find_labels(Database *db, const Job *job, Pool *pool) {
+    sqlite3_stmt *row =
+        query(db, "SELECT title, comment FROM jobs WHERE number = ?", "i", job->number);
+    if (!next_row(db, row))
+        return (Labels){0};
+    return labels_copy(pool, (Labels){(const char *)sqlite3_column_text(row, 0),
+                                      (const char *)sqlite3_column_text(row, 1)});
+}
+
 bool store_find_job(Database *db, const char *id, Pool *pool, Job *job, Fault *fault) {
     transaction_begin(db, READING);
     sqlite3_stmt *row = query(db, JOB_COLUMNS "WHERE jobs.id = ?", "s", id);
@@ -169,6 +180,7 @@ bool store_find_job(Database *db, const char *id, Pool *pool, Job *job, Fault *f
         *job = job_in(row);
     if (found && pool) {
         job->spec = find_spec(db, job->computation, pool);
+        job->labels = find_labels(db, job, pool);
         find_outcome(db, pool, job);
     }
     if (!transaction_end(db, fault) || (pool && pool_exhausted(pool, fault)))

@@ -17,6 +17,7 @@ bool store_recover(Database *db, Pool *pool, Pending **pending, int *count, Faul
 
 typedef struct {
     Text key, spec;
+    Labels labels;
     Cost cost;
     const char *owner;
     const char *batch; // or NULL

@@ -9,6 +9,8 @@ export type Rule = { type: Support; where?: Formula; name?: Formula; data?: Form
 export type Polygon = { polygon: Point[]; holes?: Point[][]; slits?: Point[][] };
 
 export type Spec = {
+  title?: string;
+  comment?: string;
   domain?: string | Record<string, Json>;
   equation?: string | { type: string; [key: string]: Json };
   boundary?: Support | Rule[];

@@ -13,6 +13,7 @@ interface Listing {
 }
 
 export function jobTitle({ spec }: Job): string {
+  if (spec.title?.trim()) return spec.title;
   return `${shapeTitle(domainKind(spec))}: ${equationIn(spec).title.replace(/^(?!Monge)./, (first) => first.toLowerCase())}`;
 }
 
