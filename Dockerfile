@@ -1,23 +1,25 @@
 # docs/server.md tells how to run the image.
+# For Debian 13, pass --build-arg BASE=debian:trixie-slim.
 ARG BASE=debian:bookworm-slim
 
 FROM ${BASE} AS build
 WORKDIR /src
 COPY deploy/install-packages deploy/
-RUN deploy/install-packages build
+RUN deploy/install-packages build deb
 COPY package.json package-lock.json .npmrc ./
 RUN npm ci --omit=dev --ignore-scripts --no-audit --no-fund --loglevel=error
 COPY Makefile tsconfig.json ./
 COPY schema schema
 COPY core core
 COPY server server
-RUN make && strip build/biharmd
+COPY deploy/debian/library-packages deploy/debian/
+RUN make && strip build/biharmd && deploy/debian/library-packages build/biharmd >build/libraries
 
 FROM ${BASE}
+COPY --from=build /src/build/libraries /usr/local/share/biharmd/
 RUN apt-get update \
-    && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
-        libopenblas0-pthread liblapacke libcholmod3 libumfpack5 libarpack2 libcjson1 \
-        libmicrohttpd12 libsqlite3-0 libnettle8 libpng16-16 zlib1g libgmsh4.8 curl \
+    && DEBIAN_FRONTEND=noninteractive apt-get satisfy -y --no-install-recommends \
+        "$(cat /usr/local/share/biharmd/libraries)" curl \
     && apt-get clean && rm -rf /var/lib/apt/lists/* \
     && groupadd --gid 10001 biharmd \
     && useradd --uid 10001 --gid 10001 --home-dir /var/lib/biharmd --shell /usr/sbin/nologin biharmd \

@@ -3,7 +3,7 @@
 # make bench    timings beside FEniCSx     make format   rewrite the sources in the project's style
 # make install  to PREFIX (/usr/local)     make clean
 # make test-long   the tests that are too slow for `make test`
-# Each installs the Debian or Ubuntu packages that it lacks.
+# Each installs the Debian packages that it lacks. Building is tried on Debian 12 and 13.
 
 BUILD ?= build
 PAGE := $(BUILD)/web

@@ -1,5 +1,5 @@
 # shellcheck shell=sh
-# What the trials of the image and of the package share.
+# What the trials share.
 
 check() {
     what=$1 && shift
@@ -45,13 +45,17 @@ stop() {
     daemon=
 }
 
+# A hole and a slit take every call to Gmsh that biharmd has.
+polygon='{"polygon": [[0, 0], [4, 0], [4, 3], [0, 3]], "holes": [[[1, 1], [2, 1], [1, 2]]],
+          "slits": [[[3, 1], [3, 2]]]}'
+
 # Usage: use LOAD. A new load keeps the cache from answering. Sets $job.
 use() {
     check "the page" has '<html' / --compressed
     (token= && check "no token, no job" answers 401 /v1/solve -d '{"domain": "unit-square", "f": 1}')
     check "a square" answers 200 '/v1/solve?wait=180' -d "{\"domain\": \"unit-square\", \"f\": $1}"
     check "a polygon, by Gmsh" answers 200 '/v1/solve?wait=180' -D /tmp/headers \
-        -d "{\"domain\": {\"polygon\": [[0, 0], [2, 0], [1, 1]]}, \"f\": $1}"
+        -d "{\"domain\": $polygon, \"f\": $1}"
     job=$(sed -n 's/^location: \(.*\)\r/\1/ip' /tmp/headers)
     check "its events" has '^event: done' "$job/events"
     check "its export" has VTKFile "$job/field?format=vtu"

@@ -104,6 +104,7 @@ static bool set_option(const Option *option, const char *source, const char *tex
     } else if (text_is_number(text, &number) && number >= option->least && number <= option->most &&
                (option->kind == NUMBER || number == floor(number))) {
         *(double *)field = number;
+        options->has_memory_limit |= field == &options->memory_limit;
     } else {
         return FAIL(fault, FAULT_BAD_REQUEST, "",
                     "%s should be a %snumber from %.10g to %.10g, not \"%s\".", source,

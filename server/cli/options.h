@@ -13,7 +13,8 @@ typedef struct {
     double port, connections, workers, express, cluster_jobs, queue, user_queue, drain;
     double max_db_size, time_limit, memory_limit, total_memory, mode, step;
     bool allow_anonymous, quiet, show_mesh, help;
-    const char *words[2]; // the arguments that are no options
+    bool has_memory_limit; // or is it the default, which fits only this machine?
+    const char *words[2];  // the arguments that are no options
 } Options;
 
 // `arguments` follow the command's name, and end with NULL.

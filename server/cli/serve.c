@@ -19,7 +19,7 @@ static bool choose_scheduling(const Options *o, SchedulerOptions *settings, Faul
         .workers = (int)o->workers,
         .express = (int)o->express,
         .cluster_jobs = slurm ? (int)o->cluster_jobs : 0,
-        .cluster = {o->slurm_program, o->slurm_options},
+        .cluster = {o->slurm_program, o->slurm_options, o->has_memory_limit ? o->memory_limit : 0},
         .queue_length = (int)o->queue,
         .user_queue = (int)o->user_queue,
         .limits = {o->time_limit,

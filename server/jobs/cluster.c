@@ -1,5 +1,7 @@
 #include "server/jobs/cluster.h"
 
+#include "server/jobs/nodes.h"
+
 #include <errno.h>
 #include <limits.h>
 #include <math.h>
@@ -31,15 +33,36 @@ static bool find_srun(char path[PATH_MAX]) {
     return false;
 }
 
-// Slurm itself is not asked: small jobs and the cache should be served while it is down.
-bool cluster_check(const Cluster *cluster, Fault *fault) {
+// Slurm need not answer: small jobs and the cache should be served while it is down.
+bool cluster_check(Cluster *cluster, Fault *fault) {
     char srun[PATH_MAX];
     if (cluster->program && *cluster->program != '/')
         return FAIL(fault, FAULT_INVALID, "",
                     "--slurm-program must be an absolute path, as the nodes see it.");
-    return find_srun(srun) ||
-           FAIL(fault, FAULT_UNAVAILABLE, "",
-                "There is no srun on the PATH. Install Slurm's client, or take --executor local.");
+    if (!find_srun(srun))
+        return FAIL(
+            fault, FAULT_UNAVAILABLE, "",
+            "There is no srun on the PATH. Install Slurm's client, or take --executor local.");
+    cluster_survey(cluster, -1);
+    return true;
+}
+
+// A Slurm that does not count memory gives every node 1 MB, which is no answer either.
+void cluster_survey(Cluster *cluster, int interrupt) {
+    double megabytes = largest_node_megabytes(cluster->options, interrupt);
+    if (megabytes > SPARE_MEGABYTES)
+        cluster->node_megabytes = megabytes;
+}
+
+MemoryLimit cluster_memory_limit(const Cluster *cluster) {
+    double node = cluster->node_megabytes;
+    double by_node = node > 0 ? node - SPARE_MEGABYTES : INFINITY;
+    if (cluster->memory_limit > 0 && cluster->memory_limit < by_node)
+        return (MemoryLimit){cluster->memory_limit * (1 << 20),
+                             "Take fewer cells or a lower degree, or raise --memory-limit."};
+    return (MemoryLimit){by_node * (1 << 20),
+                         "No node of the partition has more. Take fewer cells or a lower degree, "
+                         "or name a partition with larger nodes in --slurm-options."};
 }
 
 // The kernel marks the path once an upgrade has replaced the file.
@@ -141,31 +164,53 @@ void cluster_end(const Executor *executor, bool gently) {
     waitpid(executor->pid, NULL, 0);
 }
 
-// srun's exit status tells little: after a lost node it is 0. The first row that fits counts.
-static const struct {
+typedef struct {
     const char *signs[4];
     FaultKind kind;
     const char *message;
-} CAUSES[] = {
-    {{"node failure"},
+    bool node_lost;
+} Cause;
+
+// srun's exit status tells little: after a lost node it is 0. The first row that fits counts.
+static const Cause CAUSES[] = {
+    // Until Slurm misses a lost node, it goes on giving it jobs, whose launch then fails.
+    {{"node failure", "application launch failed"},
      FAULT_INTERNAL,
-     "The cluster lost the node that ran this job. Post the spec again."},
+     .message = "The cluster lost the node that ran this job. Post the spec again.",
+     .node_lost = true},
     {{"memory limit", "out of memory", "oom-kill", "oom_kill"},
      FAULT_LIMIT,
-     "Slurm ended this job because it ran out of memory. Take fewer unknowns."},
+     .message = "Slurm ended this job because it ran out of memory. Take fewer unknowns, or check "
+                "--mem in --slurm-options."},
     {{"due to time limit"},
      FAULT_LIMIT,
-     "Slurm ended this job at its own time limit. Take fewer unknowns, or check --slurm-options."},
+     .message = "Slurm ended this job at its own time limit. Take fewer unknowns, or check "
+                "--slurm-options."},
     {{"execve()"},
      FAULT_UNAVAILABLE,
-     "The node cannot run biharmd. Install it there, and name it with --slurm-program."},
+     .message = "The node cannot run biharmd. Install it there, and name it with --slurm-program."},
     {{"cancelled", "revoked", "step aborted"},
      FAULT_INTERNAL,
-     "This job was cancelled or preempted in Slurm. Post the spec again."},
+     .message = "This job was cancelled or preempted in Slurm. Post the spec again."},
+    {{"memory specification"},
+     FAULT_UNAVAILABLE,
+     .message = "Slurm did not accept this job's memory. Set --memory-limit 300 MB below the most "
+                "that Slurm gives a job, and check --slurm-options."},
     {{"unable to allocate"},
      FAULT_UNAVAILABLE,
-     "Slurm did not accept this job. Check the cluster, --slurm-options and the limits."},
+     .message =
+         "Slurm did not accept this job. Check the cluster, --slurm-options and the limits."},
 };
+
+static const Cause WORKER_DIED = {
+    .kind = FAULT_INTERNAL,
+    .message = "The worker process died on its node during this job. Post the spec again, and "
+               "report it if it recurs."};
+
+static const Cause NO_WORKER = {
+    .kind = FAULT_UNAVAILABLE,
+    .message = "No worker could be started on the cluster. Check Slurm, --slurm-options and "
+               "--slurm-program."};
 
 // The end of what srun wrote, on one line and in ASCII.
 static void read_complaints(int file, char quote[QUOTE_SIZE]) {
@@ -179,29 +224,21 @@ static void read_complaints(int file, char quote[QUOTE_SIZE]) {
     quote[length > 0 ? length : 0] = 0;
 }
 
-static void name_cause(const char *quote, bool greeted, Fault *fault) {
-    for (int i = 0; i < COUNT_OF(CAUSES); i++)
-        for (int k = 0; k < COUNT_OF(CAUSES[i].signs) && CAUSES[i].signs[k]; k++)
-            if (strcasestr(quote, CAUSES[i].signs[k])) {
-                fault_set(fault, CAUSES[i].kind, "", "%s", CAUSES[i].message);
-                return;
-            }
-    if (greeted)
-        fault_set(fault, FAULT_INTERNAL, "",
-                  "The worker process died on its node during this job. Post the spec again, and "
-                  "report it if it recurs.");
-    else
-        fault_set(fault, FAULT_UNAVAILABLE, "",
-                  "No worker could be started on the cluster. Check Slurm, --slurm-options and "
-                  "--slurm-program.");
+static const Cause *find_cause(const char *quote, bool greeted) {
+    for (const Cause *cause = CAUSES; cause < CAUSES + COUNT_OF(CAUSES); cause++)
+        for (int k = 0; k < COUNT_OF(cause->signs) && cause->signs[k]; k++)
+            if (strcasestr(quote, cause->signs[k]))
+                return cause;
+    return greeted ? &WORKER_DIED : &NO_WORKER;
 }
 
-void cluster_explain(const Executor *executor, Fault *fault) {
+void cluster_explain(Executor *executor, Fault *fault) {
     char quote[QUOTE_SIZE];
     read_complaints(executor->complaints, quote);
-    name_cause(quote, executor->greeted, fault);
-    if (*quote)
-        fault_set(fault, fault->kind, "", "%s Slurm said: %s", fault->detail, quote);
+    const Cause *cause = find_cause(quote, executor->greeted);
+    executor->node_lost = cause->node_lost;
+    fault_set(fault, cause->kind, "", "%s%s%s", cause->message, *quote ? " Slurm said: " : "",
+              quote);
 }
 
 static long slurm_number(const char *name) {

@@ -4,6 +4,13 @@
 
 #include "server/jobs/executor.h"
 
+// Asks Slurm for the nodes' memory. With no answer, the last one stands.
+void cluster_survey(Cluster *cluster, int interrupt);
+
+// The lesser of the administrator's limit and what the largest node can give. INFINITY while
+// neither is known.
+MemoryLimit cluster_memory_limit(const Cluster *cluster);
+
 // Starts srun on the channel, and sets the executor's `pid` and `complaints`. Returns 0 or an
 // errno.
 int cluster_spawn(Executor *executor, int channel, char **environment);
@@ -12,8 +19,8 @@ int cluster_spawn(Executor *executor, int channel, char **environment);
 // a moment to leave by itself, so that Slurm does not record the job as cancelled.
 void cluster_end(const Executor *executor, bool gently);
 
-// Why srun ended before the job did, with its own words.
-void cluster_explain(const Executor *executor, Fault *fault);
+// Why srun ended before the job did, with its own words. Sets the executor's `node_lost`.
+void cluster_explain(Executor *executor, Fault *fault);
 
 // For the worker: if Slurm started it without binding it to its cores, it binds itself.
 void cluster_keep_to_cores(void);

@@ -3,6 +3,7 @@
 #include "core/base/clock.h"
 #include "server/jobs/cluster.h"
 #include "server/jobs/frame.h"
+#include "server/log.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -16,6 +17,9 @@
 
 // Without a heartbeat for so long, a worker counts as hung.
 enum { SILENT_SECONDS = 20 };
+
+// On a cluster. The first grant is enough for multigrid to fall back on the direct solver.
+enum { LEAST_MEGABYTES = 500, GRANT_PER_ESTIMATE = 3, GRANT_GROWTH = 4, MAX_LOST_NODES = 3 };
 
 // A worker is one core. Libraries read these as they load, which is why workers are not just
 // forked. Huge pages save most of the time that a large factor spends in page faults.
@@ -79,7 +83,7 @@ bool executor_start(Executor *executor, Fault *fault) {
         error = executor->cluster ? cluster_spawn(executor, ends[1], environment)
                                   : spawn_worker(&executor->pid, ends[1],
                                                  executor->limits.megabytes, environment);
-        executor->greeted = false;
+        executor->greeted = executor->field_begun = executor->node_lost = false;
         executor->channel = ends[0];
         fcntl(ends[0], F_SETFL, O_NONBLOCK);
         close(ends[1]);
@@ -118,6 +122,7 @@ void executor_stop(Executor *executor) {
 
 static Ending break_off(Executor *executor, Transfer transfer, Fault *fault) {
     end_process(executor, transfer == CHANNEL_CLOSED, fault);
+    executor->node_lost = transfer == SILENT || (transfer == CHANNEL_CLOSED && executor->node_lost);
     if (transfer == TIMED_OUT)
         fault_set(fault, FAULT_LIMIT, "",
                   "The job ran past the time limit of %g s. Take fewer unknowns, or raise "
@@ -170,6 +175,7 @@ static Ending converse(Executor *executor, Text spec, const Listener *listener, 
         if (transfer != TRANSFERRED)
             break;
         *heard |= kind != FRAME_GREETING && kind != FRAME_HEARTBEAT;
+        executor->field_begun |= kind == FRAME_FIELD;
         if (kind == FRAME_GREETING) {
             if (!accept_greeting(executor, payload, fault))
                 return FAILED;
@@ -204,12 +210,50 @@ static Ending converse(Executor *executor, Text spec, const Listener *listener, 
     return break_off(executor, transfer, fault);
 }
 
+bool ran_out_of_memory(const Fault *fault) {
+    Fault model;
+    out_of_memory(&model);
+    return fault->kind == model.kind && strcmp(fault->detail, model.detail) == 0;
+}
+
+// A job starts again if its node is lost, and with more memory if it outgrows its grant. Not so
+// once its field has begun to arrive, since the listener cannot take that back.
+static Ending run_on_cluster(Executor *executor, Text spec, const Listener *listener, Pool *pool,
+                             Text *result, Fault *fault) {
+    cluster_survey(executor->cluster, listener->interrupt);
+    MemoryLimit limit = cluster_memory_limit(executor->cluster);
+    double most = limit.bytes / (1 << 20);
+    double grant = greater(LEAST_MEGABYTES, GRANT_PER_ESTIMATE * executor->estimated_megabytes);
+    for (int lost_nodes = 0;;) {
+        bool heard = false;
+        executor_stop(executor); // an earlier Slurm job has other limits
+        executor->limits.megabytes = lesser(grant, most);
+        if (!executor_start(executor, fault))
+            return FAILED;
+        Ending ending = converse(executor, spec, listener, pool, result, &heard, fault);
+        if (ending != FAILED || executor->field_begun)
+            return ending;
+        if (ran_out_of_memory(fault) && grant < most) {
+            log_line("a job outgrew %.0f MB on the cluster, and starts again with more", grant);
+            grant *= GRANT_GROWTH;
+        } else if (executor->node_lost && ++lost_nodes < MAX_LOST_NODES) {
+            log_line("a job lost its node, and starts again. The problem was: %s", fault->detail);
+        } else {
+            break;
+        }
+    }
+    if (ran_out_of_memory(fault))
+        fault_set(fault, FAULT_LIMIT, "", "The job needs more than the %.0f MB that it may use. %s",
+                  most, limit.advice);
+    return FAILED;
+}
+
 // A worker that died or hung while idle is not the job's fault, so the job gets a second one, but
 // never a third.
 Ending executor_run(Executor *executor, Text spec, const Listener *listener, Pool *pool,
                     Text *result, Fault *fault) {
     if (executor->cluster)
-        executor_stop(executor); // an earlier Slurm job has that job's limits
+        return run_on_cluster(executor, spec, listener, pool, result, fault);
     for (;;) {
         bool was_idle = executor->pid != 0, heard = false;
         if (!executor_start(executor, fault))

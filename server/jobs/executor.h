@@ -10,24 +10,34 @@ typedef struct {
     double seconds, megabytes; // for each job
 } Limits;
 
+typedef struct {
+    double bytes;
+    const char *advice; // a sentence for a job that needs more
+} MemoryLimit;
+
 // A Slurm cluster, whose nodes run the same program.
 typedef struct {
-    const char *program; // its path on the nodes; NULL for the daemon's own
-    const char *options; // further words for srun, parted by spaces; or NULL
+    const char *program;           // its path on the nodes; NULL for the daemon's own
+    const char *options;           // further words for srun, parted by spaces; or NULL
+    double memory_limit;           // the administrator's for each job, in megabytes; or 0
+    _Atomic double node_megabytes; // of the largest node; 0 until Slurm has told
 } Cluster;
 
-// Can this machine start jobs there?
-bool cluster_check(const Cluster *cluster, Fault *fault);
+// Can this machine start jobs there? Also learns the nodes' memory, if Slurm is up.
+bool cluster_check(Cluster *cluster, Fault *fault);
 
-// A local worker serves many jobs. On a cluster executor_run starts one for the job, with these
-// limits, and its time counts from when it gets a node.
+// A local worker serves many jobs. On a cluster executor_run starts one for the job, and sets
+// its memory by the estimate. Its time counts from when it gets a node.
 typedef struct {
     Limits limits;
-    const Cluster *cluster; // or NULL
-    pid_t pid;              // of the worker or of srun; 0 while there is no process
+    Cluster *cluster;           // or NULL
+    double estimated_megabytes; // of the next job on the cluster
+    pid_t pid;                  // of the worker or of srun; 0 while there is no process
     int channel;
     int complaints; // a file with srun's standard error
     bool greeted;
+    bool field_begun; // has the listener got a part of the field?
+    bool node_lost;   // is that why the process ended?
 } Executor;
 
 typedef struct {
@@ -48,3 +58,6 @@ void executor_stop(Executor *executor);
 // SOLVED leaves the result's JSON in the pool; FAILED leaves a fault.
 Ending executor_run(Executor *executor, Text spec, const Listener *listener, Pool *pool,
                     Text *result, Fault *fault);
+
+// Did the job fail at its memory limit?
+bool ran_out_of_memory(const Fault *fault);

@@ -1,6 +1,9 @@
 // Who runs next. Large computations share `workers` slots and the memory, and the express workers
 // keep a way open for small ones.
+#include "server/jobs/policy.h"
+
 #include "core/base/clock.h"
+#include "server/jobs/cluster.h"
 #include "server/jobs/queue.h"
 
 #include <sys/eventfd.h>
@@ -10,6 +13,36 @@ enum { SMALL_SECONDS = 5, SMALL_MEGABYTES = 150 };
 static double claim_of(const Scheduler *s, const Work *work) {
     return lesser(work->cost.megabytes,
                   work->cost.small ? SMALL_MEGABYTES : s->options.limits.megabytes);
+}
+
+static MemoryLimit local_memory_limit(const SchedulerOptions *o) {
+    return (MemoryLimit){
+        lesser(o->limits.megabytes, o->total_megabytes) * (1 << 20),
+        o->limits.megabytes < o->total_megabytes
+            ? "Take fewer cells or a lower degree, or raise --memory-limit."
+            : "Take fewer cells or a lower degree, or raise --memory-limit and --total-memory."};
+}
+
+static bool cluster_gives_more(const SchedulerOptions *o) {
+    return o->cluster_jobs > 0 &&
+           cluster_memory_limit(&o->cluster).bytes > local_memory_limit(o).bytes;
+}
+
+// A small job starts here, and moves to the cluster if it needs to.
+MemoryLimit job_memory_limit(const Scheduler *s, bool small) {
+    const SchedulerOptions *o = &s->options;
+    bool by_cluster = small ? cluster_gives_more(o) : o->cluster_jobs > 0;
+    return by_cluster ? cluster_memory_limit(&o->cluster) : local_memory_limit(o);
+}
+
+bool moves_to_cluster(Runner *runner, const Fault *failure) {
+    Scheduler *s = runner->scheduler;
+    if (runner->remote || !ran_out_of_memory(failure) || !cluster_gives_more(&s->options))
+        return false;
+    pthread_mutex_lock(&s->mutex);
+    runner->work->cost.small = false;
+    pthread_mutex_unlock(&s->mutex);
+    return true;
 }
 
 Census take_census(const Scheduler *s) {

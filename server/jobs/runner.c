@@ -1,5 +1,6 @@
 // The thread beside each worker: it takes a queued computation, runs it, and stores the end.
 #include "core/base/clock.h"
+#include "server/jobs/policy.h"
 #include "server/jobs/queue.h"
 #include "server/json/problem.h"
 #include "server/log.h"
@@ -85,6 +86,8 @@ static void run_work(Runner *runner, Executor *executor) {
         ending = failure.kind == FAULT_LOCKED && pause_to_retry(runner) ? SOLVED : FAILED;
     if (ending != FAILED || failure.kind == FAULT_LOCKED) // called off while it waited for the lock
         return;
+    if (moves_to_cluster(runner, &failure))
+        return;
     if (problem_status(failure.kind) >= 500)
         log_line("computation %lld failed: %s", (long long)computation, failure.detail);
     while (!record_failure(runner, &failure, &fault) && pause_to_retry(runner))
@@ -117,10 +120,8 @@ static Work *take_work(Runner *runner, Executor *executor) {
         work->started = work->user->last_start = clock_seconds();
         work->holders++;
         runner->chunk_count = 0;
+        executor->estimated_megabytes = work->cost.megabytes;
     }
-    if (work && runner->remote) // enough for multigrid to fall back on the direct solver
-        executor->limits.megabytes =
-            lesser(s->options.limits.megabytes, greater(500, 3 * work->cost.megabytes));
     pthread_mutex_unlock(&s->mutex);
     return work;
 }
@@ -129,7 +130,7 @@ static Work *take_work(Runner *runner, Executor *executor) {
 // for it.
 void *runner_main(void *context) {
     Runner *runner = context;
-    const SchedulerOptions *options = &runner->scheduler->options;
+    SchedulerOptions *options = &runner->scheduler->options;
     Executor executor = {.limits = options->limits,
                          .cluster = runner->remote ? &options->cluster : NULL};
     executor.limits.megabytes = lesser(options->limits.megabytes, options->total_megabytes);

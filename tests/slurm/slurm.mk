@@ -1,4 +1,4 @@
-# make test-slurm   --executor slurm against a real Slurm of one node; needs root
+# make test-slurm   --executor slurm against a real Slurm of three nodes; needs root
 
 .PHONY: test-slurm
 

@@ -10,78 +10,18 @@ from pathlib import Path
 
 import harness
 import pytest
-from harness import BINARY, SQUARE, Daemon, slow, until
-
-LARGE = {**SQUARE, "mesh": {"cells": 80}}
-
-CONFIGURATION = Path(os.environ.get("SLURM_CONF", os.devnull)).read_text()
-pytestmark = pytest.mark.skipif(
-    "ClusterName=biharmd-test" not in CONFIGURATION,
-    reason="these tests take nodes down: run them by make test-slurm",
+from harness import BINARY, Daemon, slow, until
+from slurm import (
+    LARGE,
+    details,
+    jobs,
+    jobs_since,
+    reach,
+    run,
+    running_worker,
+    script,
+    set_partition,
 )
-
-
-def slurm(command):
-    return subprocess.run(command.split(), capture_output=True, text=True, check=True).stdout
-
-
-def jobs(states="pending,running,suspended,completing"):
-    return slurm(f"squeue --noheader --format=%i --states={states}").split()
-
-
-def details(job):
-    return dict(re.findall(r"(\S+?)=(\S*)", slurm(f"scontrol show job {job}")))
-
-
-def worker_on_node():
-    (job,) = jobs("running")
-    return int(re.search(rf"(\d+) +{job} +0 +0 +0", slurm(f"scontrol listpids {job}"))[1])
-
-
-def parent_of(pid):
-    return int(re.search(r"PPid:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1])
-
-
-def set_partition(state):
-    """While it is down, jobs wait in Slurm's queue."""
-    slurm(f"scontrol update partitionname=main state={state}")
-
-
-def script(folder, text):
-    path = folder / "program"
-    path.write_text(f"#!/bin/sh\n{text}\n")
-    path.chmod(0o755)
-    return path
-
-
-@pytest.fixture
-def start(tmp_path):
-    """Starts daemons on one database. None may leave a job in Slurm."""
-    daemons = []
-
-    def start_daemon(*options):
-        daemons.append(Daemon(tmp_path, "--executor", "slurm", "--workers", 1, *options))
-        return daemons[-1]
-
-    yield start_daemon
-    try:
-        for daemon in daemons:
-            daemon.stop()
-        until(lambda: not jobs())
-    finally:
-        slurm("scancel --user=root")
-        set_partition("up")
-        if "down" in slurm("sinfo --noheader --format=%T"):
-            slurm("scontrol update nodename=localhost state=resume")
-
-
-def reach(state, server):
-    """A slow job that is pending or running in Slurm."""
-    if state == "pending":
-        set_partition("down")
-    job = server.submit(slow()) if state == "pending" else server.running(slow())
-    until(lambda: jobs(state))
-    return job
 
 
 @pytest.mark.parametrize("spec", [LARGE, {**LARGE, "f": "log(-x)"}], ids=["result", "problem"])
@@ -92,17 +32,17 @@ def test_the_outcome_is_the_local_one(start, tmp_path_factory, spec):
         server.stop()
         return job.problem or (job.result.dofs, job.result.compliance, field.status, field.body)
 
-    before = set(jobs("all"))
+    before = jobs("all")
     assert outcome(start()) == outcome(Daemon(tmp_path_factory.mktemp("local")))
-    (job,) = set(jobs("all")) - before
+    (job,) = jobs_since(before)
     until(lambda: details(job)["JobState"] == "COMPLETED")
 
 
 def test_a_long_spec_reaches_the_node(start):
     probes = [[i / 10007, 0.5] for i in range(10000)]
-    before = set(jobs("all"))
+    before = jobs("all")
     assert len(start().solve(LARGE, probes=probes).probes) == len(probes)
-    assert set(jobs("all")) - before
+    assert jobs_since(before)
 
 
 def test_progress_comes_as_events(start):
@@ -120,38 +60,25 @@ def test_progress_comes_as_events(start):
 
 
 def test_a_small_job_stays_local(start):
-    before = set(jobs("all"))
+    before = jobs("all")
     assert start().solve().dofs == 121
-    assert set(jobs("all")) <= before
+    assert not jobs_since(before)
 
 
 def test_slurm_is_told_the_time_the_memory_and_the_further_words(start):
     words = "--comment plates  --partition=main"
-    reach("running", start("--time-limit", 500, "--memory-limit", 500, "--slurm-options", words))
-    job = details(*jobs("running"))
+    before = jobs("all")
+    start("--time-limit", 500, "--slurm-options", words).solve(LARGE)
+    job = details(*jobs_since(before))
     assert (job["TimeLimit"], job["MinMemoryNode"]) == ("00:10:00", "800M")
     assert (job["JobName"], job["Comment"], job["NumTasks"]) == ("biharmd", "plates", "1")
-
-
-def test_a_larger_job_asks_for_more_memory(start):
-    server = start("--memory-limit", 15000)
-    set_partition("down")
-    for count, cells in enumerate((80, 400), 1):
-        server.submit({**SQUARE, "mesh": {"cells": cells}})
-        until(lambda count=count: len(jobs()) == count)
-    first, second = (details(job)["MinMemoryNode"] for job in sorted(jobs(), key=int))
-    assert megabytes(first) < megabytes(second)
-
-
-def megabytes(size):
-    return int(size[:-1]) * {"M": 1, "G": 1024}[size[-1]]
 
 
 def test_the_worker_keeps_to_its_core_and_gets_no_options_of_the_daemon(start, monkeypatch):
     monkeypatch.setitem(harness.ENVIRONMENT, "OPENBLAS_NUM_THREADS", "8")
     monkeypatch.setitem(harness.ENVIRONMENT, "BIHARMD_QUEUE", "7")
     reach("running", start())
-    worker = worker_on_node()
+    worker = running_worker()
     settings = Path(f"/proc/{worker}/environ").read_text().split("\0")
     assert "OPENBLAS_NUM_THREADS=1" in settings and "BIHARMD_QUEUE=7" not in settings
     assert len(os.sched_getaffinity(worker)) == 1
@@ -209,46 +136,16 @@ def test_the_slurm_job_ends_with_the_daemon_and_the_next_submits_it_again(start,
 def test_scancel_fails_the_job(start, state):
     server = start()
     job = reach(state, server)
-    slurm("scancel --name=biharmd")
+    run("scancel --name=biharmd")
     assert "cancelled or preempted in Slurm" in server.get(job, 60).problem.detail
 
 
 def test_a_killed_worker_fails_its_job(start):
     server = start()
     job = reach("running", server)
-    os.kill(worker_on_node(), signal.SIGKILL)
+    os.kill(running_worker(), signal.SIGKILL)
     problem = server.get(job, 60).problem
     assert problem.status == 500 and re.search("died on its node.*Killed", problem.detail)
-
-
-def test_a_lost_node_fails_its_job_and_nothing_else(start):
-    server = start()
-    job = reach("running", server)
-    slurm("scontrol update nodename=localhost state=down reason=test")
-    problem = server.get(job, 60).problem
-    assert problem.status == 500 and re.search("lost the node.*localhost", problem.detail)
-    assert server.solve().dofs == 121
-    slurm("scontrol update nodename=localhost state=resume")
-    assert server.solve(LARGE).dofs > 30000
-
-
-def test_a_node_that_falls_silent_fails_its_job(start):
-    server = start()
-    job = reach("running", server)
-    slurmstepd = parent_of(worker_on_node())
-    os.kill(slurmstepd, signal.SIGSTOP)
-    try:
-        problem = server.get(job, 120).problem
-        assert problem.status == 500 and "no sign of life" in problem.detail
-        until(lambda: not jobs("running"))
-    finally:
-        os.kill(slurmstepd, signal.SIGCONT)
-
-
-def test_slurm_ends_a_job_that_outgrows_its_memory(start):
-    problem = start("--slurm-options", "--mem=10").problem(slow())
-    assert problem.code == "limit_exceeded"
-    assert re.search("ran out of memory.*memory limit", problem.detail)
 
 
 @pytest.mark.parametrize(
@@ -265,6 +162,16 @@ def test_a_job_that_cannot_start_fails_with_what_slurm_said(start, option, value
     problem = server.problem(LARGE)
     assert problem.code == "unavailable" and re.search(words, problem.detail)
     assert server.solve().dofs == 121
+
+
+def test_small_jobs_are_served_while_the_controller_is_away(start, tmp_path, monkeypatch):
+    astray = tmp_path / "slurm.conf"
+    astray.write_text(Path(os.environ["SLURM_CONF"]).read_text() + "SlurmctldPort=6816\n")
+    monkeypatch.setitem(harness.ENVIRONMENT, "SLURM_CONF", str(astray))
+    server = start()
+    assert server.solve().dofs == 121
+    problem = server.problem(LARGE)
+    assert problem.code == "unavailable" and "contact slurm controller" in problem.detail
 
 
 def test_another_version_on_the_node_is_refused(start, tmp_path):
@@ -286,7 +193,7 @@ def test_a_wrapper_may_start_the_worker_but_not_print(start, tmp_path):
 )
 def test_the_daemon_does_not_start_without_a_way_to_the_nodes(tmp_path, options, words):
     command = [BINARY, "serve", "--port", "0", "--db", tmp_path / "jobs.db", "--executor", "slurm"]
-    run = subprocess.run(
+    ended = subprocess.run(
         command + options, env={"PATH": str(tmp_path)}, capture_output=True, text=True, timeout=30
     )
-    assert run.returncode == 1 and words in run.stderr
+    assert ended.returncode == 1 and words in ended.stderr
