@@ -21,6 +21,12 @@ static bool read_cells(const Value *value, const Domain *domain, int cells[3]) {
             FAULT_UNSUPPORTED, value,
             "\"cells\" counts the cells along the sides of a rectangle or box. For this "
             "domain give \"size\", the edge length to aim at, or \"refine\".");
+    const char *text = cJSON_GetStringValue(value->json);
+    char counts[3][10] = {""}, rest;
+    if (text && sscanf(text, "%9[0-9] %*1[xX] %9[0-9] %c %9[0-9]", counts[0], counts[1], &rest,
+                       counts[2]) >= 2)
+        return REFUSE(value, "Give the cells along each side as a list: [%s, %s%s%s].", counts[0],
+                      counts[1], *counts[2] ? ", " : "", counts[2]);
     bool listed = cJSON_IsArray(value->json);
     bool ok = !listed || read_list(value, axes, axes,
                                    axes == 2 ? "n or [nx, ny]" : "n or [nx, ny, nz]", &axes);
@@ -105,17 +111,12 @@ bool read_mesh(const Value *value, Problem *problem) {
     return true;
 }
 
-// A polygon of many points has a large first mesh, and needs room beyond it.
+// A polygon with many points or narrow parts has a large first mesh, and needs room beyond it.
 static int default_max_dofs(const Problem *problem) {
-    int points = 0;
-    if (problem->domain.kind == DOMAIN_POLYGON) {
-        const Polygon *polygon = &problem->domain.polygon;
-        points = polygon->outer.count + 2 * polygon->slit_count;
-        for (int i = 0; i < polygon->hole_count; i++)
-            points += polygon->holes[i].count;
-    }
-    return max_int(DEFAULT_DOFS,
-                   (int)lesser(40 * points * dofs_per_cell(problem), MAX_DOFS / 10.0));
+    if (problem->domain.kind != DOMAIN_POLYGON)
+        return DEFAULT_DOFS;
+    double coarsest = problem->domain.polygon.rim_cells * dofs_per_cell(problem);
+    return max_int(DEFAULT_DOFS, (int)lesser(DEFAULT_DOFS / 2.0 + 2 * coarsest, MAX_DOFS));
 }
 
 bool read_adapt(const Value *value, Problem *problem) {
