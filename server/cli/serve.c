@@ -79,6 +79,14 @@ static void hold_stop_signals(sigset_t *signals) {
     signal(SIGINT, pass_to_main_thread);
 }
 
+static void warn_of_small_disk(const Service *service) {
+    int64_t room = database_room(service->db);
+    if (room < service->options.store_bytes)
+        log_line("the disk has room for a database of %lld MB, less than --max-db-size. Once it is "
+                 "full, new jobs will fail; with a lower cap, old results make way for them",
+                 (long long)(room >> 20));
+}
+
 bool serve_command(const Options *options, Fault *fault) {
     sigset_t stop_signals;
     hold_stop_signals(&stop_signals);
@@ -110,6 +118,7 @@ bool serve_command(const Options *options, Fault *fault) {
     log_line("listening on http%s://%s%s%s:%d with %d workers and the database %s",
              options->tls_key ? "s" : "", ipv6 ? "[" : "", options->host, ipv6 ? "]" : "",
              endpoint.port, service.options.workers, options->db);
+    warn_of_small_disk(&service);
 
     int signal_number;
     sigwait(&stop_signals, &signal_number);

@@ -28,12 +28,14 @@ typedef struct Work {
     double started;
     bool overdue;   // did it start as small, and prove not to be?
     bool displaced; // is it being stopped, to wait as a large one?
-    int holders;    // the runner and the watchers
+    int holders;    // the runner, the watchers, and an unstored problem
     int withdrawals;
     pthread_cond_t changed;
     char (*progress)[PROGRESS_SIZE];
     int progress_count, progress_capacity;
-    Text preview; // the latest
+    Text unstored_problem; // why it failed, while the database cannot take even that
+    int http_status;       // of that problem
+    Text preview;          // the latest
     Pool preview_pool;
     Pool pool; // owns the Work too
 } Work;
@@ -55,7 +57,7 @@ struct Scheduler {
     Work *works; // oldest first
     Runner *runners;
     int runner_count;
-    pthread_t steward; // calls review_running
+    pthread_t steward; // calls review_running and store_problems
     bool has_steward, stopping;
     atomic_bool draining;
     User *users;
@@ -87,6 +89,9 @@ void work_free(Work *work);
 void make_room(Scheduler *s, int64_t since);
 
 void *runner_main(void *runner);
+
+// Tries again to store the problems that the database could not take.
+void store_problems(Scheduler *s);
 
 // Waits until the job ends or, if `seen` is given, has further progress; then reads it again.
 bool watch_job(Scheduler *s, Wait wait, int *seen, Pool *pool, Job *job, Fault *fault);

@@ -35,12 +35,27 @@ static bool pause_to_retry(const Runner *runner) {
     return poll(&(struct pollfd){runner->interrupt, POLLIN, 0}, 1, 500) == 0;
 }
 
+// The database may pass its cap while a result comes in. If the disk has no room for that, what
+// would be evicted afterwards goes now. Returns whether that gave any.
+static bool evict_early(Scheduler *s) {
+    pthread_mutex_lock(&s->mutex);
+    int64_t before = database_bytes(s->db);
+    make_room(s, wall_clock());
+    bool shrunk = database_bytes(s->db) < before;
+    pthread_mutex_unlock(&s->mutex);
+    return shrunk;
+}
+
 // A locked database is waited for, so that the result is not lost.
+static bool may_retry(const Runner *runner, const Fault *fault) {
+    return fault->kind == FAULT_LOCKED ? pause_to_retry(runner) : evict_early(runner->scheduler);
+}
+
 static bool record_chunk(void *context, Text bytes, Fault *fault) {
     Runner *runner = context;
     while (!store_add_chunk(runner->scheduler->db, runner->work->computation, runner->chunk_count,
                             bytes, fault))
-        if (fault->kind != FAULT_LOCKED || !pause_to_retry(runner))
+        if (!may_retry(runner, fault))
             return false;
     runner->chunk_count++;
     return true;
@@ -61,14 +76,48 @@ static bool record_end(Runner *runner, int http_status, Text outcome, Fault *fau
     return stored;
 }
 
+// Clients are told from memory, and the worker is free for the next job. If the daemon stops before
+// the problem is stored, the computation is still pending and runs again.
+static bool end_unstored(Runner *runner, int http_status, Text problem) {
+    Scheduler *s = runner->scheduler;
+    Work *work = runner->work;
+    pthread_mutex_lock(&s->mutex);
+    Text kept = text_copy(&work->pool, problem.bytes, problem.size);
+    if (kept.bytes) {
+        work->unstored_problem = kept;
+        work->http_status = http_status;
+        work->holders++;
+        work_end(s, work, JOB_FAILED);
+    }
+    pthread_mutex_unlock(&s->mutex);
+    return kept.bytes != NULL;
+}
+
+void store_problems(Scheduler *s) {
+    Fault fault;
+    for (Work *work = s->works, *next; work; work = next) {
+        next = work->next;
+        if (!work->unstored_problem.bytes)
+            continue;
+        if (!store_finish(s->db, work->computation, work->http_status, work->unstored_problem,
+                          &fault))
+            return;
+        work->unstored_problem = (Text){0};
+        work_release(s, work);
+    }
+}
+
 static bool record_failure(Runner *runner, const Fault *failure, Fault *fault) {
     SCOPED Pool scratch = {0};
     Text problem;
     Printer *printer = printer_create(&scratch, fault);
     if (printer)
         put_problem(&(Writer){printer->stream, false}, NULL, failure);
-    return printer && printer_text(printer, &problem, fault) &&
-           record_end(runner, problem_status(failure->kind), problem, fault);
+    if (!printer || !printer_text(printer, &problem, fault))
+        return false;
+    int http_status = problem_status(failure->kind);
+    return record_end(runner, http_status, problem, fault) ||
+           (fault->kind != FAULT_LOCKED && end_unstored(runner, http_status, problem));
 }
 
 static void run_work(Runner *runner, Executor *executor) {
@@ -82,13 +131,15 @@ static void run_work(Runner *runner, Executor *executor) {
                         ? executor_run(executor, spec, &listener, &pool, &result, &failure)
                         : FAILED;
     while (ending == SOLVED && !record_end(runner, 200, result, &failure))
-        ending = failure.kind == FAULT_LOCKED && pause_to_retry(runner) ? SOLVED : FAILED;
+        ending = may_retry(runner, &failure) ? SOLVED : FAILED;
     if (ending != FAILED || failure.kind == FAULT_LOCKED) // called off while it waited for the lock
         return;
     if (problem_status(failure.kind) >= 500)
         log_line("computation %lld failed: %s", (long long)computation, failure.detail);
     while (!record_failure(runner, &failure, &fault) && pause_to_retry(runner))
         ;
+    if (runner->chunk_count > 0) // its field may have filled the disk
+        store_shrink(runner->scheduler->db, &fault);
 }
 
 // One that has not ended was displaced or stopped, and waits again.

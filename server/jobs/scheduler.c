@@ -50,6 +50,7 @@ static void *steward_main(void *scheduler) {
         usleep(REVIEW_MICROSECONDS);
         pthread_mutex_lock(&s->mutex);
         review_running(s);
+        store_problems(s);
         stopping = s->stopping;
         pthread_mutex_unlock(&s->mutex);
     }
@@ -104,6 +105,16 @@ static void note_running(const Scheduler *s, Job *job) {
         memcpy(job->progress, work->progress[work->progress_count - 1], PROGRESS_SIZE);
 }
 
+// With a pool, the job also gets the problem's text.
+static void note_unstored_problem(const Work *work, Pool *pool, Job *job) {
+    if (!work || !work->unstored_problem.bytes || !job_is_pending(job))
+        return;
+    job->status = JOB_FAILED;
+    job->http_status = work->http_status;
+    if (pool)
+        job->outcome = text_copy(pool, work->unstored_problem.bytes, work->unstored_problem.size);
+}
+
 static bool has_hung_up(int client) {
     return poll(&(struct pollfd){client, POLLRDHUP, 0}, 1, 0) > 0;
 }
@@ -135,12 +146,14 @@ bool watch_job(Scheduler *s, Wait wait, int *seen, Pool *pool, Job *job, Fault *
             ok = store_find_job(s->db, id, NULL, job, fault);
         }
     ok = ok && store_find_job(s->db, id, pool, job, fault);
+    if (ok)
+        note_unstored_problem(work, pool, job);
     if (ok && !seen)
         note_running(s, job);
     if (ok && seen && *seen < work->progress_count)
         memcpy(job->progress, work->progress[(*seen)++], PROGRESS_SIZE);
     work_release(s, work);
-    return ok;
+    return ok && !(pool && pool_exhausted(pool, fault));
 }
 
 bool scheduler_get(Scheduler *s, const char *id, Wait wait, Pool *pool, Job *job, Fault *fault) {
@@ -196,8 +209,11 @@ bool scheduler_list(Scheduler *s, const char *owner, int64_t before, Job *jobs, 
                     Fault *fault) {
     pthread_mutex_lock(&s->mutex);
     bool ok = store_list_jobs(s->db, owner, before, jobs, count, fault);
-    for (int i = 0; ok && i < *count; i++)
+    for (int i = 0; ok && i < *count; i++) {
+        if (job_is_pending(&jobs[i]))
+            note_unstored_problem(work_find(s, jobs[i].computation), NULL, &jobs[i]);
         note_running(s, &jobs[i]);
+    }
     pthread_mutex_unlock(&s->mutex);
     return ok;
 }

@@ -2,6 +2,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
+#include <limits.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -28,6 +30,18 @@ static bool copy_pages(const char *path, const char *draft, Fault *fault) {
                            status == SQLITE_CORRUPT ? "it is damaged" : sqlite3_errstr(status));
 }
 
+// A new name survives a power cut only once its folder is synced.
+static bool sync_folder_of(const char *path) {
+    char copy[PATH_MAX];
+    snprintf(copy, sizeof copy, "%s", path);
+    int folder = open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (folder < 0)
+        return errno == EACCES; // a drop box, which may be written but not read
+    bool synced = fsync(folder) == 0 || errno == EINVAL; // some file systems have no such thing
+    close(folder);
+    return synced;
+}
+
 // Under another name until it is whole and checked.
 bool database_backup(const char *path, const char *destination, Fault *fault) {
     char draft[4200];
@@ -42,7 +56,7 @@ bool database_backup(const char *path, const char *destination, Fault *fault) {
                     strerror(errno));
     bool ok =
         copy_pages(path, draft, fault) &&
-        ((fsync(file) == 0 && rename(draft, destination) == 0) ||
+        ((fsync(file) == 0 && rename(draft, destination) == 0 && sync_folder_of(destination)) ||
          FAIL(fault, FAULT_UNAVAILABLE, "", "Cannot write %s: %s.", destination, strerror(errno)));
     close(file);
     if (!ok)

@@ -6,7 +6,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-enum { MAX_STATEMENTS = 64, PATIENT_MILLISECONDS = 3000, HASTY_MILLISECONDS = 10 };
+enum { MAX_STATEMENTS = 96, PATIENT_MILLISECONDS = 3000, HASTY_MILLISECONDS = 10 };
 
 typedef struct Share {
     struct Share *next;
@@ -19,7 +19,9 @@ typedef struct Share {
 struct Database {
     _Atomic(Share *) shares; // that wait
     sqlite3 *connection;
-    int lock_file;
+    const char *path;
+    int file;     // for locks and room; −1 for a reader, and in memory
+    int log_file; // the write-ahead log; −1 for all but the daemon
     pthread_mutex_t mutex;
     bool durable, writing;
     int64_t page_bytes;
@@ -37,3 +39,6 @@ struct Database {
 bool note_status(Database *db, int status);
 
 void run_script(Database *db, const char *sql);
+
+// Copies the log into the database, so that its room is used again. Only the daemon does.
+void checkpoint(Database *db);

@@ -1,5 +1,8 @@
 #include "server/store/connection.h"
 
+#include "server/store/lock.h"
+#include "server/store/reserve.h"
+
 #include <stdarg.h>
 
 bool note_status(Database *db, int status) {
@@ -94,8 +97,7 @@ static void explain(const Database *db, Fault *fault) {
     case SQLITE_IOERR:
         fault_set(fault, FAULT_UNAVAILABLE, "",
                   "The server's disk is full or failing (%s). Finished results are kept; whoever "
-                  "runs the "
-                  "server should free space, or lower --max-db-size.",
+                  "runs the server should free space, or lower --max-db-size.",
                   db->message);
         break;
     case SQLITE_CORRUPT:
@@ -116,11 +118,47 @@ int64_t database_bytes(const Database *db) {
     return db->bytes;
 }
 
+int64_t database_room(const Database *db) {
+    int64_t room = free_bytes(db->file);
+    return room == INT64_MAX ? room : db->bytes + room;
+}
+
+void checkpoint(Database *db) {
+    if (db->log_file >= 0 && lock_writing(db->file, false)) {
+        sqlite3_wal_checkpoint(db->connection, NULL);
+        unlock_writing(db->file);
+    }
+}
+
+void database_checkpoint(Database *db) {
+    pthread_mutex_lock(&db->mutex);
+    checkpoint(db);
+    pthread_mutex_unlock(&db->mutex);
+}
+
+// The log comes first, or the database would take its room.
+static void reserve_growth(Database *db, int64_t bytes) {
+    if (db->error || db->log_file < 0 || bytes <= db->bytes)
+        return;
+    if (!reserve_room(db->log_file, RESERVE_BYTES) || !reserve_room(db->file, bytes)) {
+        db->error = SQLITE_FULL;
+        snprintf(db->message, sizeof db->message, "the database has no room to grow");
+    }
+}
+
+static void roll_back(Database *db) {
+    sqlite3_exec(db->connection, "ROLLBACK", NULL, NULL, NULL);
+    if (db->error == SQLITE_FULL || db->error == SQLITE_IOERR) // the next may fit an empty log
+        checkpoint(db);
+    db->error = 0;
+}
+
 static bool commit(Database *db, Fault *fault) {
     for (int i = 0; i < db->prepared_count; i++)
         if (sqlite3_stmt_busy(db->prepared[i].statement))
             sqlite3_reset(db->prepared[i].statement);
     int64_t pages = db->writing ? SQL(db, "PRAGMA page_count", "") : 0;
+    reserve_growth(db, pages * db->page_bytes);
     SQL(db, "COMMIT", "");
     bool ok = !db->error;
     if (ok && db->writing)
@@ -131,8 +169,7 @@ static bool commit(Database *db, Fault *fault) {
                              db->error == SQLITE_BUSY ? HASTY_MILLISECONDS : PATIENT_MILLISECONDS);
     if (!ok) {
         explain(db, fault);
-        sqlite3_exec(db->connection, "ROLLBACK", NULL, NULL, NULL);
-        db->error = 0;
+        roll_back(db);
     }
     return ok;
 }

@@ -17,11 +17,17 @@ typedef enum {
     AS_READER, // the daemon's second connection, which need not wait for its writes
 } Role;
 
-// Creates or migrates the file. It closes with the pool.
+// Creates or migrates the file. It closes with the pool, which `path` must outlast.
 Database *database_open(Pool *pool, const char *path, Role role, Fault *fault);
 
 // Its size after the last writing transaction.
 int64_t database_bytes(const Database *db);
+
+// The size to which the disk would let it grow.
+int64_t database_room(const Database *db);
+
+// The file takes its new size on the disk only at a checkpoint. Those also come by themselves.
+void database_checkpoint(Database *db);
 
 // Makes a checked copy, whatever the file's format, and while a daemon may be using it.
 bool database_backup(const char *path, const char *destination, Fault *fault);

@@ -1,11 +1,12 @@
 // Claims, checks and migrates the database's file.
 #include "server/embed.h"
 #include "server/store/connection.h"
+#include "server/store/lock.h"
+#include "server/store/reserve.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 EMBED(MIGRATION_1, "schema/migrations/001-jobs.sql");
@@ -22,44 +23,65 @@ static void release(void *object) {
     for (int i = 0; i < db->prepared_count; i++)
         sqlite3_finalize(db->prepared[i].statement);
     sqlite3_close(db->connection);
-    if (db->lock_file >= 0) // last: closing any descriptor of the file drops SQLite's own locks
-        close(db->lock_file);
+    if (db->log_file >= 0) {
+        close(db->log_file);
+        reserve_park(db->path);
+    }
+    if (db->file >= 0) // last: closing any descriptor of the file drops SQLite's own locks
+        close(db->file);
     pthread_mutex_destroy(&db->mutex);
 }
 
-// SQLite 3.40 can lose pages if one process checkpoints while another writes. So a guest holds the
-// file's first byte for its visit, and the daemon for each checkpoint.
-static bool lock_first_byte(const Database *db, int command, short type) {
-    return fcntl(db->lock_file, command, &(struct flock){.l_type = type, .l_len = 1}) == 0;
-}
-
+// The log starts over when it is long, or has no room for another small transaction.
 static int on_commit(void *context, sqlite3 *connection, const char *name, int pages) {
-    if (pages >= CHECKPOINT_PAGES && lock_first_byte(context, F_OFD_SETLK, F_WRLCK)) {
-        sqlite3_wal_checkpoint(connection, name);
-        lock_first_byte(context, F_OFD_SETLK, F_UNLCK);
-    }
+    Database *db = context;
+    if (pages >= CHECKPOINT_PAGES ||
+        !reserve_room(db->log_file, pages * db->page_bytes + RESERVE_BYTES))
+        checkpoint(db);
     return SQLITE_OK;
 }
 
+static bool cannot_open(const char *path, Fault *fault) {
+    return FAIL(
+        fault, FAULT_UNAVAILABLE, "",
+        "Cannot open the database %s: %s. Choose a writable file on a local disk with --db.", path,
+        strerror(errno));
+}
+
 // A daemon that was just killed may hold the lock for a moment longer.
-static bool claim_file(Database *db, const char *path, Role role, Fault *fault) {
-    db->lock_file = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-    if (db->lock_file < 0 || (role == AS_GUEST && !lock_first_byte(db, F_OFD_SETLKW, F_WRLCK)))
-        return FAIL(fault, FAULT_UNAVAILABLE, "",
-                    "Cannot open the database %s: %s. Choose a writable file with --db.", path,
-                    strerror(errno));
-    for (int tries = 0; role == AS_DAEMON && flock(db->lock_file, LOCK_EX | LOCK_NB) != 0;
-         tries++) {
+static bool claim_file(Database *db, Role role, Fault *fault) {
+    db->file = open(db->path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+    if (db->file < 0)
+        return cannot_open(db->path, fault);
+    if (role == AS_GUEST)
+        return lock_writing(db->file, true) || cannot_open(db->path, fault);
+    for (int tries = 0; !lock_as_daemon(db->file); tries++) {
+        if (errno != EAGAIN && errno != EACCES)
+            return cannot_open(db->path, fault);
         if (tries == LOCK_TRIES)
             return FAIL(fault, FAULT_UNAVAILABLE, "",
                         "Another biharmd is using the database %s. Stop it, or choose another "
                         "file with --db.",
-                        path);
+                        db->path);
         usleep(25000);
     }
+    reserve_unpark(db->path);
     return true;
 }
 
+// A disk without room for the reserve is no reason not to serve what is stored.
+static bool take_charge_of_log(Database *db, Fault *fault) {
+    const char *log = sqlite3_filename_wal(sqlite3_db_filename(db->connection, "main"));
+    db->log_file = open(log, O_WRONLY | O_CLOEXEC);
+    if (db->log_file < 0)
+        return cannot_open(log, fault);
+    checkpoint(db); // of what a killed daemon left
+    reserve_room(db->log_file, RESERVE_BYTES);
+    sqlite3_wal_hook(db->connection, on_commit, db);
+    return true;
+}
+
+// It writes nothing to a file that is up to date, so that it works on a full disk.
 static bool migrate(Database *db, const char *path, Fault *fault) {
     int64_t version = SQL(db, "PRAGMA user_version", "");
     bool ours = SQL(db, "PRAGMA application_id", "") == APPLICATION_ID ||
@@ -69,6 +91,11 @@ static bool migrate(Database *db, const char *path, Fault *fault) {
                     "%s is damaged, or not a database. It is left as it is; restore a backup, or "
                     "choose another file with --db.",
                     path);
+    if (db->error == SQLITE_FULL || db->error == SQLITE_IOERR)
+        return FAIL(fault, FAULT_UNAVAILABLE, "",
+                    "Cannot open %s: its disk is full or failing (%s). It is left as it is; free a "
+                    "few megabytes.",
+                    path, db->message);
     if (db->error || !ours || version < 0)
         return FAIL(fault, FAULT_UNAVAILABLE, "",
                     "Cannot use %s: %s. It is left as it is; choose another file with --db.", path,
@@ -79,7 +106,9 @@ static bool migrate(Database *db, const char *path, Fault *fault) {
             "The database %s is from a newer biharmd: it has format %lld, and this version "
             "knows up to %d. It is left as it is; upgrade, or choose another file with --db.",
             path, (long long)version, COUNT_OF(MIGRATIONS));
-    run_script(db, "PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL;"
+    if (version == 0)
+        run_script(db, "PRAGMA auto_vacuum = INCREMENTAL");
+    run_script(db, "PRAGMA journal_mode = WAL; PRAGMA temp_store = MEMORY;"
                    "PRAGMA journal_size_limit = 8388608; PRAGMA foreign_keys = ON;"
                    "PRAGMA secure_delete = OFF; PRAGMA synchronous = NORMAL");
     db->page_bytes = SQL(db, "PRAGMA page_size", "");
@@ -98,13 +127,16 @@ Database *database_open(Pool *pool, const char *path, Role role, Fault *fault) {
     Database *db = pool_object(pool, sizeof *db, release);
     if (pool_exhausted(pool, fault))
         return NULL;
-    db->lock_file = -1;
+    db->path = path;
+    db->file = db->log_file = -1;
     pthread_mutex_init(&db->mutex, NULL);
-    if (role != AS_READER && strcmp(path, ":memory:") != 0 && !claim_file(db, path, role, fault))
+    if (role != AS_READER && strcmp(path, ":memory:") != 0 && !claim_file(db, role, fault))
         return NULL;
     note_status(db, sqlite3_open_v2(path, &db->connection,
                                     SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL));
     sqlite3_busy_timeout(db->connection, PATIENT_MILLISECONDS);
-    sqlite3_wal_hook(db->connection, role == AS_DAEMON ? on_commit : NULL, db);
-    return role == AS_READER || migrate(db, path, fault) ? db : NULL;
+    sqlite3_wal_hook(db->connection, NULL, NULL); // no checkpoints but ours
+    if (role != AS_READER && !migrate(db, path, fault))
+        return NULL;
+    return role != AS_DAEMON || db->file < 0 || take_charge_of_log(db, fault) ? db : NULL;
 }

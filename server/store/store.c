@@ -25,12 +25,19 @@ static Job job_in(sqlite3_stmt *row) {
     return job;
 }
 
-bool store_recover(Database *db, Pool *pool, Pending **pending, int *count, Fault *fault) {
-    transaction_begin(db, DURABLE);
+static void drop_partial_fields(Database *db) {
+    Fault ignored; // on a full disk they may stay: each goes when its computation runs again
+    transaction_begin(db, BUFFERED);
     SQL(db,
         "DELETE FROM field_chunks"
         " WHERE computation IN (SELECT id FROM computations WHERE status = 'pending')",
         "");
+    transaction_end(db, &ignored);
+}
+
+bool store_recover(Database *db, Pool *pool, Pending **pending, int *count, Fault *fault) {
+    drop_partial_fields(db);
+    transaction_begin(db, READING);
     int room = (int)SQL(db, "SELECT count(*) FROM computations WHERE status = 'pending'", "");
     *pending = NEW(pool, Pending, room);
     sqlite3_stmt *rows = query(

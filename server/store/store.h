@@ -1,5 +1,6 @@
-// Jobs, computations, results and fields in the database. Each call is one transaction. The store
-// does not know what is running: it calls every pending job queued.
+// Jobs, computations, results and fields in the database. Each call is one transaction, but
+// for those that clean up. The store does not know what is running: it calls every pending job
+// queued.
 #pragma once
 
 #include "server/spec/cost.h"
@@ -68,6 +69,9 @@ void store_remember(Database *db, const char *key, const char *memo);
 
 // The field's bytes, a chunk at a time. The stream closes with the pool.
 FILE *store_open_field(Database *db, int64_t computation, Pool *pool, Fault *fault);
+
+// Gives the file's unused pages back to the disk.
+bool store_shrink(Database *db, Fault *fault);
 
 // Removes finished jobs and computations, the least recently used first, until the file is within
 // `cap` bytes. It spares what was used at or after `spared_from`.

@@ -13,11 +13,20 @@ from harness import BINARY, ENVIRONMENT, Daemon, until
 ONE_WORKER = "--workers", 1, "--express", 0
 
 
-def biharmd(*arguments):
-    command = [BINARY, *map(str, arguments)]
+def biharmd(*arguments, launcher=()):
+    command = list(map(str, [*launcher, BINARY, *arguments]))
     return subprocess.run(
         command, capture_output=True, text=True, timeout=120, env=ENVIRONMENT, check=False
     )
+
+
+@contextmanager
+def serving(folder, *options, **scene):
+    server = Daemon(folder, *options, **scene)
+    try:
+        yield server
+    finally:
+        server.stop()
 
 
 def add_token(db, name):

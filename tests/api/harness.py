@@ -49,25 +49,13 @@ def codes(result):
 
 
 class Daemon:
-    def __init__(self, folder, *options):
-        self.db = folder / "jobs.db"
+    def __init__(self, folder, *options, launcher=(), db=None):
+        """`launcher` is a command that sets the scene and then becomes the daemon."""
+        self.db = db or folder / "jobs.db"
         self.log = folder / "daemon.log"
+        command = [*launcher, BINARY, "serve", "--port", 0, "--db", self.db, "--drain", 0, *options]
         with self.log.open("w") as log:
-            self.process = subprocess.Popen(
-                [
-                    BINARY,
-                    "serve",
-                    "--port",
-                    "0",
-                    "--db",
-                    self.db,
-                    "--drain",
-                    "0",
-                    *map(str, options),
-                ],
-                stderr=log,
-                env=ENVIRONMENT,
-            )
+            self.process = subprocess.Popen(list(map(str, command)), stderr=log, env=ENVIRONMENT)
         until(lambda: "\n" in self.log.read_text())
         listening = re.search(r"127\.0\.0\.1:(\d+)", self.log.read_text())
         assert listening, self.log.read_text()

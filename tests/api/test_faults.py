@@ -1,4 +1,4 @@
-"""A full disk, a locked or damaged database, and backups."""
+"""A disk that takes no write, a locked or damaged database, and backups."""
 
 import json
 import os
@@ -34,7 +34,7 @@ def test_a_full_disk_refuses_new_jobs_and_keeps_the_old(start):
     assert_unavailable(reply, "full")
     assert "disk" in reply.json.detail
     assert server.get(old) == old
-    for path in (f"/v1/jobs/{old.id}/field", "/healthz", "/metrics"):
+    for path in (f"/v1/jobs/{old.id}/field?subdivide=1", "/healthz", "/metrics"):
         assert server.call("GET", path).status == 200
     assert [job.id for job in server.call("GET", "/v1/jobs").json.jobs] == [old.id]
     free_disk(server)
@@ -42,14 +42,19 @@ def test_a_full_disk_refuses_new_jobs_and_keeps_the_old(start):
     assert sql(server, "PRAGMA integrity_check") == ("ok",)
 
 
-def test_a_job_that_meets_a_full_disk_is_not_left_hanging(start):
+def test_a_job_fails_even_if_its_problem_cannot_be_stored(start):
     server, spec = start(*ONE_WORKER), {**SQUARE, "f": 2}
     with held_job(server, spec) as job:
-        fill_disk(server)
-    assert server.get(job, 0.5).status != "done"
+        behind = server.submit({**SQUARE, "f": 3})
+        limit_files(server, 4096)  # not even an emptied log takes a page
+    failed = server.get(job, 200)
+    assert failed.problem.status == 503 and "full" in failed.problem.detail
+    assert server.get(behind, 200).status == "failed"
+    assert server.call("GET", "/v1/jobs").json.jobs[0].status == "failed"
+    assert b"event: failed" in server.call("GET", f"/v1/jobs/{job.id}/events").body
     free_disk(server)
-    job = server.get(job, 200)
-    assert job.status == "done" or (job.problem.status == 503 and "full" in job.problem.detail)
+    until(lambda: sql(server, "SELECT count(*) FROM computations WHERE status = 'failed'") == (2,))
+    assert server.get(job) == failed
     again = server.job(spec)
     assert again.result.load == pytest.approx(2)
     assert server.call("GET", f"/v1/jobs/{again.id}/field").status == 200

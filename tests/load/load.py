@@ -8,6 +8,7 @@ import math
 import multiprocessing
 import random
 import re
+import resource
 import shutil
 import sqlite3
 import subprocess
@@ -25,6 +26,7 @@ from typing import Any
 
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent / "api"))
+from administration import serving  # noqa: E402
 from harness import BINARY, ENVIRONMENT, Daemon, until  # noqa: E402
 
 Json = dict[str, Any]
@@ -144,15 +146,6 @@ def spread(seconds: list[float]) -> str:
     ranked = sorted(seconds)
     p50, p99, most = (1000 * ranked[math.ceil(q * len(ranked)) - 1] for q in (0.5, 0.99, 1))
     return f"median {p50:,.1f} ms, p99 {p99:,.1f} ms, most {most:,.1f} ms, of {len(ranked):,}"
-
-
-@contextmanager
-def serving(folder: Path, *options: object) -> Iterator[Daemon]:
-    server = Daemon(folder, *options)
-    try:
-        yield server
-    finally:
-        server.stop()
 
 
 def probe_health(port: int, pipe: Connection) -> None:
@@ -396,6 +389,8 @@ def main() -> None:
     options = parser.parse_intermixed_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(sorted(unknown))}")
+    _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)  # each user has a socket here too
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     sys.stdout.reconfigure(line_buffering=True)
     for name in options.sections or SECTIONS:
         print(f"\n## {name}")
