@@ -16,7 +16,10 @@ services:
       - data:/var/lib/biharmd
     mem_limit: 8g # jobs share 80% of it
     memswap_limit: 8g
-    pids_limit: 1024
+    # Each of BIHARMD_CONNECTIONS takes a thread and up to two files, also while it closes.
+    pids_limit: 10000
+    ulimits:
+      nofile: 20000
     read_only: true
     tmpfs:
       - /tmp:mode=1777 # for exports; counts as memory

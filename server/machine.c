@@ -1,16 +1,19 @@
 #include "server/machine.h"
 
+#include "core/base/cgroup.h"
 #include "core/base/geometry.h"
 
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 int machine_cores(void) {
     cpu_set_t cores;
-    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 2;
+    int count = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 2;
+    return (int)lesser(count, ceil(cgroup_cores()));
 }
 
 // The number after `prefix` on the first line that begins with it; 0 if there is none.
@@ -26,34 +29,25 @@ static double number_in(const char *path, const char *prefix) {
     return number;
 }
 
-// Each group above this one limits it too. In a container only the root may be there to see.
-static double least_limit(const char *root, char *group, const char *name) {
-    double least = INFINITY;
-    for (char *end = group + strcspn(group, "\n"); end; end = strrchr(group, '/')) {
-        char path[1200];
-        *end = '\0';
-        snprintf(path, sizeof path, "%s%s/%s", root, group, name);
-        double limit = number_in(path, "");
-        least = limit > 0 ? lesser(least, limit) : least;
-    }
-    return least;
-}
-
 double machine_megabytes(void) {
     double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    char line[1024];
-    FILE *groups = fopen("/proc/self/cgroup", "re");
-    while (groups && fgets(line, sizeof line, groups)) {
-        char *version_1 = strstr(line, ":memory:");
-        if (version_1)
-            bytes = lesser(bytes, least_limit("/sys/fs/cgroup/memory", version_1 + 8,
-                                              "memory.limit_in_bytes"));
-        else if (strncmp(line, "0::", 3) == 0)
-            bytes = lesser(bytes, least_limit("/sys/fs/cgroup", line + 3, "memory.max"));
-    }
-    if (groups)
-        fclose(groups);
-    return bytes / (1 << 20);
+    return lesser(bytes, cgroup_bytes()) / (1 << 20);
+}
+
+double machine_tasks(void) {
+    return lesser(cgroup_tasks(), own_limit(RLIMIT_NPROC));
+}
+
+double own_limit(int resource) {
+    struct rlimit limit;
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
+        return INFINITY;
+    return (double)limit.rlim_cur;
+}
+
+double own_spare_bytes(void) {
+    return lesser(own_limit(RLIMIT_AS) - own_memory("VmSize"),
+                  own_limit(RLIMIT_DATA) - own_memory("VmData"));
 }
 
 double own_memory(const char *name) {

@@ -1,11 +1,16 @@
+#include "server/blas.h"
 #include "server/cli/commands.h"
 #include "server/jobs/worker.h"
 #include "server/log.h"
+#include "server/machine.h"
 #include "server/version.h"
 
+#include <malloc.h>
+#include <math.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 
 enum { EXIT_USAGE = 2 };
 
@@ -22,7 +27,14 @@ static bool is_one_of(const char *word, const char *a, const char *b) {
     return strcmp(word, a) == 0 || strcmp(word, b) == 0;
 }
 
+// Runs before any library's constructor.
+__attribute__((section(".preinit_array"),
+               used)) static void (*const FIRST)(void) = blas_before_loading;
+
 int main(int argc, char **argv) {
+    blas_after_loading();
+    if (isfinite(own_limit(RLIMIT_AS))) // each further heap would take 64 MB of it, even if empty
+        mallopt(M_ARENA_MAX, 1);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN); // a write past a file size limit should fail, not kill
     const char *word = argc > 1 ? argv[1] : "";

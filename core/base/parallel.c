@@ -1,5 +1,6 @@
 #include "core/base/parallel.h"
 
+#include "core/base/cgroup.h"
 #include "core/base/geometry.h"
 
 #include <pthread.h>
@@ -20,6 +21,15 @@ static void *take_parts(void *shared) {
     for (int part = work->next++; part < work->parts; part = work->next++)
         work->task(work->context, part);
     return NULL;
+}
+
+// Beyond a container's quota the kernel stops all its threads, however many cores are idle. Read
+// once, since that takes longer than starting a thread.
+static int most_threads(void) {
+    static atomic_int most;
+    if (most == 0)
+        most = (int)greater(1, lesser(cgroup_cores(), MAX_PARTS));
+    return most;
 }
 
 // Besides the caller's own. The kernel tells how many threads want to run at this moment.
@@ -44,7 +54,8 @@ void run_parts(int parts, void (*task)(const void *context, int part), const voi
     cpu_set_t others;
     pthread_t helpers[MAX_PARTS];
     pthread_attr_t attributes;
-    int wanted = parts > 1 ? min_int(parts - 1, idle_cores(&others)) : 0, started = 0;
+    int threads = min_int(parts, most_threads());
+    int wanted = threads > 1 ? min_int(threads - 1, idle_cores(&others)) : 0, started = 0;
     if (wanted > 0 && pthread_attr_init(&attributes) == 0) {
         pthread_attr_setstacksize(&attributes, 1 << 20);
         pthread_attr_setaffinity_np(&attributes, sizeof others, &others);

@@ -1,5 +1,7 @@
 #include "core/base/clock.h"
+#include "server/blas.h"
 #include "server/cli/commands.h"
+#include "server/http/capacity.h"
 #include "server/http/listen.h"
 #include "server/http/server.h"
 #include "server/log.h"
@@ -7,8 +9,6 @@
 
 #include <signal.h>
 #include <string.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 static bool choose_scheduling(const Options *o, SchedulerOptions *settings, Fault *fault) {
     bool slurm = strcmp(o->executor, "slurm") == 0;
@@ -35,8 +35,8 @@ static bool choose_http(Pool *pool, const Options *o, HttpOptions *settings, Fau
         return FAIL(fault, FAULT_BAD_REQUEST, "", "TLS needs both --tls-cert and --tls-key.");
     bool ok = !o->tls_key || (read_file(pool, o->tls_cert, &certificate, fault) &&
                               read_file(pool, o->tls_key, &key, fault));
-    *settings = (HttpOptions){o->allow_host, o->allow_origin,     certificate.bytes,
-                              key.bytes,     (int)o->connections, .quiet = o->quiet};
+    *settings = (HttpOptions){o->allow_host, o->allow_origin, certificate.bytes, key.bytes,
+                              .quiet = o->quiet};
     return ok;
 }
 
@@ -63,20 +63,12 @@ static void drain(Scheduler *scheduler, double seconds, const sigset_t *stop_sig
         ;
 }
 
-static void pass_to_main_thread(int signal_number) {
-    // NOLINTNEXTLINE(bugprone-signal-handler): it is a bare system call
-    tgkill(getpid(), getpid(), signal_number);
-}
-
-// Blocked before any thread of ours starts, so that all inherit it and only sigwait sees them.
-// OpenBLAS has started its own by then.
+// Blocked before any thread starts, so that all inherit it and only sigwait sees them.
 static void hold_stop_signals(sigset_t *signals) {
     sigemptyset(signals);
     sigaddset(signals, SIGTERM);
     sigaddset(signals, SIGINT);
     pthread_sigmask(SIG_BLOCK, signals, NULL);
-    signal(SIGTERM, pass_to_main_thread);
-    signal(SIGINT, pass_to_main_thread);
 }
 
 static void warn_of_small_disk(const Service *service) {
@@ -91,14 +83,10 @@ bool serve_command(const Options *options, Fault *fault) {
     sigset_t stop_signals;
     hold_stop_signals(&stop_signals);
 
-    struct rlimit files; // each connection takes one, and the usual soft limit is 1024
-    if (getrlimit(RLIMIT_NOFILE, &files) == 0)
-        setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
-
     SCOPED Pool pool = {0};
     Service service = {0};
     Endpoint endpoint;
-    if (!choose_scheduling(options, &service.options, fault) ||
+    if (!blas_check_room(fault) || !choose_scheduling(options, &service.options, fault) ||
         !choose_http(&pool, options, &service.http, fault))
         return false;
     service.db = database_open(&pool, options->db, AS_DAEMON, fault);
@@ -112,13 +100,22 @@ bool serve_command(const Options *options, Fault *fault) {
     service.http.on_loopback = endpoint.on_loopback;
     service.scheduler =
         service.reader ? scheduler_start(&pool, service.db, service.options, fault) : NULL;
-    if (!service.scheduler || !http_start(&pool, endpoint.socket, &service, fault))
+    Capacity capacity;
+    if (!service.scheduler ||
+        !capacity_find(&service.options, (int)options->connections, &capacity, fault))
+        return false;
+    service.http.connections = capacity.open;
+    service.http.most_sockets = capacity.sockets;
+    if (!http_start(&pool, endpoint.socket, &service, fault))
         return false;
     bool ipv6 = strchr(options->host, ':') != NULL;
     log_line("listening on http%s://%s%s%s:%d with %d workers and the database %s",
              options->tls_key ? "s" : "", ipv6 ? "[" : "", options->host, ipv6 ? "]" : "",
              endpoint.port, service.options.workers, options->db);
     warn_of_small_disk(&service);
+    if (capacity.open < options->connections)
+        log_line("only %d connections may be open at once; for more, raise the limit on %s",
+                 capacity.open, capacity.scarcest);
 
     int signal_number;
     sigwait(&stop_signals, &signal_number);

@@ -85,8 +85,9 @@ void add_cors_headers(Request *request) {
     add_header(request, "Access-Control-Expose-Headers",
                "Location, Retry-After, Content-Disposition");
     if (header_text(request, "Access-Control-Request-Method")) {
-        add_header(request, "Access-Control-Allow-Methods", "GET, POST, DELETE");
-        add_header(request, "Access-Control-Allow-Headers", "Authorization, Content-Type");
+        add_header(request, "Access-Control-Allow-Methods", "GET, HEAD, POST, DELETE");
+        add_header(request, "Access-Control-Allow-Headers",
+                   "Authorization, Content-Type, Content-Encoding, Last-Event-ID");
         add_header(request, "Access-Control-Max-Age", "600");
     }
 }

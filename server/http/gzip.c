@@ -76,3 +76,44 @@ bool gzip_text(Pool *pool, Text *text, Fault *fault) {
     return fclose(stream) == 0 && written ? printer_text(printer, text, fault)
                                           : out_of_memory(fault);
 }
+
+bool is_gzip(Text text) {
+    return text.size >= 2 && memcmp(text.bytes, "\x1f\x8b", 2) == 0;
+}
+
+static bool inflate_members(z_stream *state, bool (*take)(void *context, Text piece), void *context,
+                            Fault *fault) {
+    for (;;) {
+        char output[OUTPUT_BYTES];
+        state->next_out = (uint8_t *)output;
+        state->avail_out = sizeof output;
+        int status = inflate(state, Z_NO_FLUSH);
+        if (status == Z_MEM_ERROR)
+            return out_of_memory(fault);
+        if (status != Z_OK && status != Z_STREAM_END)
+            return FAIL(fault, FAULT_BAD_REQUEST, "",
+                        "The body's gzip data is damaged (%s). With curl, send it by "
+                        "--data-binary, since -d drops bytes.",
+                        state->msg ? state->msg : "it is cut short");
+        if (!take(context, (Text){output, sizeof output - state->avail_out}))
+            return false;
+        if (status == Z_STREAM_END && state->avail_in == 0)
+            return true;
+        if (status == Z_STREAM_END) // files that were joined are one
+            inflateReset(state);
+    }
+}
+
+bool gzip_inflate(Text packed, bool (*take)(void *context, Text piece), void *context,
+                  Fault *fault) {
+    if (!is_gzip(packed))
+        return FAIL(fault, FAULT_BAD_REQUEST, "",
+                    "The body is not gzip data. Compress it, or leave out the header "
+                    "Content-Encoding.");
+    z_stream state = {.next_in = (const uint8_t *)packed.bytes, .avail_in = (uInt)packed.size};
+    if (inflateInit2(&state, GZIP_WINDOW_BITS) != Z_OK)
+        return out_of_memory(fault);
+    bool ok = inflate_members(&state, take, context, fault);
+    inflateEnd(&state);
+    return ok;
+}

@@ -1,4 +1,4 @@
-// Compressed replies.
+// Compressed replies and requests.
 #pragma once
 
 #include "server/json/text.h"
@@ -11,3 +11,10 @@ FILE *gzip_open(FILE *sink);
 
 // Replaces the text by its compressed form.
 bool gzip_text(Pool *pool, Text *text, Fault *fault);
+
+// By its first bytes.
+bool is_gzip(Text text);
+
+// Hands the inflated bytes to `take` in pieces, which no NUL follows. It stops when that is false.
+bool gzip_inflate(Text packed, bool (*take)(void *context, Text piece), void *context,
+                  Fault *fault);

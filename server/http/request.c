@@ -21,11 +21,15 @@ bool query_number(Request *request, const char *name, double least, double most,
                 whole ? "whole " : "", least, most, text);
 }
 
-// A longer wait is cut short rather than refused: the client sees a pending job and asks again.
-bool query_wait(Request *request, double default_seconds, Wait *wait) {
+int client_socket(const Request *request) {
     const union MHD_ConnectionInfo *info =
         MHD_get_connection_info(request->connection, MHD_CONNECTION_INFO_CONNECTION_FD);
-    *wait = (Wait){default_seconds, info ? info->connect_fd : -1};
+    return info ? info->connect_fd : -1;
+}
+
+// A longer wait is cut short rather than refused: the client sees a pending job and asks again.
+bool query_wait(Request *request, double default_seconds, Wait *wait) {
+    *wait = (Wait){default_seconds, client_socket(request)};
     bool ok = query_number(request, "wait", 0, 1e9, false, &wait->seconds);
     wait->seconds = lesser(wait->seconds, LONGEST_WAIT);
     return ok;

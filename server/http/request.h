@@ -12,7 +12,7 @@
 typedef struct {
     const char *hosts, *origins;   // allow-lists, parted by commas; or NULL
     const char *certificate, *key; // in PEM; or NULL
-    int connections;
+    int connections, most_sockets; // the second also counts those that are closing
     bool on_loopback, quiet;
 } HttpOptions;
 
@@ -26,7 +26,15 @@ typedef struct {
     Connections connections;
     struct Tally *tally;
     sem_t heavy; // taken to parse a large body or load a field, which both need much memory
+    atomic_size_t body_bytes; // of all requests
 } Service;
+
+// The memory behind a request's body.
+typedef struct {
+    char *bytes;
+    int capacity;
+    size_t counted; // in the service's body_bytes
+} Upload;
 
 typedef struct {
     Service *service;
@@ -37,6 +45,7 @@ typedef struct {
     char id[80];                // what stands for * in the route; or the job that was made
     char user[USER_SIZE];
     Text body;
+    Upload upload;
     Fault fault;
     int status;
     struct MHD_Response *response;
@@ -51,6 +60,9 @@ const char *query_text(const Request *request, const char *name);
 // Keeps the default if it is absent.
 bool query_number(Request *request, const char *name, double least, double most, bool whole,
                   double *number);
+
+// Or −1.
+int client_socket(const Request *request);
 
 // From ?wait=
 bool query_wait(Request *request, double default_seconds, Wait *wait);

@@ -56,7 +56,8 @@ static const Route *find_route(Request *request, const char *path, char *allowed
         if (strcmp(route->method, method) == 0)
             return route;
         size_t used = strlen(allowed);
-        snprintf(allowed + used, size - used, "%s%s", used ? ", " : "", route->method);
+        const char *methods = strcmp(route->method, "GET") == 0 ? "GET, HEAD" : route->method;
+        snprintf(allowed + used, size - used, "%s%s", used ? ", " : "", methods);
     }
     return NULL;
 }

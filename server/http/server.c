@@ -2,72 +2,40 @@
 
 #include "core/base/clock.h"
 #include "server/http/access.h"
+#include "server/http/body.h"
+#include "server/http/capacity.h"
 #include "server/http/handlers.h"
 #include "server/http/metrics.h"
 #include "server/http/routes.h"
 #include "server/json/document.h"
 
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
-enum {
-    IDLE_SECONDS = 60,
-    HEAVY_REQUESTS = 2,
-    LINGER_MILLISECONDS = 2000,
-    SMALL_BODY_BYTES = 64 << 10,
-    ALL_BODIES_BYTES = 8 * MAX_BODY_BYTES, // of those that are not small
-};
+enum { IDLE_SECONDS = 60, HEAVY_REQUESTS = 2, LINGER_MILLISECONDS = 2000 };
 
 typedef struct {
     Service service;
     struct MHD_Daemon *daemon;
     atomic_int open_requests;
-    atomic_size_t body_bytes;
 } Server;
 
 typedef struct {
     Request request;
     bool admitted;
     double began;
-    char *upload;
-    int capacity;
     size_t received;
 } Exchange;
 
 static enum MHD_Result send_reply(Exchange *exchange) {
     Request *request = &exchange->request;
     connection_mark(request->connection, true);
-    bool ok = exchange->admitted ? request->route->handler(request) : request->response != NULL;
+    bool admitted = exchange->admitted && body_decode(request);
+    bool ok = admitted ? request->route->handler(request) : request->response != NULL;
     if (!ok && !reply_fault(request))
         return MHD_NO;
     add_cors_headers(request);
     return MHD_queue_response(request->connection, (unsigned)request->status, request->response);
-}
-
-static bool check_size(Request *request, double size) {
-    return size <= MAX_BODY_BYTES || FAIL(&request->fault, FAULT_TOO_LARGE, "",
-                                          "The body is over %d MB. Send a coarser mesh with "
-                                          "mesh.refine, or a binary Gmsh file as an upload.",
-                                          MAX_BODY_BYTES >> 20);
-}
-
-static bool keep(Server *server, Exchange *exchange, const char *bytes, size_t size) {
-    Request *request = &exchange->request;
-    if (!check_size(request, (double)exchange->received))
-        return false;
-    if (exchange->received > SMALL_BODY_BYTES && server->body_bytes > ALL_BODIES_BYTES)
-        return FAIL(&request->fault, FAULT_UNAVAILABLE, "",
-                    "Too many large uploads are under way. Try again.");
-    exchange->upload = pool_reserve(&request->pool, exchange->upload, &exchange->capacity,
-                                    exchange->received + 1, 1);
-    if (!exchange->upload)
-        return out_of_memory(&request->fault);
-    memcpy(exchange->upload + request->body.size, bytes, size);
-    exchange->upload[exchange->received] = '\0';
-    request->body = (Text){exchange->upload, exchange->received};
-    server->body_bytes += size;
-    return true;
 }
 
 // A client that did not ask leave to send may not read a reply until it has sent it all, and none
@@ -83,7 +51,7 @@ static enum MHD_Result on_headers(Server *server, Exchange *exchange, const char
     server->open_requests++;
     exchange->began = clock_seconds();
     snprintf(request->path, sizeof request->path, "%s", path);
-    exchange->admitted = admit_request(request, path) && check_size(request, size);
+    exchange->admitted = admit_request(request, path) && body_check_size(request, size);
     return !exchange->admitted && (header_text(request, "Expect") || !is_within_reason(size))
                ? send_reply(exchange)
                : MHD_YES;
@@ -106,7 +74,8 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     if (*upload_size == 0)
         return send_reply(exchange);
     exchange->received += *upload_size;
-    exchange->admitted = exchange->admitted && keep(server, exchange, upload, *upload_size);
+    exchange->admitted =
+        exchange->admitted && body_append(&exchange->request, (Text){upload, *upload_size});
     *upload_size = 0;
     return is_within_reason((double)exchange->received) ? MHD_YES : MHD_NO;
 }
@@ -122,7 +91,7 @@ static void on_completed(void *context, struct MHD_Connection *connection, void 
     record_request(request, clock_seconds() - exchange->began);
     if (request->response)
         MHD_destroy_response(request->response);
-    server->body_bytes -= request->body.size;
+    body_release(request);
     pool_free(&request->pool);
     free(exchange);
     *state = NULL;
@@ -139,7 +108,6 @@ static void release(void *object) {
     sem_destroy(&server->service.heavy);
 }
 
-// The library's own limit leaves room for connections that are closing.
 static struct MHD_Daemon *start_daemon(Server *server, int socket) {
     const HttpOptions *options = &server->service.http;
     const struct MHD_OptionItem tls[] = {
@@ -153,8 +121,8 @@ static struct MHD_Daemon *start_daemon(Server *server, int socket) {
         0, NULL, NULL, on_request, server, MHD_OPTION_LISTEN_SOCKET, socket,
         MHD_OPTION_NOTIFY_COMPLETED, on_completed, server, MHD_OPTION_NOTIFY_CONNECTION,
         connections_notify, &server->service.connections, MHD_OPTION_CONNECTION_LIMIT,
-        2 * (unsigned)options->connections + 200, MHD_OPTION_CONNECTION_TIMEOUT,
-        (unsigned)IDLE_SECONDS, MHD_OPTION_THREAD_STACK_SIZE, (size_t)4 << 20, MHD_OPTION_ARRAY,
+        (unsigned)options->most_sockets, MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_SECONDS,
+        MHD_OPTION_THREAD_STACK_SIZE, (size_t)CONNECTION_STACK_BYTES, MHD_OPTION_ARRAY,
         options->key ? tls : tls + COUNT_OF(tls) - 1, MHD_OPTION_END);
 }
 

@@ -2,6 +2,7 @@
 
 #include "core/base/clock.h"
 #include "core/equation/solve.h"
+#include "server/blas.h"
 #include "server/field/codec.h"
 #include "server/field/export.h"
 #include "server/jobs/cluster.h"
@@ -131,7 +132,7 @@ static bool answer(Line *line, Pool *pool, Text json, Fault *fault) {
     return true;
 }
 
-// OpenBLAS takes its buffers on first use, and spins for ever if a memory limit refuses them.
+// OpenBLAS takes its buffer on first use, which has to come before the job's memory limit.
 static void warm_up(void) {
     static const char json[] = "{\"domain\":\"unit-square\",\"f\":1,\"mesh\":{\"cells\":6}}";
     SCOPED Pool pool = {0};
@@ -144,13 +145,35 @@ static void warm_up(void) {
 // The limit is on top of what an idle worker holds. If the machine runs out first, the kernel
 // should end a worker rather than the daemon.
 static void limit_memory(double megabytes) {
-    rlim_t bytes = (rlim_t)(own_memory("VmData") + megabytes * (1 << 20));
+    rlim_t bytes =
+        (rlim_t)lesser(own_memory("VmData") + megabytes * (1 << 20), own_limit(RLIMIT_DATA));
     setrlimit(RLIMIT_DATA, &(struct rlimit){bytes, bytes});
     FILE *score = fopen("/proc/self/oom_score_adj", "we");
     if (score) {
         fputs("500", score);
         fclose(score);
     }
+}
+
+// Before the limit, so that its stack is not charged to a job.
+static bool start_heart(Line *line, Fault *fault) {
+    pthread_t heart;
+    int error = pthread_create(&heart, NULL, beat, line);
+    return error == 0 ||
+           FAIL(fault, FAULT_UNAVAILABLE, "",
+                "A worker cannot start its thread: %s. Whoever runs the server should "
+                "raise its limit on processes or memory.",
+                strerror(error));
+}
+
+// For a worker that cannot work. One job learns why, and the next gets a new worker.
+static int refuse_job(Line *line, const Fault *fault) {
+    SCOPED Pool pool = {0};
+    FrameKind kind;
+    Text spec;
+    if (frame_receive(STDIN_FILENO, &pool, &kind, &spec, ENDLESS) == TRANSFERRED)
+        send_or_quit(line, FRAME_FAULT, (Text){(const char *)fault, sizeof *fault});
+    return 1;
 }
 
 int worker_main(double memory_megabytes) {
@@ -163,9 +186,9 @@ int worker_main(double memory_megabytes) {
     dup2(STDERR_FILENO, STDOUT_FILENO);
     const Greeting greeting = frame_greeting();
     send_or_quit(&line, FRAME_GREETING, (Text){greeting.text, strlen(greeting.text)});
-    pthread_t heart; // before the limit, so that its stack is not charged to a job
-    if (pthread_create(&heart, NULL, beat, &line) != 0)
-        return 1;
+    Fault unfit;
+    if (!blas_check_room(&unfit) || !start_heart(&line, &unfit))
+        return refuse_job(&line, &unfit);
     warm_up();
     cluster_keep_to_cores();
     limit_memory(memory_megabytes);

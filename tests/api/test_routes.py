@@ -107,7 +107,7 @@ def test_events_tell_each_level_and_end_with_the_job(start):
             for block in stream.read().decode().split("\n\n")
             if block.startswith("event")
         ]
-    *progress, (last_name, last) = [(name[7:], json.loads(data[6:])) for name, data in blocks]
+    *progress, (last_name, last) = [(name[7:], json.loads(data[6:])) for name, data, _ in blocks]
     server.validate(last, {"$ref": "#/components/schemas/Job"})
     for name, report in progress:
         assert name == "progress"
