@@ -59,7 +59,7 @@ async function* events(path: string, signal: AbortSignal): AsyncGenerator<[strin
     const blocks = (text + part.value).split("\n\n");
     text = blocks.pop()!;
     for (const block of blocks) {
-      const event = /^event: (\w+)\ndata: (.*)/s.exec(block);
+      const event = /^event: (\w+)\ndata: ([^\n]*)/.exec(block);
       if (event) yield [event[1], JSON.parse(event[2])];
     }
   }
