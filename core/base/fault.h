@@ -27,6 +27,7 @@ typedef enum {
     FAULT_UNAUTHORIZED,
     FAULT_FORBIDDEN,
     FAULT_LOCKED, // unavailable, until another program lets go
+    FAULT_WRONG_ENCODING,
 } FaultKind;
 
 enum { PLACE_SIZE = 160, MESSAGE_SIZE = 600 };

@@ -51,38 +51,32 @@ static bool inflate_body(Request *request) {
     return gzip_inflate(packed, append_inflated, request, &request->fault);
 }
 
-static bool refuse_encoding(Request *request, const char *encoding) {
-    fault_set(&request->fault, FAULT_BAD_REQUEST, "",
-              "The Content-Encoding \"%.40s\" is not supported. Send the body as it is, or with "
-              "gzip.",
-              encoding);
-    Draft draft;
-    if (!draft_begin(request, &draft))
-        return false;
-    open_object(&draft.writer, NULL);
-    put_string(&draft.writer, "type", "about:blank");
-    put_string(&draft.writer, "title", "Unsupported Media Type");
-    put_integer(&draft.writer, "status", MHD_HTTP_UNSUPPORTED_MEDIA_TYPE);
-    put_string(&draft.writer, "code", "invalid_request");
-    put_string(&draft.writer, "detail", request->fault.detail);
-    close_object(&draft.writer);
-    if (draft_reply(request, MHD_HTTP_UNSUPPORTED_MEDIA_TYPE, &draft))
-        add_header(request, "Accept-Encoding", "gzip");
+static bool names_other_compression(const char *encoding) {
+    static const char *const NAMES[] = {"br", "compress", "deflate", "zstd"};
+    for (int i = 0; i < COUNT_OF(NAMES); i++)
+        if (strcasecmp(encoding, NAMES[i]) == 0)
+            return true;
     return false;
 }
 
+// A plain body may be mislabelled: some clients name their charset in the header, and some proxies
+// unpack a body and leave the header.
 bool body_decode(Request *request) {
     const char *encoding = header_text(request, "Content-Encoding");
-    if (request->body.size == 0)
-        return true;
-    if (!encoding || !*encoding || strcasecmp(encoding, "identity") == 0)
-        return !is_gzip(request->body) ||
+    bool packed = is_gzip(request->body);
+    if (!encoding || strcasecmp(encoding, "identity") == 0)
+        return !packed ||
                FAIL(&request->fault, FAULT_BAD_REQUEST, "",
                     "The body is compressed with gzip. Unpack it, or say so in the header "
                     "\"Content-Encoding: gzip\" and send it with curl --data-binary.");
+    if (request->body.size == 0 || (!packed && !names_other_compression(encoding)))
+        return true;
     if (strcasecmp(encoding, "gzip") == 0 || strcasecmp(encoding, "x-gzip") == 0)
         return inflate_body(request);
-    return refuse_encoding(request, encoding);
+    return FAIL(&request->fault, FAULT_WRONG_ENCODING, "",
+                "The Content-Encoding \"%.40s\" is not supported. Send the body as it is, or with "
+                "gzip.",
+                encoding);
 }
 
 void body_release(Request *request) {

@@ -8,7 +8,7 @@ bool body_check_size(Request *request, double size);
 
 bool body_append(Request *request, Text piece);
 
-// Undoes the body's Content-Encoding. If it cannot, the request has its reply or its fault.
+// Undoes the body's Content-Encoding.
 bool body_decode(Request *request);
 
 // Gives back its share of the memory for bodies.

@@ -106,10 +106,6 @@ static bool inflate_members(z_stream *state, bool (*take)(void *context, Text pi
 
 bool gzip_inflate(Text packed, bool (*take)(void *context, Text piece), void *context,
                   Fault *fault) {
-    if (!is_gzip(packed))
-        return FAIL(fault, FAULT_BAD_REQUEST, "",
-                    "The body is not gzip data. Compress it, or leave out the header "
-                    "Content-Encoding.");
     z_stream state = {.next_in = (const uint8_t *)packed.bytes, .avail_in = (uInt)packed.size};
     if (inflateInit2(&state, GZIP_WINDOW_BITS) != Z_OK)
         return out_of_memory(fault);

@@ -22,6 +22,7 @@ static const struct {
     [FAULT_WRONG_METHOD] = {405, "method_not_allowed", "Method Not Allowed"},
     [FAULT_CONFLICT] = {409, "no_result", "Conflict"},
     [FAULT_TOO_LARGE] = {413, "body_too_large", "Content Too Large"},
+    [FAULT_WRONG_ENCODING] = {415, "invalid_request", "Unsupported Media Type"},
     [FAULT_BUSY] = {429, "queue_full", "Too Many Requests"},
     [FAULT_UNAVAILABLE] = {503, "unavailable", "Service Unavailable"},
     [FAULT_INTERNAL] = {500, "internal_error", "Internal Server Error"},

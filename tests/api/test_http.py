@@ -4,6 +4,7 @@ import gzip
 import json
 import re
 import socket
+import zlib
 
 import pytest
 from harness import SQUARE, slow
@@ -75,28 +76,33 @@ def test_every_route_with_a_body_takes_gzip(server):
     sweep = gzip.compress(json.dumps({"spec": SQUARE, "sweep": {"f": [1, 2]}}).encode())
     assert len(server.call("POST", "/v1/batches?wait=200", sweep, GZIP).json.rows) == 2
     assert server.job(PACKED, {"Content-Encoding": "X-GZIP"}).cached
-    assert server.job(SQUARE, {"Content-Encoding": "identity"}).cached
+
+
+@pytest.mark.parametrize("label", ["identity", "UTF-8", "gzip"])
+def test_a_plain_body_is_read_under_a_wrong_label(server, label):
+    assert server.job(SQUARE, {"Content-Encoding": label}).result.dofs == 121
 
 
 @pytest.mark.parametrize(
     ("body", "headers", "cause"),
     [
         (PACKED, {}, "Content-Encoding: gzip"),
-        (SQUARE, GZIP, "not gzip"),
         (PACKED[:-3], GZIP, "cut short"),
         (PACKED[:-8] + bytes(8), GZIP, "damaged"),
         (PACKED + b"more", GZIP, "damaged"),
     ],
-    ids=["undeclared", "plain", "cut", "checksum", "trailing"],
+    ids=["undeclared", "cut", "checksum", "trailing"],
 )
 def test_a_wrongly_compressed_body_is_explained(server, body, headers, cause):
     problem = server.problem(body, headers)
     assert problem.status == 400 and cause in problem.detail
 
 
-@pytest.mark.parametrize("encoding", ["br", "deflate", "gzip, gzip"])
-def test_another_encoding_is_unsupported(server, encoding):
-    reply = server.call("POST", "/v1/solve", PACKED, {"Content-Encoding": encoding})
+@pytest.mark.parametrize(
+    ("encoding", "pack"), [("deflate", zlib.compress), ("gzip, gzip", gzip.compress)]
+)
+def test_another_encoding_is_unsupported(server, encoding, pack):
+    reply = server.call("POST", "/v1/solve", pack(PACKED), {"Content-Encoding": encoding})
     assert reply.status == 415 and reply.headers["Accept-Encoding"] == "gzip"
     assert encoding in reply.json.detail
 
