@@ -149,12 +149,12 @@ static int halvings_to(const Mesh *mesh, double size) {
 
 bool check_extent(Box box, const char *place, Fault *fault) {
     double diameter = hypot(box.high.x - box.low.x, box.high.y - box.low.y);
-    if (!(diameter >= 1e-15 && diameter <= 1e15))
+    if (!(diameter >= MIN_DIAMETER && diameter <= MAX_DIAMETER))
         return FAIL(fault, FAULT_INVALID, place,
                     "The domain measures %g across. Choose a unit of length in which that is "
                     "between 1e-15 and 1e15.",
                     diameter);
-    return box_reach(box) <= 1e8 * diameter ||
+    return box_reach(box) <= MAX_DISPROPORTION * diameter ||
            FAIL(fault, FAULT_INVALID, place,
                 "The domain is over 1e8 times its own size from the origin, so round-off blurs "
                 "its shape. Move it nearer to the origin.");

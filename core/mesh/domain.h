@@ -57,6 +57,9 @@ double domain_cell_estimate(const Domain *domain, const MeshOptions *options);
 Mesh *domain_mesh(Pool *pool, const Domain *domain, const MeshOptions *options, double max_cells,
                   const char *const *names, int name_count, Warnings *warnings, Fault *fault);
 
+// The last is of a rectangle's sides, and of a domain's distance from the origin to its size.
+static const double MIN_DIAMETER = 1e-15, MAX_DIAMETER = 1e15, MAX_DISPROPORTION = 1e8;
+
 // Fourth powers of lengths must stay far within the range of doubles, and cells must be much
 // larger than the round-off of their coordinates.
 bool check_extent(Box box, const char *place, Fault *fault);

@@ -3,7 +3,7 @@
 #include "server/embed.h"
 #include "server/field/export.h"
 #include "server/http/handlers.h"
-#include "server/spec/sweep.h"
+#include "server/http/limits.h"
 #include "server/spec/value.h"
 #include "server/version.h"
 
@@ -85,40 +85,6 @@ static void put_methods(Writer *w) {
     close_array(w);
 }
 
-static void put_limits(Writer *w, const SchedulerOptions *options) {
-    const struct {
-        const char *key;
-        double value;
-    } limits[] = {
-        {"dofs", MAX_DOFS},
-        {"dofs_in_a_box", MAX_SOLID_DOFS},
-        {"modes", MAX_MODES},
-        {"time_steps", MAX_TIME_STEPS},
-        {"frame_bytes", MAX_FRAME_BYTES},
-        {"image_pixels", MAX_IMAGE_PIXELS},
-        {"seconds", options->limits.seconds},
-        {"memory_megabytes", options->limits.megabytes},
-        {"queue", options->queue_length},
-        {"user_queue", options->user_queue},
-        {"batch_jobs", MAX_BATCH_JOBS},
-        {"body_bytes", MAX_BODY_BYTES},
-        {"json_nesting", MAX_JSON_NESTING},
-        {"json_values", MAX_JSON_VALUES},
-        {"formula_length", MAX_FORMULA_LENGTH},
-        {"formula_nesting", MAX_FORMULA_NESTING},
-        {"let_names", MAX_DEFINITIONS},
-        {"probes", MAX_PROBES},
-        {"enclosed_probes", MAX_ENCLOSED_PROBES},
-        {"point_loads", MAX_POINT_LOADS},
-        {"boundary_rules", MAX_RULES},
-        {"polygon_points", MAX_POLYGON_POINTS},
-    };
-    open_object(w, "limits");
-    for (int i = 0; i < COUNT_OF(limits); i++)
-        put_number(w, limits[i].key, limits[i].value);
-    close_object(w);
-}
-
 bool get_capabilities(Request *request) {
     Draft draft;
     if (!draft_begin(request, &draft))
@@ -143,7 +109,7 @@ bool get_capabilities(Request *request) {
     put_names(w, "reports", REPORT_NAMES);
     PUT_TABLE(w, "formats", FORMATS);
     PUT_TABLE(w, "formula_names", BUILTINS);
-    put_limits(w, &request->service->options);
+    put_limits(w, "limits", request->service);
     put_integer(w, "workers", request->service->options.workers);
     put_string(w, "blas_kernel", openblas_get_corename());
     close_object(w);

@@ -2,7 +2,7 @@
 #include "server/http/multipart.h"
 #include "server/spec/result.h"
 
-enum { DEFAULT_WAIT = 30, DEFAULT_PAGE = 50, LARGEST_PAGE = 1000, LARGE_BODY = 1 << 20 };
+enum { DEFAULT_WAIT = 30, DEFAULT_PAGE = 50, LARGE_BODY = 1 << 20 };
 
 static bool reply_job(Request *request, int status, const Job *job) {
     Draft draft;
@@ -54,7 +54,8 @@ static bool reply_check(Request *request, const Spec *spec, void *nothing) {
     const Rules *rules = &spec->problem.rules;
     Rim rim;
     Draft draft;
-    if (!rim_trace(&request->pool, &spec->problem.domain, rules, &rim, &request->fault) ||
+    if (!scheduler_check_cost(request->service->scheduler, spec->cost, &request->fault) ||
+        !rim_trace(&request->pool, &spec->problem.domain, rules, &rim, &request->fault) ||
         !draft_begin(request, &draft))
         return false;
     open_object(&draft.writer, NULL);

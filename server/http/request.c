@@ -4,7 +4,7 @@
 #include "server/http/gzip.h"
 #include "server/json/problem.h"
 
-enum { LONGEST_WAIT = 600, SMALLEST_PACKED = 4096 };
+enum { SMALLEST_PACKED = 4096 };
 
 const char *query_text(const Request *request, const char *name) {
     return MHD_lookup_connection_value(request->connection, MHD_GET_ARGUMENT_KIND, name);

@@ -9,6 +9,8 @@
 #include <semaphore.h>
 #include <stdatomic.h>
 
+enum { LONGEST_WAIT = 600, LARGEST_PAGE = 1000 }; // in seconds; in jobs
+
 typedef struct {
     const char *hosts, *origins;   // allow-lists, parted by commas; or NULL
     const char *certificate, *key; // in PEM; or NULL

@@ -1,4 +1,5 @@
 // From a spec to a job: out of the cache, on a computation that is under way, or on a new one.
+#include "server/jobs/policy.h"
 #include "server/jobs/queue.h"
 
 static Submission submission_of(const Spec *spec, const char *owner, const char *batch) {
@@ -13,6 +14,10 @@ static Submission submission_of(const Spec *spec, const char *owner, const char 
 static bool check_open(const Scheduler *s, Fault *fault) {
     return !s->draining || FAIL(fault, FAULT_UNAVAILABLE, "",
                                 "The server is stopping. Post the spec again shortly.");
+}
+
+bool scheduler_check_cost(const Scheduler *s, Cost cost, Fault *fault) {
+    return check_cost(cost, job_memory_limit(s, cost.small), fault);
 }
 
 // Users without tokens are all one, and have no quota.
@@ -67,14 +72,20 @@ bool scheduler_submit(Scheduler *s, const Spec *spec, const char *owner, Wait wa
     } else {
         Fault refusal;
         User *user = find_user(s, owner, fault);
-        ok = user &&
-             admit(s, submission, user,
-                   check_room(s, user, 1, spec->cost.small, &refusal) ? NULL : &refusal, job,
-                   fault) &&
+        bool may_start = user && scheduler_check_cost(s, spec->cost, &refusal) &&
+                         check_room(s, user, 1, spec->cost.small, &refusal);
+        ok = user && admit(s, submission, user, may_start ? NULL : &refusal, job, fault) &&
              watch_job(s, wait, NULL, pool, job, fault);
     }
     pthread_mutex_unlock(&s->mutex);
     return ok;
+}
+
+static bool check_row(const Scheduler *s, const Batch *batch, int row, Fault *fault) {
+    Fault cause;
+    return scheduler_check_cost(s, batch->specs[row].cost, &cause) ||
+           FAIL(fault, cause.kind, "/sweep", "In combination %d of %d: %s", row + 1, batch->count,
+                cause.detail);
 }
 
 bool scheduler_submit_batch(Scheduler *s, const Batch *batch, Fault *fault) {
@@ -84,7 +95,8 @@ bool scheduler_submit_batch(Scheduler *s, const Batch *batch, Fault *fault) {
     int unknown = 0;
     for (int i = 0; ok && i < batch->count; i++) {
         bool known = false;
-        ok = store_knows(s->db, submission_of(&batch->specs[i], NULL, NULL).key, &known, fault);
+        ok = store_knows(s->db, submission_of(&batch->specs[i], NULL, NULL).key, &known, fault) &&
+             (known || check_row(s, batch, i, fault));
         unknown += !known;
     }
     ok = ok && check_room(s, user, unknown, true, fault);

@@ -2,6 +2,7 @@
 // the thread that started it.
 #pragma once
 
+#include "server/spec/cost.h"
 #include "server/store/store.h"
 
 #include <sys/types.h>
@@ -9,11 +10,6 @@
 typedef struct {
     double seconds, megabytes; // for each job
 } Limits;
-
-typedef struct {
-    double bytes;
-    const char *advice; // a sentence for a job that needs more
-} MemoryLimit;
 
 // A Slurm cluster, whose nodes run the same program.
 typedef struct {

@@ -33,6 +33,9 @@ typedef struct {
     int client; // its socket; or −1
 } Wait;
 
+// Refuses a job that cannot fit into the memory that it may have.
+bool scheduler_check_cost(const Scheduler *scheduler, Cost cost, Fault *fault);
+
 // Both leave the job, with its texts in the pool.
 bool scheduler_submit(Scheduler *scheduler, const Spec *spec, const char *owner, Wait wait,
                       Pool *pool, Job *job, Fault *fault);

@@ -32,7 +32,7 @@ static bool read_rectangle(const Value *value, Domain *domain) {
         return REFUSE(value, "A rectangle is [x0, y0, x1, y1]: its lower left corner and then its "
                              "upper right, so x0 < x1 and y0 < y1.");
     Box box = {{c[0], c[1]}, {c[2], c[3]}};
-    if (lesser(c[2] - c[0], c[3] - c[1]) < 1e-8 * greater(c[2] - c[0], c[3] - c[1]))
+    if (MAX_DISPROPORTION * lesser(c[2] - c[0], c[3] - c[1]) < greater(c[2] - c[0], c[3] - c[1]))
         return REFUSE(value,
                       "The rectangle is over 1e8 times as long as it is wide. Check its corners.");
     *domain = (Domain){DOMAIN_LATTICE, .lattice = {"rectangle", box, {1, 1}}};

@@ -80,7 +80,8 @@ bool read_mesh(const Value *value, Problem *problem) {
     int rectangles = !problem->element->on_triangles || problem->equation == &INPAINTING;
     if (!read_object(value, (const char *[]){"cells", "size", "refine", "shape", NULL}) ||
         !read_cells(&cells, &problem->domain, mesh->cells) || !read_positive(&size, &mesh->size) ||
-        !read_count(&refine, 0, 15, &mesh->refine) || !read_name(&shape, SHAPE_NAMES, &rectangles))
+        !read_count(&refine, 0, MAX_REFINEMENTS, &mesh->refine) ||
+        !read_name(&shape, SHAPE_NAMES, &rectangles))
         return false;
     if (cells.json && size.json)
         return REFUSE(&size, "\"cells\" and \"size\" both say how fine the mesh is. Give one.");

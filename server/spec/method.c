@@ -73,8 +73,6 @@ bool read_a(const Value *value, Problem *problem) {
     return true;
 }
 
-enum { MAX_SMOOTHING_STEPS = 200 };
-
 static const char *const CYCLE_KEYS[] = {"cycle", "smoother", "steps"};
 
 // Brenner's smoothers default to her W-cycle, with enough steps for it to contract.

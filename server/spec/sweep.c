@@ -62,11 +62,11 @@ static bool count_combinations(const Value *lists, size_t bytes, int *count) {
             return refuse_type(&list, "a list of one or more values");
         product *= cJSON_GetArraySize(list.json);
     }
-    if (product > MAX_BATCH_JOBS || product * (double)bytes > 2.0 * MAX_BODY_BYTES)
+    if (product > MAX_BATCH_JOBS || product * (double)bytes > MAX_BATCH_BYTES)
         return REFUSE_AS(FAULT_LIMIT, lists,
                          "This sweep has %.0f combinations. A batch may have %d, and %d MB of "
                          "specs in all: split it.",
-                         product, MAX_BATCH_JOBS, 2 * (MAX_BODY_BYTES >> 20));
+                         product, MAX_BATCH_JOBS, MAX_BATCH_BYTES >> 20);
     *count = (int)product;
     return true;
 }

@@ -5,7 +5,7 @@
 
 #include <cjson/cJSON.h>
 
-enum { MAX_BATCH_JOBS = 200, MAX_SWEPT_KEYS = 8, MAX_COLUMNS = 64 };
+enum { MAX_BATCH_JOBS = 200, MAX_BATCH_BYTES = 64 << 20, MAX_SWEPT_KEYS = 8, MAX_COLUMNS = 64 };
 
 typedef struct {
     const cJSON *lists;   // by path into the spec

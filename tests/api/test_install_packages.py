@@ -24,7 +24,9 @@ def install(folder, on_path, packaged):
         (folder / name).symlink_to(shutil.which(name))
     (folder / "asked").touch()
     command = [ROOT / "deploy/install-packages", "build"]
-    ended = subprocess.run(command, env={"PATH": folder}, capture_output=True, text=True, timeout=60)
+    ended = subprocess.run(
+        command, env={"PATH": folder}, capture_output=True, text=True, timeout=60
+    )
     return ended, "install" in (folder / "asked").read_text()
 
 
