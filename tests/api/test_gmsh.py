@@ -141,7 +141,6 @@ def test_bad_files_are_refused_with_the_place(server, mesh_file):
         (binary[:-200], "$Elements, at byte"),
         (mesh_file(shape="solid"), "3D mesh"),
         (mesh_file(shape="shell"), "3D mesh"),
-        (mesh_file(options=["RecombineAll"]), "quadrangles"),
         (mesh_file(version=4.0), "msh41"),
         (b'SetFactory("OpenCASCADE");\nDisk(1) = {0, 0, 0, 1};', ".geo"),
     ]

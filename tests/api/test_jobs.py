@@ -98,8 +98,8 @@ def test_time_and_memory_limits_fail_one_job(start):
     server = start("--workers", 1, "--time-limit", 1)
     assert "time limit" in server.problem(slow()).detail
     server.stop()
-    server = start("--workers", 1, "--memory-limit", 30)
-    problem = server.problem({**SQUARE, "mesh": {"cells": 400}})
+    server = start("--workers", 1, "--memory-limit", 50)
+    problem = server.get(server.submit({**SQUARE, "mesh": {"cells": 125}}), 60).problem
     assert problem.code == "limit_exceeded" and "memory" in problem.detail
     assert server.solve().dofs == 121
 

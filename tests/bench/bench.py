@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import math
 import os
 import random
 import re
@@ -380,6 +381,18 @@ def loads() -> None:
         print(f"  {name:12} {run['dofs']:6} unknowns: {seconds:5.2f} s, relative bound {bound:.1e}")
 
 
+def outlines() -> None:
+    print("Clamped regular polygons with the defaults, one core")
+    seconds = []
+    for points in (500, 5000):
+        turns = [2 * math.pi * i / points for i in range(points)]
+        polygon = [[math.cos(t), math.sin(t)] for t in turns]
+        run = product({"domain": {"polygon": polygon}, "f": 1}, CORES[:1])
+        seconds.append(run["seconds"])
+        print(f"  {points:4} points {run['dofs']:7} unknowns: {seconds[-1]:5.2f} s")
+    print(f"  ratio {seconds[1] / seconds[0]:.1f}; the target is at most 15")
+
+
 SECTIONS: list[Callable[[], None]] = [
     direct,
     million,
@@ -397,6 +410,7 @@ SECTIONS: list[Callable[[], None]] = [
     sharpness,
     rough,
     loads,
+    outlines,
     separation,
 ]
 

@@ -3,11 +3,13 @@
 
 FUZZ := $(BUILD)/fuzz
 FUZZ_SECONDS ?= 600
-FUZZERS := spec formula gmsh multipart
+FUZZERS := spec formula gmsh multipart batch png
 
+FUZZED_png := $(addprefix server/field/,image.c mask.c raster.c)
 FUZZED_spec := $(filter-out %/result.c,$(wildcard server/spec/*.c core/formula/*.c)) \
-	$(addprefix server/json/,document.c text.c tree.c writer.c) core/mesh/outline.c \
-	server/field/image.c
+	$(addprefix server/json/,document.c path.c text.c tree.c writer.c) $(FUZZED_png) \
+	$(addprefix core/mesh/,grading.c msh_format.c outline.c)
+FUZZED_batch := $(FUZZED_spec)
 FUZZED_formula := $(wildcard core/formula/*.c)
 FUZZED_gmsh := $(wildcard core/mesh/msh_*.c) core/base/select.c \
 	$(addprefix core/mesh/,boxtree.c mesh.c triangulation.c)
@@ -31,7 +33,7 @@ $(FUZZ)/%.o: %.c Makefile tests/fuzz/fuzz.mk | packages-fuzz
 $(foreach name,$(FUZZERS),$(eval $(FUZZ)/$(name): $(patsubst %.c,$(FUZZ)/%.o,$(call fuzzed,$(name)))))
 
 # A spec names methods and solvers, whose tables bring in the whole core: the product's will do.
-$(FUZZ)/spec: $(filter-out $(patsubst %.c,$(BUILD)/%.o,$(call fuzzed,spec)), \
+$(FUZZ)/spec $(FUZZ)/batch: $(filter-out $(patsubst %.c,$(BUILD)/%.o,$(call fuzzed,spec)), \
 	$(filter $(BUILD)/core/%,$(LIBRARY)))
 
 $(FUZZERS:%=$(FUZZ)/%):

@@ -1,6 +1,7 @@
 """Writes the fuzzers' first inputs into a folder for each: seeds.py FOLDER."""
 
 import base64
+import io
 import itertools
 import json
 import sys
@@ -8,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 import gmsh
+from PIL import Image
 
 EXAMPLES = Path(__file__).parents[2] / "schema/examples.json"
 
@@ -19,11 +21,22 @@ FORMULAS = [
     "√(x² + y⁻¹) − np.tanh[π·x] ÷ 2**y",
     "floor(3*x) + sign(y)*erf(x) + cbrt(x)*acosh(2 + y) + asin(x/4)",
     "(1 - x)*(2 + y)/3",
+    "Heaviside(x) + cot(theta).^2 if x < y else Piecewise((sind(x), y > 0), (mod(x, 2), True))",
 ]
 
 
+def saved_forms(parametric):
+    with tempfile.NamedTemporaryFile(suffix=".msh") as file:
+        for version, binary in itertools.product((2.2, 4.1), (0, 1)):
+            settings = {"MshFileVersion": version, "Binary": binary, "SaveParametric": parametric}
+            for name, value in settings.items():
+                gmsh.option.setNumber(f"Mesh.{name}", value)
+            gmsh.write(file.name)
+            yield Path(file.name).read_bytes()
+
+
 def meshes():
-    """A few triangles of a disk, in each form that Gmsh writes."""
+    """A few cells of a disk, in each form that Gmsh writes."""
     gmsh.initialize([], False)
     gmsh.option.setNumber("General.Terminal", 0)
     gmsh.model.occ.addDisk(0, 0, 0, 1, 1)
@@ -32,14 +45,13 @@ def meshes():
     gmsh.model.setPhysicalName(2, gmsh.model.addPhysicalGroup(2, [1]), "plate")
     gmsh.model.mesh.setTransfiniteCurve(1, 5)
     gmsh.model.mesh.generate(2)
-    with tempfile.NamedTemporaryFile(suffix=".msh") as file:
-        for order, version, binary in itertools.product((1, 2), (2.2, 4.1), (0, 1)):
-            gmsh.model.mesh.setOrder(order)
-            settings = {"MshFileVersion": version, "Binary": binary, "SaveParametric": order - 1}
-            for name, value in settings.items():
-                gmsh.option.setNumber(f"Mesh.{name}", value)
-            gmsh.write(file.name)
-            yield Path(file.name).read_bytes()
+    for order in (1, 2):
+        gmsh.model.mesh.setOrder(order)
+        yield from saved_forms(parametric=order - 1)
+    gmsh.model.mesh.setOrder(1)
+    gmsh.model.mesh.recombine()
+    gmsh.model.mesh.partition(2)
+    yield from saved_forms(parametric=0)
     gmsh.finalize()
 
 
@@ -60,7 +72,28 @@ def specs(text_mesh, binary_mesh):
     yield b'{"domain": {"box": [0, 0, 0, 1, 2, 3]}, "f": "z", "method": "ciarlet-raviart"}'
     yield json.dumps(named).encode() + b"\f\f" + text_mesh
     yield json.dumps({"domain": "unit-disk", "f": "π"}, ensure_ascii=False).encode("utf-16")
+    yield b'// a\n{"domain": "cusp", /* b */ "f": 1, "title": "c", "boundary": "pinned"}'
     yield b'{"probes": [[0.5, 0.25], [1, "1/3"]]}'
+
+
+def batches():
+    spec = {"domain": "unit-square", "f": "q", "let": {"q": 1}, "probes": [[0.5, 0.5]]}
+    for sweep in (
+        {"degree": [2, 3], "/mesh/cells": [2, [1, 2]]},
+        {"title": ["=a,b"], "probes.0.1": [0]},
+    ):
+        yield json.dumps(
+            {"spec": spec, "sweep": sweep, "columns": ["degree.2", "title.a"]}
+        ).encode()
+
+
+def pictures():
+    colours = [(0, 0, 0, 255), (255, 255, 255, 255), (255, 0, 0, 255), (0, 0, 200, 0)]
+    for mode, shown in itertools.product(("1", "L", "LA", "P", "RGB", "RGBA", "I"), (2, 4)):
+        picture, file = Image.new("RGBA", (4, 3)), io.BytesIO()
+        picture.putdata([colours[-1 - p % shown] for p in range(12)])
+        picture.convert(mode).save(file, "PNG", compress_level=0)
+        yield file.getvalue()
 
 
 def uploads():
@@ -80,6 +113,8 @@ def main(folder):
         "formula": (formula.encode() for formula in FORMULAS),
         "gmsh": files,
         "multipart": uploads(),
+        "batch": batches(),
+        "png": pictures(),
     }
     for harness, inputs in seeds.items():
         (folder / harness).mkdir(parents=True, exist_ok=True)
