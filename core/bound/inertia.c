@@ -3,7 +3,7 @@
 // at least L D Lᵀ, whose eigenvalues have the signs of D (Sylvester).
 #include "core/bound/inertia.h"
 
-#include "core/solver/cholesky.h"
+#include "core/algebra/cholesky.h"
 
 #include <float.h>
 

@@ -1,7 +1,7 @@
 // Lower bounds on the least eigenvalues of a sparse pencil, which trust no eigensolver.
 #pragma once
 
-#include "core/form/sparse.h"
+#include "core/algebra/sparse.h"
 
 // A x = λ B x, for any positive semidefinite A that is at least stiffness − diag(slack).
 typedef struct {

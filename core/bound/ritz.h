@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/form/plate.h"
-#include "core/form/sparse.h"
+#include "core/algebra/sparse.h"
 
 // `vectors` are `count` vectors of unknowns, and `miss` is that of DensityBounds for `mass`. The
 // bounds hold whatever the vectors are. They are sharp for ascending modes, and may be infinite.

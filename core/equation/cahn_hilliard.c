@@ -4,7 +4,7 @@
 //
 // A_β is the plate's form with the weight β. With v = 1 it keeps the mass.
 #include "core/base/vector.h"
-#include "core/equation/system.h"
+#include "core/problem/nonlinear.h"
 #include "core/formula/derivative.h"
 #include "core/mesh/corners.h"
 

@@ -5,7 +5,7 @@
 // A wide ε joins the shapes across the gap, and a narrow one sharpens them. As in their paper W is
 // split: CΔu/ε is implicit and the rest explicit, so each scale has one definite matrix.
 #include "core/base/vector.h"
-#include "core/equation/system.h"
+#include "core/problem/nonlinear.h"
 
 static const double STABILIZER = 1; // C: half of the greatest W″ on [0, 1]
 

@@ -5,7 +5,7 @@
 // The edge term is the part of the determinant that lies in u's kinks (Brenner, Gudi, Neilan and
 // Sung). The last one turns the form's natural condition u_nn = 0 into u_nn = −g_tt.
 #include "core/base/vector.h"
-#include "core/equation/system.h"
+#include "core/problem/nonlinear.h"
 #include "core/formula/derivative.h"
 
 typedef struct {

@@ -4,7 +4,7 @@
 //              + γ² Σ_E σ_E/h_E ∫ σ([∂u]⊗n):([∂v]⊗n) = (f, v)
 //
 // At γ = 0 only the first term is left, and with it the condition on the slope goes.
-#include "core/equation/system.h"
+#include "core/problem/nonlinear.h"
 
 // σ_ij = Σ C_ijkl ∂ₗu_k, and the four indices are the bits of `index`.
 typedef struct {

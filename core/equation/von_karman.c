@@ -6,8 +6,8 @@
 // where the edge term is the part of D²ψ that lies in its kinks. With ψ eliminated, the plate rests
 // in a minimum of E, and that is what is returned.
 #include "core/base/vector.h"
-#include "core/equation/system.h"
-#include "core/solver/spectrum.h"
+#include "core/problem/nonlinear.h"
+#include "core/algebra/spectrum.h"
 
 enum { XI = FIRST, PSI = SECOND, MOST_ESCAPES = 5, MOST_DESCENTS = 40 };
 

@@ -2,7 +2,7 @@
 
 #include "core/base/vector.h"
 #include "core/estimate/jumps.h"
-#include "core/form/sampler.h"
+#include "core/integral/sampler.h"
 #include "core/formula/derivative.h"
 
 static bool find_mean(const BrokenSpace *broken, Formula formula, double *mean, Fault *fault) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/select.h"
-#include "core/form/clash.h"
+#include "core/boundary/clash.h"
 #include "core/mesh/locate.h"
 
 typedef struct {

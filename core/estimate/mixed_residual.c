@@ -2,7 +2,7 @@
 #include "core/base/vector.h"
 #include "core/estimate/jumps.h"
 #include "core/estimate/residual.h"
-#include "core/form/sampler.h"
+#include "core/integral/sampler.h"
 
 static bool add_cell_terms(const PlateForm *form, Drive drive, const double *u, const double *w,
                            double *of_u, double *of_w, Fault *fault) {

@@ -2,7 +2,7 @@
 
 #include "core/base/vector.h"
 #include "core/estimate/jumps.h"
-#include "core/form/sampler.h"
+#include "core/integral/sampler.h"
 
 // h_T⁴ ‖f − DΔ²u_h‖² / D
 static bool add_cell_terms(const PlateForm *form, Drive drive, const double *nets,

@@ -5,7 +5,7 @@
 //           + Σ_{interior E ⊂ ∂T} h_E ‖[∂_nn u_h]‖² + h_E³ ‖[∂_n Δu_h]‖².
 #pragma once
 
-#include "core/form/boundary.h"
+#include "core/boundary/boundary.h"
 #include "core/form/load.h"
 #include "core/form/plate.h"
 

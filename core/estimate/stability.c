@@ -1,7 +1,7 @@
 #include "core/estimate/stability.h"
 
 #include "core/form/assemble.h"
-#include "core/solver/spectrum.h"
+#include "core/algebra/spectrum.h"
 
 bool measure_stability(const PlateForm *form, double *stability, double *condition, Fault *fault) {
     SCOPED Pool scratch = {0};

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/form/plate.h"
-#include "core/form/sparse.h"
+#include "core/algebra/sparse.h"
 
 Sparse *plate_assemble(Pool *pool, const PlateForm *form, Fault *fault);
 

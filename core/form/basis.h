@@ -1,7 +1,7 @@
 // The basis functions of a cell, or those near an edge, at a patch's points.
 #pragma once
 
-#include "core/form/patch.h"
+#include "core/form/integrand.h"
 #include "core/form/plate.h"
 
 typedef struct {

@@ -1,6 +1,6 @@
 #include "core/form/data.h"
 
-#include "core/form/clash.h"
+#include "core/boundary/clash.h"
 
 // Adds the edge's terms, for each basis function v of its cell, to the cell's dual net.
 static bool add_edge_terms(const Boundary *boundary, const PlateForm *form, const LineRule *line,

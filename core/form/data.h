@@ -1,7 +1,7 @@
 // Boundary data: what a rule's function g adds to the discrete problem.
 #pragma once
 
-#include "core/form/boundary.h"
+#include "core/boundary/boundary.h"
 #include "core/form/plate.h"
 
 // Sets the held degrees of freedom in u, and adds to the right-hand side `dual_nets`:

@@ -1,7 +1,7 @@
 // The functional v ↦ (f, v) + Σ P v(x_P).
 #pragma once
 
-#include "core/form/pressure.h"
+#include "core/integral/pressure.h"
 #include "core/mesh/locate.h"
 
 typedef struct {

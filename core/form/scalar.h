@@ -2,8 +2,8 @@
 #pragma once
 
 #include "core/element/space.h"
-#include "core/form/sampler.h"
-#include "core/form/sparse.h"
+#include "core/integral/sampler.h"
+#include "core/algebra/sparse.h"
 
 // The quadrature of mass_assemble.
 static inline Sampler *sample_density(Pool *pool, const BrokenSpace *broken, Program *density,

@@ -5,9 +5,9 @@
 // correction the functions' unknowns alternate.
 #pragma once
 
-#include "core/form/patch.h"
+#include "core/form/integrand.h"
 #include "core/form/plate.h"
-#include "core/form/sparse.h"
+#include "core/algebra/sparse.h"
 
 // A state outside the form's domain is a fault of the kind FAULT_NOT_FINITE.
 typedef bool Terms(const void *context, Patch *patch, Fault *fault);

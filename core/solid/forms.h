@@ -1,7 +1,7 @@
 // The forms of the mixed method on tetrahedra.
 #pragma once
 
-#include "core/form/sparse.h"
+#include "core/algebra/sparse.h"
 #include "core/solid/space.h"
 
 // ∫ ∇u·∇v and ∫ ρ u v on the first `size` degrees of freedom. A NULL density is 1.

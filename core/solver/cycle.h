@@ -3,7 +3,7 @@
 #pragma once
 
 #include "core/solver/coarsen.h"
-#include "core/solver/operator.h"
+#include "core/algebra/operator.h"
 #include "core/solver/patches.h"
 #include "core/solver/solver.h"
 

@@ -2,7 +2,7 @@
 // accurate form. Two steps are usual.
 #include "core/base/clock.h"
 #include "core/form/assemble.h"
-#include "core/solver/cg.h"
+#include "core/algebra/cg.h"
 #include "core/solver/solver.h"
 
 static bool solve(const PlateForm *form, const SolverOptions *options, const double *b, double *u,

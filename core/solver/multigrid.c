@@ -2,7 +2,7 @@
 // on the patches' fast matrix, and the accurate form corrects what its round-off leaves.
 #include "core/base/clock.h"
 #include "core/base/vector.h"
-#include "core/solver/cg.h"
+#include "core/algebra/cg.h"
 #include "core/solver/cycle.h"
 
 // What one round can trust the fast matrix for, and how far a coarser mesh is solved.

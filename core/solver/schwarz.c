@@ -6,7 +6,7 @@
 #include "core/base/clock.h"
 #include "core/base/vector.h"
 #include "core/form/assemble.h"
-#include "core/solver/cg.h"
+#include "core/algebra/cg.h"
 #include "core/solver/coarsen.h"
 #include "core/solver/solver.h"
 

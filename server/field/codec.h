@@ -2,7 +2,7 @@
 // and no numbering. docs/storage.md gives the layout.
 #pragma once
 
-#include "core/equation/field.h"
+#include "core/problem/field.h"
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 // Images as PNG files.
 #pragma once
 
-#include "core/equation/image.h"
+#include "core/problem/image.h"
 #include "server/field/raster.h"
 
 // What is transparent is laid on a ground that the rest stands out from.

@@ -1,7 +1,7 @@
 // The scalars that a field offers at each point.
 #pragma once
 
-#include "core/equation/field.h"
+#include "core/problem/field.h"
 
 enum { QUANTITY_COUNT = 15, INDICATOR = QUANTITY_COUNT, ALL_QUANTITIES = -1 };
 

@@ -1,7 +1,7 @@
 // libpng's simplified reader takes 16 bits as linear light, and rounds a 16-bit 1 to 0.
 #include "server/field/raster.h"
 
-#include "core/equation/image.h"
+#include "core/problem/image.h"
 
 #include <png.h>
 #include <string.h>

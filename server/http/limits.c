@@ -1,6 +1,6 @@
 #include "server/http/limits.h"
 
-#include "core/equation/result.h"
+#include "core/problem/result.h"
 #include "core/mesh/grading.h"
 #include "server/field/export.h"
 #include "server/field/surface.h"

@@ -1,7 +1,7 @@
 // What a problem will take, as far as its spec tells.
 #pragma once
 
-#include "core/equation/problem.h"
+#include "core/problem/problem.h"
 
 typedef struct {
     bool small;             // is it likely to end within a second or two?

@@ -1,7 +1,7 @@
 // From a spec's JSON to a checked problem and its canonical form.
 #pragma once
 
-#include "core/equation/problem.h"
+#include "core/problem/problem.h"
 #include "server/json/text.h"
 #include "server/spec/cost.h"
 #include "server/spec/labels.h"

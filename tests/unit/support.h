@@ -1,7 +1,7 @@
 // What every unit test uses. Each file ends with SUITE(name, tests…), and main.c lists the names.
 #pragma once
 
-#include "core/equation/solve.h"
+#include "core/run/solve.h"
 #include "core/formula/parse.h"
 
 #include <setjmp.h>

@@ -5,7 +5,7 @@
 #include "core/bound/ritz.h"
 #include "core/form/assemble.h"
 #include "core/form/scalar.h"
-#include "core/solver/modes.h"
+#include "core/algebra/pencil.h"
 #include "tests/unit/support.h"
 
 enum { BEADS = 200, MODES = 4 };

@@ -1,6 +1,6 @@
 #include "core/base/vector.h"
 #include "core/form/assemble.h"
-#include "core/solver/operator.h"
+#include "core/algebra/operator.h"
 #include "tests/unit/support.h"
 
 static const BrokenSpace *random_degrees(const Mesh *mesh, int least, int most) {

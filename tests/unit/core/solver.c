@@ -1,6 +1,6 @@
 #include "core/base/vector.h"
-#include "core/solver/cg.h"
-#include "core/solver/spectrum.h"
+#include "core/algebra/cg.h"
+#include "core/algebra/spectrum.h"
 #include "tests/unit/support.h"
 
 // tridiag(off, diagonal, off), as a sum of 2 × 2 matrices.

@@ -1,0 +1,109 @@
+// A "true error" against a function that solves another problem would mislead.
+#include "core/advice/advice.h"
+#include "core/formula/derivative.h"
+
+static const double MISMATCH = 1e-5; // relative; constants are often typed to seven digits
+
+// Away from the middle and the ends, where waves and polynomials like to vanish.
+static const double ALONG[] = {0.19, 0.46, 0.77};
+
+static Point inner_point(const Mesh *mesh, int cell) {
+    CellMap map = cell_map(mesh, cell);
+    return to_physical(&map, (Point){0.29, 0.37});
+}
+
+// The greatest Lⁿ|Dⁿu| for n ≤ 2, with L the plate's diameter: a size for u and its derivatives.
+static bool measure_size(const Mesh *mesh, const Smooth *exact, double *size, Fault *fault) {
+    *size = 0;
+    for (int cell = 0; cell < mesh->cell_count; cell += 1 + mesh->cell_count / 997)
+        for (int order = 0; order <= 2; order++) {
+            double values[SMOOTH_ORDERS];
+            if (!smooth_at(exact, order, inner_point(mesh, cell), values, fault))
+                return false;
+            for (int j = 0; j <= order; j++)
+                *size = greater(*size, pow(box_diameter(mesh->box), order) * fabs(values[j]));
+        }
+    return true;
+}
+
+static bool check_point(const Problem *problem, const Level *level, const Smooth *exact, int e,
+                        double along, double size, Warnings *warnings, Fault *fault) {
+    const Mesh *mesh = level->boundary->mesh;
+    const Edge *edge = &mesh->edges[e];
+    Point at = edge_point(mesh, edge, along), normal = edge_frame(mesh, edge).normal;
+    Traces u, g;
+    if (!boundary_traces(exact, problem->material, at, normal, &u, fault) ||
+        !boundary_traces(edge_data(level->boundary, e), problem->material, at, normal, &g, fault))
+        return false;
+    Support support = level->boundary->support[e];
+    double length = box_diameter(mesh->box),
+           stiffness = problem->material.rigidity / square(length);
+    const struct {
+        bool applies;
+        const char *name;
+        double is, wanted, unit;
+    } conditions[] = {
+        {support & HOLDS_VALUE, "value", u.value, g.value, 1},
+        {support & HOLDS_SLOPE, "normal slope", u.slope, g.slope, 1 / length},
+        {!(support & HOLDS_SLOPE), "normal moment", u.moment, g.moment, stiffness},
+        {!(support & HOLDS_VALUE), "shear force", u.kirchhoff, g.kirchhoff, stiffness / length},
+    };
+    // On an arc Kirchhoff's shear has a further term, so it is left unchecked.
+    for (int i = 0; i < COUNT_OF(conditions) - (edge_curvature(mesh, edge) != 0); i++)
+        if (conditions[i].applies &&
+            fabs(conditions[i].is - conditions[i].wanted) > MISMATCH * size * conditions[i].unit)
+            warn(warnings, "exact_violates_boundary",
+                 "At (%g, %g) the %s of exact is %g, but the boundary asks for %g, so \"error\" is "
+                 "not the error of the method. Give exact as the rule's \"data\", or mend it.",
+                 at.x, at.y, conditions[i].name, conditions[i].is, conditions[i].wanted);
+    return true;
+}
+
+static bool check_equation(const Problem *problem, const Mesh *mesh, double size,
+                           Warnings *warnings, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    Graph *graph = problem->graph;
+    double rigidity = problem->material.rigidity;
+    Term sides[] = {
+        scaled(graph, rigidity, laplacian(graph, laplacian(graph, problem->exact.term))),
+        problem->loading.f.term};
+    Program *program = program_compile(&scratch, problem->exact, sides, 2, fault);
+    if (!program)
+        return false;
+    for (int cell = 0; cell < mesh->cell_count; cell += 1 + mesh->cell_count / 997) {
+        Point at = inner_point(mesh, cell);
+        double values[2];
+        program_run(program, 1, &at, values);
+        double scale = fabs(values[0]) + rigidity * size / pow(box_diameter(mesh->box), 4);
+        if (fabs(values[0] - values[1]) > MISMATCH * scale)
+            warn(warnings, "exact_violates_equation",
+                 "At (%g, %g) exact needs the load %g, but f is %g, so \"error\" is not the error "
+                 "of the method. Leave f out to have it derived.",
+                 at.x, at.y, values[0], values[1]);
+    }
+    return true;
+}
+
+bool check_exact(const Problem *problem, const Level *level, bool load_derived, Warnings *warnings,
+                 Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Mesh *mesh = level->boundary->mesh;
+    const Smooth *exact = smooth_create(&scratch, problem->exact, fault);
+    double size;
+    if (!exact || !measure_size(mesh, exact, &size, fault))
+        return false;
+    if (load_derived && program_is_piecewise(exact->order[0]))
+        warn(warnings, "exact_is_piecewise",
+             "exact is defined piece by piece, and f is derived inside the pieces. That is right "
+             "only if they join with three continuous derivatives.");
+    for (int e = 0; e < mesh->edge_count; e++) {
+        if (!on_boundary(&mesh->edges[e]))
+            continue;
+        bool curved = edge_curvature(mesh, &mesh->edges[e]) != 0; // its normal is right midway only
+        for (int i = 0; i < (curved ? 1 : COUNT_OF(ALONG)); i++)
+            if (!check_point(problem, level, exact, e, curved ? 0.5 : ALONG[i], size, warnings,
+                             fault))
+                return false;
+    }
+    return load_derived || check_equation(problem, mesh, size, warnings, fault);
+}

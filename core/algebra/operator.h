@@ -1,0 +1,26 @@
+// Linear maps, for the algorithms that need nothing but products.
+#pragma once
+
+#include "core/form/plate.h"
+#include "core/algebra/cholesky.h"
+
+typedef struct {
+    int size;
+    bool (*apply)(void *context, const double *x, double *y, Fault *fault); // NULL: no such map
+    void *context;
+} Operator;
+
+static inline bool operator_apply(Operator map, const double *x, double *y, Fault *fault) {
+    return map.apply(map.context, x, y, fault);
+}
+
+Operator matrix_operator(const Sparse *matrix);
+
+// The inverse, by a Cholesky factorization.
+Operator inverse_operator(Pool *pool, const Sparse *matrix, Fault *fault);
+
+// The inverse of the plate's assembled matrix.
+Operator plate_inverse(Pool *pool, const PlateForm *form, Fault *fault);
+
+// The plate's form on the unknowns, by plate_apply.
+Operator plate_operator(Pool *pool, const PlateForm *form, Fault *fault);

@@ -1,0 +1,109 @@
+#include "core/boundary/boundary.h"
+
+#include <string.h>
+
+int survey_parts(const Mesh *mesh, const Edge *edge, double spacing) {
+    return on_boundary(edge) ? max_int(1, (int)ceil(edge_frame(mesh, edge).length / spacing)) : 0;
+}
+
+static bool apply_rule(Survey *survey, const Mesh *mesh, const Rule *rule, int index,
+                       Fault *fault) {
+    SCOPED Pool scratch = {0};
+    double *holds = NEW(&scratch, double, survey->count);
+    if (pool_exhausted(&scratch, fault))
+        return false;
+    if (rule->where.graph) {
+        Program *where = formula_compile(&scratch, rule->where, fault);
+        if (!where || !program_run_finite(where, survey->count, survey->point, holds, fault))
+            return false;
+    }
+    for (int i = 0; i < survey->count; i++) {
+        uint64_t names = mesh->segments[mesh->edges[survey->edge[i]].segment].names;
+        if ((!rule->where.graph || holds[i] != 0) && (!rule->name || names >> index & 1)) {
+            survey->rule[i] = (uint8_t)index;
+            survey->meets[index] = true;
+        }
+    }
+    return true;
+}
+
+bool survey_boundary(Pool *pool, const Mesh *mesh, const Rules *rules, double spacing,
+                     Survey *survey, Fault *fault) {
+    size_t room = 0;
+    for (int e = 0; e < mesh->edge_count; e++)
+        room += (size_t)survey_parts(mesh, &mesh->edges[e], spacing);
+    *survey = (Survey){.edge = NEW(pool, int, room),
+                       .point = NEW(pool, Point, room),
+                       .rule = NEW(pool, uint8_t, room)};
+    if (pool_exhausted(pool, fault))
+        return false;
+    for (int e = 0; e < mesh->edge_count; e++)
+        for (int part = 0, n = survey_parts(mesh, &mesh->edges[e], spacing); part < n; part++) {
+            survey->edge[survey->count] = e;
+            survey->point[survey->count++] = edge_point(mesh, &mesh->edges[e], (part + 0.5) / n);
+        }
+    memset(survey->rule, rules->count, room);
+    for (int i = 0; i < rules->count; i++)
+        if (!apply_rule(survey, mesh, &rules->items[i], i, fault))
+            return false;
+    return true;
+}
+
+Mesh *mesh_for_rules(Pool *pool, const Domain *domain, const MeshOptions *options, double max_cells,
+                     const Rules *rules, Warnings *warnings, Fault *fault) {
+    const char *names[MAX_RULES];
+    for (int r = 0; r < rules->count; r++)
+        names[r] = rules->items[r].name;
+    return domain_mesh(pool, domain, options, max_cells, names, rules->count, warnings, fault);
+}
+
+Boundary *boundary_create(Pool *pool, const Mesh *mesh, const Rules *rules, Fault *fault) {
+    Boundary *boundary = NEW(pool, Boundary, 1);
+    uint8_t *support = NEW(pool, uint8_t, mesh->edge_count);
+    uint8_t *rule = NEW(pool, uint8_t, mesh->edge_count);
+    if (pool_exhausted(pool, fault))
+        return NULL;
+    *boundary = (Boundary){.mesh = mesh, .rules = rules, .support = support, .rule = rule};
+    for (int e = 0; e < mesh->edge_count; e++) {
+        if (!on_boundary(&mesh->edges[e]))
+            continue;
+        rule[e] = (uint8_t)mesh->segments[mesh->edges[e].segment].rule;
+        support[e] = (uint8_t)rule_support(rules, rule[e]);
+        if (support[e] == GUIDED && edge_curvature(mesh, &mesh->edges[e]) != 0) {
+            fault_set(fault, FAULT_UNSUPPORTED, place_of("/boundary", rule[e]).text,
+                      "Cahn–Hilliard conditions on a curved rim would converge to another "
+                      "problem's solution. Use them on straight edges; a rim may be clamped, "
+                      "simply supported or free.");
+            return NULL;
+        }
+    }
+    for (int r = 0; r < rules->count; r++)
+        if (rules->items[r].data.graph) {
+            boundary->data[r] = smooth_create(pool, rules->items[r].data, fault);
+            if (!boundary->data[r])
+                return NULL;
+        }
+    return boundary;
+}
+
+bool boundary_traces(const Smooth *g, Material material, Point point, Point normal, Traces *traces,
+                     Fault *fault) {
+    double d[SMOOTH_ORDERS][SMOOTH_ORDERS];
+    for (int order = 0; order < SMOOTH_ORDERS; order++)
+        if (!smooth_at(g, order, order > 0 ? smooth_inside(g, point, times(-1, normal)) : point,
+                       d[order], fault))
+            return false;
+    Point tangent = turned(normal);
+    Tensor m = moment_of(material, (Tensor){d[2][0], d[2][1], d[2][2]});
+    Tensor m_x = moment_of(material, (Tensor){d[3][0], d[3][1], d[3][2]});
+    Tensor m_y = moment_of(material, (Tensor){d[3][1], d[3][2], d[3][3]});
+    double shear = dot((Point){m_x.xx + m_y.xy, m_x.xy + m_y.yy}, normal);
+    Point twist_gradient = {tensor_along(m_x, normal, tangent), tensor_along(m_y, normal, tangent)};
+    *traces = (Traces){.value = d[0][0],
+                       .slope = dot((Point){d[1][0], d[1][1]}, normal),
+                       .moment = tensor_along(m, normal, normal),
+                       .twist = tensor_along(m, normal, tangent),
+                       .shear = shear,
+                       .kirchhoff = shear + dot(twist_gradient, tangent)};
+    return true;
+}

@@ -1,0 +1,118 @@
+#include "core/guarantee/bounds.h"
+
+#include "core/bound/certificate.h"
+#include "core/guarantee/lifting.h"
+#include "core/mesh/refine.h"
+
+const char *why_no_bound(const Problem *problem, const Level *level) {
+    for (int e = 0; e < level->mesh->edge_count; e++)
+        if (edge_curvature(level->mesh, &level->mesh->edges[e]) != 0)
+            return "the rim is curved, and the theorems are for polygons";
+    if (level->floats)
+        return "no edge holds the deflection";
+    Formula g;
+    bool smooth = false;
+    if (!find_common_data(level->mesh_boundary, &g))
+        return "the edges differ in their data, and the theorems need one function as the data of "
+               "all. Where that is possible, give it to every rule";
+    if (g.graph && !is_data_smooth(level->mesh, g, &smooth, &(Fault){0}))
+        return "the data's formula is too long";
+    return !g.graph || smooth ? NULL : "the data's formula may have a jump or a kink on the plate";
+}
+
+unsigned static_assumptions(const Problem *problem, const Level *level) {
+    Formula g = {0};
+    find_common_data(level->mesh_boundary, &g);
+    return assumptions_with(problem->loading.f) | assumptions_with(g);
+}
+
+// Of at least the method's accuracy. Q_k is between P_k and P_{2k}.
+bool prepare_stand_in(const Problem *problem, const Level *level, const Mesh *mesh,
+                      Problem *stand_in, Level *prepared, Fault *fault) {
+    bool richer = level->mesh->shape == RECTANGLE && problem->element->family != NONCONFORMING;
+    *stand_in = *problem;
+    stand_in->element = &C0IP;
+    stand_in->degree = max_int(2, min_int(level->space->broken->max_degree + richer, MAX_DEGREE));
+    stand_in->degree_formula.graph = NULL;
+    stand_in->penalty = (Penalty){.a = 2};
+    stand_in->solver = DEFAULT_SOLVER;
+    Formula g;
+    if (find_common_data(level->mesh_boundary, &g) && g.graph)
+        subtract_data(stand_in, g);
+    if (!mesh || !level_prepare(prepared, stand_in, mesh, fault))
+        return false;
+    if (prepared->space->free_count > MAX_DOFS)
+        return FAIL(fault, FAULT_LIMIT, "", "too many unknowns");
+    prepared->form = plate_form_create(&prepared->pool, prepared->space, problem->material,
+                                       stand_in->penalty, fault);
+    return prepared->form != NULL;
+}
+
+// ‖u − u_h‖ ≤ ‖(u − g) − w‖ + ‖w − (u_h − g)‖, and the certificate is that of u − g.
+static bool bound_with_data(const Certificate *certificate, const Level *level, Formula g,
+                            double *bound, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    Approximation w;
+    double to_w, rest;
+    if (!approximate_difference(&scratch, level, g, &w, fault) ||
+        !certified_distance(certificate, w.broken, w.nets, &to_w, fault) ||
+        !bound_difference(level, g, w, to_w, &rest, fault))
+        return false;
+    *bound =
+        to_w + rest + round_off_allowance(level->space->broken, level->form->material, level->nets);
+    return true;
+}
+
+// It is infinite if the load or the data cannot be enclosed.
+static bool find_bound(const Problem *problem, const Level *level, double *bound, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    SCOPED_LEVEL Level other = {0};
+    const BrokenSpace *broken = level->space->broken;
+    Formula g;
+    bool has_data = find_common_data(level->mesh_boundary, &g) && g.graph;
+    bool own = problem->element == &C0IP && level->mesh->shape == TRIANGLE &&
+               broken->min_degree == broken->max_degree && !has_data;
+    Problem stand_in;
+    Warnings unheard = {0};
+    if (!own && (!prepare_stand_in(problem, level, mesh_as_triangles(&scratch, level->mesh, fault),
+                                   &stand_in, &other, fault) ||
+                 !BIHARMONIC.primal->solve(&other, &stand_in, &unheard, fault)))
+        return false;
+    const Level *source = own ? level : &other;
+    Certificate certificate;
+    if (!certificate_create(&scratch, source->form, source->load, source->nets, !own, &certificate,
+                            fault))
+        return false;
+    if (has_data)
+        return bound_with_data(&certificate, level, g, bound, fault);
+    *bound = own ? certified_error(&certificate, level->nets) : NAN;
+    return own || certified_distance(&certificate, broken, level->nets, bound, fault);
+}
+
+const char NOT_ENCLOSED[] =
+    "interval arithmetic cannot bound the integral of the load, or the derivatives of the data. "
+    "Look for a pole, or for a division by what vanishes at the end of a branch; max(0, …) around "
+    "such a divisor helps";
+
+bool bound_level(Run *run, const Level *level, LevelFigures *figures) {
+    const Problem *problem = &run->problem;
+    run->no_bound = why_no_bound(problem, level);
+    if (run->no_bound)
+        return true;
+    run_enter(run, PHASE_BOUND);
+    double bound = NAN;
+    if (!find_bound(problem, level, &bound, run->fault) && run->fault->kind != FAULT_NOT_FINITE) {
+        run->no_bound = "it needs more memory, unknowns or digits than there are";
+        return may_do_without(run->fault);
+    }
+    if (!isfinite(bound)) {
+        run->no_bound = NOT_ENCLOSED;
+        return true;
+    }
+    figures->bound = bound;
+    run->result->assumptions = static_assumptions(problem, level);
+    double size =
+        sqrt(broken_energy(level->space->broken, problem->material, level->nets, level->nets));
+    figures->relative_bound = figures->bound > 0 ? figures->bound / size : 0;
+    return true;
+}

@@ -1,0 +1,116 @@
+#include "core/plate/statics.h"
+
+#include "core/base/vector.h"
+#include "core/plate/mixed.h"
+#include "core/form/data.h"
+
+// A floating plate has a solution only under a load of sum zero. What quadrature leaves of that sum
+// is taken off evenly.
+static bool balance_load(Level *level, Warnings *warnings, Fault *fault) {
+    const BrokenSpace *broken = level->space->broken;
+    double total = vector_sum(broken_size(broken), level->right_side);
+    double size = level->load->absolute, mean = total / mesh_area(level->mesh);
+    double round_off = 1e-9 * vector_peak(broken_size(broken), level->right_side);
+    if (fabs(total) > 1e-4 * size + round_off)
+        return FAIL(fault, FAULT_ILL_POSED, level->load->f->place,
+                    "With Cahn–Hilliard conditions all round, the load must have mean zero, but "
+                    "its mean is %.10g. Subtract that from f, or support an edge.",
+                    mean);
+    if (fabs(total) > 1e-7 * size + round_off)
+        warn(warnings, "load_mean_removed",
+             "Cahn–Hilliard conditions need a load of mean zero; its mean of %g was subtracted.",
+             mean);
+    for (int cell = 0; cell < broken->mesh->cell_count; cell++)
+        for (int at = broken->start[cell]; at < broken->start[cell + 1]; at++)
+            level->right_side[at] -=
+                mean * cell_area(broken->mesh, cell) / cell_basis(broken, cell)->size;
+    return true;
+}
+
+// residual = Eᵀ(right side − A nets), on all degrees of freedom; NULL `nets` are zero.
+static bool find_residual(const Level *level, const double *nets, double *residual, Fault *fault) {
+    if (!nets) {
+        space_contract(level->space, level->right_side, residual);
+        return true;
+    }
+    SCOPED Pool scratch = {0};
+    int size = broken_size(level->space->broken);
+    double *dual_nets = NEW(&scratch, double, size);
+    if (pool_exhausted(&scratch, fault))
+        return false;
+    plate_apply(level->form, nets, dual_nets);
+    for (int at = 0; at < size; at++)
+        dual_nets[at] = level->right_side[at] - dual_nets[at];
+    space_contract(level->space, dual_nets, residual);
+    return true;
+}
+
+const double *biharmonic_residual(Pool *pool, const Level *level, Fault *fault) {
+    if (level->residual)
+        return level->residual;
+    double *residual = NEW(pool, double, level->space->dof_count);
+    return !pool_exhausted(pool, fault) && find_residual(level, level->nets, residual, fault)
+               ? residual
+               : NULL;
+}
+
+bool check_magnitude(double force, const char *place, Fault *fault) {
+    return force == 0 || (force > 1e-80 && force < 1e80) ||
+           FAIL(fault, FAULT_INVALID, place,
+                "The forces on the nodes reach %g, too far from 1 for their energy to be computed. "
+                "Choose units in which they lie between 1e-80 and 1e80.",
+                force);
+}
+
+static bool solve_unknowns(Level *level, const Problem *problem, double *u, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Space *space = level->space;
+    double *b = NEW(&scratch, double, space->dof_count);
+    bool lifted = vector_peak(space->dof_count - space->free_count, u + space->free_count) > 0;
+    if (lifted)
+        space_expand(space, u, level->nets);
+    if (pool_exhausted(&scratch, fault) ||
+        !find_residual(level, lifted ? level->nets : NULL, b, fault) ||
+        !check_magnitude(vector_peak(space->free_count, b), level->load->f->place, fault))
+        return false;
+    level->solver = (SolverReport){.type = DIRECT_SOLVER.name};
+    const Solver *solver = problem->solver.solver;
+    if (solver->needs_hierarchy && !space->mesh->coarser)
+        solver = &DIRECT_SOLVER;
+    if (space->free_count == 0 ||
+        solver->solve(level->form, &problem->solver, b, u, &level->solver, fault))
+        return true;
+    return fault->kind == FAULT_NOT_POSITIVE_DEFINITE && explain_indefinite(level, problem, fault);
+}
+
+static bool solve(Level *level, const Problem *problem, Warnings *warnings, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    Pool *pool = &level->pool;
+    const BrokenSpace *broken = level->space->broken;
+    int size = broken_size(broken);
+    level->load = load_create(pool, broken, &problem->loading, fault);
+    if (!level->load)
+        return false;
+    level->right_side = pool_copy(pool, level->load->dual_nets, (size_t)size, sizeof(double));
+    level->nets = NEW(pool, double, size);
+    double *u = NEW(&scratch, double, level->space->dof_count);
+    if (pool_exhausted(pool, fault) || pool_exhausted(&scratch, fault) ||
+        !boundary_apply_data(level->boundary, level->form, u, level->right_side, warnings, fault) ||
+        (level->floats && !balance_load(level, warnings, fault)) ||
+        !solve_unknowns(level, problem, u, fault))
+        return false;
+    space_expand(level->space, u, level->nets);
+    if (level->floats)
+        broken_remove_mean(broken, level->nets);
+    return true;
+}
+
+static bool estimate(Level *level, Fault *fault) {
+    return residual_indicators(level->form, level->boundary,
+                               (Drive){.load = level->load, .factor = level->load->f}, level->nets,
+                               level->indicators, fault);
+}
+
+static const Procedure PRIMAL = {solve, estimate};
+
+const Equation BIHARMONIC = {"biharmonic", .primal = &PRIMAL, .mixed = &MIXED_STATICS};
