@@ -28,19 +28,19 @@ static void release(void *factors) {
     pool_free(&((Factors *)factors)->cholesky_pool);
 }
 
-bool newton_create(Pool *pool, const System *system, double tolerance, Newton *newton,
+bool newton_create(Pool *pool, Equations equations, double tolerance, Newton *newton,
                    Fault *fault) {
-    int n = unknown_count(system);
-    *newton = (Newton){system, assembler_create(pool, system, fault), tolerance,
+    int n = equations.unknowns;
+    *newton = (Newton){equations, tolerance,
                        .factors = pool_object(pool, sizeof(Factors), release)};
     if (newton->factors)
         *newton->factors = (Factors){pool,
                                      .residual = NEW(pool, double, n),
                                      NEW(pool, double, n),
                                      NEW(pool, double, n),
-                                     NEW(pool, double, state_size(system)),
+                                     NEW(pool, double, equations.state_size),
                                      .earlier = NEW(pool, double, (size_t)MOST_UPDATES *n)};
-    return !pool_exhausted(pool, fault) && newton->assembler;
+    return !pool_exhausted(pool, fault);
 }
 
 void newton_forget(Newton *newton) {
@@ -49,12 +49,12 @@ void newton_forget(Newton *newton) {
 
 static bool factor(Newton *newton, const double *state, Fault *fault) {
     Factors *f = newton->factors;
-    const Jacobian *jacobian = system_jacobian(newton->assembler, state, fault);
+    const Jacobian *jacobian = newton->equations.jacobian(newton->equations.context, state, fault);
     f->usable = false;
     if (!jacobian)
         return false;
     newton->report.factorizations++;
-    if (newton->system->linear) {
+    if (newton->equations.is_definite) {
         pool_free(&f->cholesky_pool);
         f->cholesky = cholesky_factor(&f->cholesky_pool, jacobian->lower, fault);
         return f->usable = f->cholesky != NULL;
@@ -67,9 +67,9 @@ static bool factor(Newton *newton, const double *state, Fault *fault) {
 static bool correct(Newton *newton, const double *state, double *correction, double *size,
                     Fault *fault) {
     Factors *f = newton->factors;
-    int n = unknown_count(newton->system);
+    int n = newton->equations.unknowns;
     *size = INFINITY;
-    if (!system_residual(newton->assembler, state, f->residual, fault))
+    if (!newton->equations.residual(newton->equations.context, state, f->residual, fault))
         return fault->kind == FAULT_NOT_FINITE;
     if (!(f->cholesky ? cholesky_solve(f->cholesky, f->residual, correction, fault)
                       : lu_solve(f->lu, f->residual, correction, fault)))
@@ -106,15 +106,15 @@ static bool try_step(Newton *newton, const double *state, double size, bool fres
     Factors *f = newton->factors;
     for (int halvings = 0; halvings <= (fresh ? MOST_HALVINGS : 0); halvings++) {
         double damping = ldexp(1, -halvings), next;
-        vector_copy(state_size(newton->system), state, f->trial);
-        state_add(newton->system, -damping, f->correction, f->trial);
+        vector_copy(newton->equations.state_size, state, f->trial);
+        newton->equations.advance(newton->equations.context, -damping, f->correction, f->trial);
         if (!correct(newton, f->trial, f->next_correction, &next, fault))
             return false;
         if (damping < 1 || f->earlier_count == MOST_UPDATES)
             f->earlier_count = 0;
         if (damping == 1 && next < size) {
-            update_correction(f, unknown_count(newton->system));
-            next = vector_peak(unknown_count(newton->system), f->next_correction);
+            update_correction(f, newton->equations.unknowns);
+            next = vector_peak(newton->equations.unknowns, f->next_correction);
         }
         *contraction = next / size;
         if (*contraction <= 1 - damping / 4)
@@ -125,10 +125,10 @@ static bool try_step(Newton *newton, const double *state, double size, bool fres
 }
 
 bool newton_solve(Newton *newton, double *state, Fault *fault) {
-    const System *system = newton->system;
+    const Equations *equations = &newton->equations;
     Factors *f = newton->factors;
     NewtonReport *report = &newton->report;
-    double size = NAN, contraction, start = vector_peak(state_size(system), state);
+    double size = NAN, contraction, start = vector_peak(equations->state_size, state);
     for (report->count = 0; report->count < MAX_NEWTON_STEPS; report->iterations++) {
         bool fresh = !f->usable;
         f->earlier_count = fresh || report->count == 0 ? 0 : f->earlier_count;
@@ -138,7 +138,7 @@ bool newton_solve(Newton *newton, double *state, Fault *fault) {
                    give_up(report, "met a singular matrix", fault);
         if (isinf(size))
             return give_up(report, "left the range where the equation is defined", fault);
-        double scale = greater(greater(start, size), vector_peak(state_size(system), state));
+        double scale = greater(greater(start, size), vector_peak(equations->state_size, state));
         double residual = report->residuals[report->count++] = size > 0 ? size / scale : 0;
         contraction = 0;
         if (residual > newton->tolerance &&
@@ -146,7 +146,7 @@ bool newton_solve(Newton *newton, double *state, Fault *fault) {
             return false;
         if (residual <= newton->tolerance ||
             (fresh && contraction > GOOD_CONTRACTION && residual <= ROUND_OFF)) {
-            state_add(system, -1, f->correction, state);
+            equations->advance(equations->context, -1, f->correction, state);
             return true;
         }
         if (fresh && isinf(contraction))
@@ -154,8 +154,8 @@ bool newton_solve(Newton *newton, double *state, Fault *fault) {
         f->usable = contraction <= GOOD_CONTRACTION;
         if (isinf(contraction))
             continue;
-        vector_copy(state_size(system), f->trial, state);
-        vector_copy(unknown_count(system), f->next_correction, f->correction);
+        vector_copy(equations->state_size, f->trial, state);
+        vector_copy(equations->unknowns, f->next_correction, f->correction);
         size *= contraction;
     }
     return give_up(report, "ran out of steps", fault);
@@ -164,7 +164,7 @@ bool newton_solve(Newton *newton, double *state, Fault *fault) {
 // Each step starts from the last one's trend; after a failure, from the last solution itself.
 bool newton_continue(Newton *newton, Continuation *path, double end, double *state, Fault *fault) {
     SCOPED Pool scratch = {0};
-    int n = state_size(newton->system);
+    int n = newton->equations.state_size;
     double *solved = NEW(&scratch, double, n);
     if (pool_exhausted(&scratch, fault))
         return false;

@@ -2,7 +2,7 @@
 // long as they contract well, also from one solve to the next; their symbolic part is made once.
 #pragma once
 
-#include "core/form/system.h"
+#include "core/algebra/sparse.h"
 #include "core/algebra/operator.h"
 
 enum { MAX_NEWTON_STEPS = 50 };
@@ -13,15 +13,25 @@ typedef struct {
     double residuals[MAX_NEWTON_STEPS + 1]; // ‖J⁻¹F‖ over ‖u‖, in the maximum norm
 } NewtonReport;
 
+// F(state) = 0. A state may hold more than the unknowns, and in another order.
 typedef struct {
-    const System *system;
-    Assembler *assembler;
+    int unknowns, state_size;
+    bool is_definite; // F is affine, with a symmetric and positive definite matrix
+    void *context;
+    // A state outside F's domain is a fault of the kind FAULT_NOT_FINITE.
+    bool (*residual)(void *context, const double *state, double *residual, Fault *fault);
+    const Jacobian *(*jacobian)(void *context, const double *state, Fault *fault);
+    void (*advance)(void *context, double t, const double *correction, double *state); // += t ·
+} Equations;
+
+typedef struct {
+    Equations equations;
     double tolerance; // on those residuals
     NewtonReport report;
     struct Factors *factors;
 } Newton;
 
-bool newton_create(Pool *pool, const System *system, double tolerance, Newton *newton,
+bool newton_create(Pool *pool, Equations equations, double tolerance, Newton *newton,
                    Fault *fault);
 
 // For when the Jacobian has changed much. A linear system needs it for any change.

@@ -1,7 +1,7 @@
 // Linear maps, for the algorithms that need nothing but products.
 #pragma once
 
-#include "core/form/plate.h"
+#include "core/form/form.h"
 #include "core/algebra/cholesky.h"
 
 typedef struct {
@@ -18,9 +18,3 @@ Operator matrix_operator(const Sparse *matrix);
 
 // The inverse, by a Cholesky factorization.
 Operator inverse_operator(Pool *pool, const Sparse *matrix, Fault *fault);
-
-// The inverse of the plate's assembled matrix.
-Operator plate_inverse(Pool *pool, const PlateForm *form, Fault *fault);
-
-// The plate's form on the unknowns, by plate_apply.
-Operator plate_operator(Pool *pool, const PlateForm *form, Fault *fault);

@@ -11,7 +11,7 @@ typedef struct {
     Point *centre;        // NULL for a block, or a matrix from three dimensions
 } Cliques;
 
-enum { MAX_CLIQUE = 162 };
+enum { MAX_CLIQUE = 324 }; // whoever assembles asserts that its local matrices fit
 
 bool cliques_create(Pool *pool, int max_count, Cliques *cliques, Fault *fault);
 
@@ -26,6 +26,12 @@ typedef struct {
     double *value;
     Cliques cliques;
 } Sparse;
+
+// A matrix that need not be symmetric. Its entries below the diagonal and on it are `lower`. Those
+// above lie in `upper`, transposed; that is NULL for a symmetric one.
+typedef struct {
+    Sparse *lower, *upper;
+} Jacobian;
 
 // The zero matrix with room for every clique.
 Sparse *sparse_create(Pool *pool, int size, Cliques cliques, Fault *fault);

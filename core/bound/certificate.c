@@ -5,7 +5,7 @@
 
 #include <float.h>
 
-bool certificate_create(Pool *pool, const PlateForm *form, const Load *load, const double *nets,
+bool certificate_create(Pool *pool, const Form *form, const Load *load, const double *nets,
                         bool keep_function, Certificate *c, Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = form->space->broken;
@@ -42,7 +42,7 @@ double round_off_allowance(const BrokenSpace *broken, Material material, const d
 }
 
 double certified_error(const Certificate *c, const double *nets) {
-    const PlateForm *form = c->moments.form;
+    const Form *form = c->moments.form;
     return hypot(moments_distance(&c->moments, nets) + c->oscillation, c->conforming.distance) +
            round_off_allowance(form->space->broken, form->material, nets);
 }

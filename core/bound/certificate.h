@@ -17,7 +17,7 @@ typedef struct {
 // From any function of a c0ip space with one degree on triangles, without data or curved edges. The
 // nearer it is to the discrete solution, the sharper the bounds. Only `keep_function` allows bounds
 // for other functions.
-bool certificate_create(Pool *pool, const PlateForm *form, const Load *load, const double *nets,
+bool certificate_create(Pool *pool, const Form *form, const Load *load, const double *nets,
                         bool keep_function, Certificate *certificate, Fault *fault);
 
 // For the function that it was made from.

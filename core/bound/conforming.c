@@ -217,7 +217,7 @@ static bool keep(Pool *pool, const Spline *s, const double *nets, const double *
     return true;
 }
 
-bool conforming_create(Pool *pool, const PlateForm *form, const double *nets, bool keep_function,
+bool conforming_create(Pool *pool, const Form *form, const double *nets, bool keep_function,
                        Conforming *conforming, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Space *space = form->space;
@@ -235,7 +235,7 @@ bool conforming_create(Pool *pool, const PlateForm *form, const double *nets, bo
     number_dofs(&s);
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         add_ring(&s, cell);
-        plate_cell_metric(form, cell, s.fit.metric[cell]);
+        kernel_metric(form, bending_of(form), cell, s.fit.metric[cell]);
     }
     double *x = NEW(&scratch, double, fit_dof_count(&s.fit));
     Jet *jets = NEW(&scratch, Jet, mesh->vertex_count);

@@ -11,5 +11,5 @@ typedef struct {
 } Conforming;
 
 // The form is of c0ip with one degree, on triangles.
-bool conforming_create(Pool *pool, const PlateForm *form, const double *nets, bool keep_function,
+bool conforming_create(Pool *pool, const Form *form, const double *nets, bool keep_function,
                        Conforming *conforming, Fault *fault);

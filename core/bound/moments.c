@@ -78,7 +78,7 @@ void add_carrier(Moments *moments, int cell, const double *dual) {
 
 // Read A(u, v) as b(σ, v): σ_nn = {M_nn(u)} − Dσ_E/h_E [∂u], and the term {M_nn(v)}[∂u] is carried
 // inside the cells.
-bool moments_create(Pool *pool, const PlateForm *form, const double *nets, Moments *moments,
+bool moments_create(Pool *pool, const Form *form, const double *nets, Moments *moments,
                     Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = form->space->broken;
@@ -97,7 +97,7 @@ bool moments_create(Pool *pool, const PlateForm *form, const double *nets, Momen
         EdgeRows rows;
         rows.count = 0;
         if (form->sigma[e] > 0)
-            plate_edge_rows(form, e, &rows);
+            kernel_edge_rows(form, bending_of(form), e, &rows);
         for (int i = 0; i < rows.count; i++)
             relative[i] = nets[rows.index[i]] - nets[rows.index[0]];
         for (int q = 0; q < t->k && rows.count > 0; q++) {

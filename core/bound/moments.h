@@ -11,7 +11,7 @@
 
 #include "core/bound/fit.h"
 #include "core/element/dubiner.h"
-#include "core/form/plate.h"
+#include "core/form/form.h"
 
 enum { MAX_MOMENT_MODES = 36, MAX_TRIANGLE_NET = 45 };
 
@@ -31,7 +31,7 @@ typedef struct {
 } MomentTables;
 
 typedef struct {
-    const PlateForm *form; // of c0ip with one degree, on triangles
+    const Form *form; // of c0ip with one degree, on triangles
     const MomentTables *tables;
     double *sigma;
 } Moments;
@@ -64,7 +64,7 @@ void set_normal_moment(Moments *moments, int edge, const double *values);
 void add_carrier(Moments *moments, int cell, const double *dual);
 
 // From a discrete solution, cell by cell: in equilibrium as far as that solves its equations.
-bool moments_create(Pool *pool, const PlateForm *form, const double *nets, Moments *moments,
+bool moments_create(Pool *pool, const Form *form, const double *nets, Moments *moments,
                     Fault *fault);
 
 // Brings σ nearer to M(u) by adding the symmetric curl of a continuous field, which carries no

@@ -8,7 +8,7 @@
 
 #include "core/bound/ball.h"
 #include "core/form/assemble.h"
-#include "core/form/scalar.h"
+#include "core/form/assemble.h"
 
 enum { DOFS = 6, FIRST_SLOPE = 3 };
 

@@ -256,7 +256,7 @@ static bool project_laplacian(const Grid *g, const double *u, double *w) {
 }
 
 // Rounding u_h to doubles leaves a residual of ε/h⁴. A correction that is kept apart takes it off.
-static bool correct(const Grid *g, const PlateForm *form, const SolverOptions *solver,
+static bool correct(const Grid *g, const Form *form, const SolverOptions *solver,
                     const Ball *residual, double *correction, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Space *space = form->space;
@@ -311,7 +311,7 @@ static void measure(const Grid *g, const BrokenSpace *broken, const double *nets
 
 // Sets `missed` to what quadrature's error can add to ‖Δ(u − u_h)‖. A clamped v is the integral of
 // v_xy over a rectangle from the nearest corner, so |v| ≤ √(area/8) ‖Δv‖.
-static bool integrate_load(Grid *g, const PlateForm *form, const Load *load, double *missed,
+static bool integrate_load(Grid *g, const Form *form, const Load *load, double *missed,
                            Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = form->space->mesh;
@@ -332,7 +332,7 @@ static bool integrate_load(Grid *g, const PlateForm *form, const Load *load, dou
     return true;
 }
 
-static bool project_load(Grid *g, const PlateForm *form, const Load *load, NakaoBound *bound,
+static bool project_load(Grid *g, const Form *form, const Load *load, NakaoBound *bound,
                          double *missed, Fault *fault) {
     SCOPED Pool scratch = {0};
     Polynomial *polynomial = NEW(&scratch, Polynomial, 1);
@@ -347,7 +347,7 @@ static bool project_load(Grid *g, const PlateForm *form, const Load *load, Nakao
     return true;
 }
 
-bool nakao_bound(const PlateForm *form, const SolverOptions *solver, const Load *load,
+bool nakao_bound(const Form *form, const SolverOptions *solver, const Load *load,
                  const double *nets, NakaoBound *bound, Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = form->space->broken;

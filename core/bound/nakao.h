@@ -5,7 +5,7 @@
 #pragma once
 
 #include "core/form/load.h"
-#include "core/form/plate.h"
+#include "core/form/form.h"
 #include "core/solver/solver.h"
 
 // Just above (2 + 2(20√21 C + 1)²)^½ and 1/π².
@@ -23,7 +23,7 @@ typedef struct {
 } NakaoBound;
 
 // For the equation Δ²u = f/D. The form is of the hermite element, and `nets` its solution.
-bool nakao_bound(const PlateForm *form, const SolverOptions *solver, const Load *load,
+bool nakao_bound(const Form *form, const SolverOptions *solver, const Load *load,
                  const double *nets, NakaoBound *bound, Fault *fault);
 
 // With g the L² projection of f on the clamped splines and w that of Δu_h on all:

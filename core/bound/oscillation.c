@@ -99,7 +99,7 @@ static double roughness(const Bernstein *basis, double polynomials[][MAX_NET], c
 
 // v − Iv is orthogonal to degree k − 3, so (f̃, v − Iv) = (f̃ − Πf̃, v − Iv). A load that is gathered
 // in a small part of its cell does better as a point load.
-static bool split_pressure(Pool *pool, const PlateForm *form, const Load *load,
+static bool split_pressure(Pool *pool, const Form *form, const Load *load,
                            const Pressure *pressure, SplitLoad *split, Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = form->space->broken;
@@ -141,7 +141,7 @@ bool demand_create(Pool *pool, const Mesh *mesh, const uint8_t *support, Demand 
     return true;
 }
 
-bool split_load(Pool *pool, const PlateForm *form, const Load *load, double error, SplitLoad *split,
+bool split_load(Pool *pool, const Form *form, const Load *load, double error, SplitLoad *split,
                 Fault *fault) {
     SCOPED Pool scratch = {0};
     const Space *space = form->space;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/form/load.h"
-#include "core/form/plate.h"
+#include "core/form/form.h"
 
 // For one degree k on triangles. Let I keep a function's values at the vertices, and its moments up
 // to degree k − 2 on the edges and k − 3 in the cells. Then, in the energy norm,
@@ -16,7 +16,7 @@ typedef struct {
 
 // The load is integrated anew if its own quadrature missed too much beside the oscillation and
 // `error`, the rest of the bound.
-bool split_load(Pool *pool, const PlateForm *form, const Load *load, double error, SplitLoad *split,
+bool split_load(Pool *pool, const Form *form, const Load *load, double error, SplitLoad *split,
                 Fault *fault);
 
 // The factor that takes ‖D²v‖ to a bound by the energy norm.

@@ -24,7 +24,7 @@ typedef struct {
 } Norms;
 
 // Σ |K_il| of the cell's matrix bounds the energy of any net with coefficients in [−1, 1].
-static double greatest_energy(const PlateForm *form, int cell) {
+static double greatest_energy(const Form *form, int cell) {
     double local[MAX_NET * MAX_NET], sum = 0;
     int size = cell_basis(form->space->broken, cell)->size;
     plate_cell_matrix(form, cell, local);
@@ -33,7 +33,7 @@ static double greatest_energy(const PlateForm *form, int cell) {
     return sum;
 }
 
-static void find_uncertainties(const PlateForm *form, const double *miss, int count,
+static void find_uncertainties(const Form *form, const double *miss, int count,
                                const double *nets, Norms *norms) {
     const BrokenSpace *broken = form->space->broken;
     for (int cell = 0; cell < broken->mesh->cell_count; cell++) {
@@ -92,7 +92,7 @@ static double greatest_quotient(Matrix a, Matrix b, int count) {
     return greatest * (1 + 4 * DBL_EPSILON);
 }
 
-bool ritz_upper_bounds(const PlateForm *form, const Sparse *mass, const double *miss, int count,
+bool ritz_upper_bounds(const Form *form, const Sparse *mass, const double *miss, int count,
                        const double *vectors, double *upper, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Space *space = form->space;

@@ -2,7 +2,7 @@
 
 #include "core/base/vector.h"
 #include "core/element/dubiner.h"
-#include "core/form/tables.h"
+#include "core/integral/values.h"
 
 #include <lapacke.h>
 

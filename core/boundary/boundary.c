@@ -65,7 +65,7 @@ Boundary *boundary_create(Pool *pool, const Mesh *mesh, const Rules *rules, Faul
         return NULL;
     *boundary = (Boundary){.mesh = mesh, .rules = rules, .support = support, .rule = rule};
     for (int e = 0; e < mesh->edge_count; e++) {
-        if (!on_boundary(&mesh->edges[e]))
+        if (mesh->edges[e].segment == NO_SEGMENT)
             continue;
         rule[e] = (uint8_t)mesh->segments[mesh->edges[e].segment].rule;
         support[e] = (uint8_t)rule_support(rules, rule[e]);
@@ -84,26 +84,4 @@ Boundary *boundary_create(Pool *pool, const Mesh *mesh, const Rules *rules, Faul
                 return NULL;
         }
     return boundary;
-}
-
-bool boundary_traces(const Smooth *g, Material material, Point point, Point normal, Traces *traces,
-                     Fault *fault) {
-    double d[SMOOTH_ORDERS][SMOOTH_ORDERS];
-    for (int order = 0; order < SMOOTH_ORDERS; order++)
-        if (!smooth_at(g, order, order > 0 ? smooth_inside(g, point, times(-1, normal)) : point,
-                       d[order], fault))
-            return false;
-    Point tangent = turned(normal);
-    Tensor m = moment_of(material, (Tensor){d[2][0], d[2][1], d[2][2]});
-    Tensor m_x = moment_of(material, (Tensor){d[3][0], d[3][1], d[3][2]});
-    Tensor m_y = moment_of(material, (Tensor){d[3][1], d[3][2], d[3][3]});
-    double shear = dot((Point){m_x.xx + m_y.xy, m_x.xy + m_y.yy}, normal);
-    Point twist_gradient = {tensor_along(m_x, normal, tangent), tensor_along(m_y, normal, tangent)};
-    *traces = (Traces){.value = d[0][0],
-                       .slope = dot((Point){d[1][0], d[1][1]}, normal),
-                       .moment = tensor_along(m, normal, normal),
-                       .twist = tensor_along(m, normal, tangent),
-                       .shear = shear,
-                       .kirchhoff = shear + dot(twist_gradient, tangent)};
-    return true;
 }

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "core/element/element.h"
-#include "core/form/material.h"
 #include "core/mesh/domain.h"
 
 enum { MAX_RULES = 64 };
@@ -47,7 +46,7 @@ bool survey_boundary(Pool *pool, const Mesh *mesh, const Rules *rules, double sp
 typedef struct {
     const Mesh *mesh;
     const Rules *rules;
-    uint8_t *support; // of each edge; FREE inside
+    uint8_t *support; // of each edge; FREE if it has no segment
     uint8_t *rule;    // the last that takes it; rules->count if none does, and then it is clamped
     const Smooth *data[MAX_RULES + 1];
 } Boundary;
@@ -58,15 +57,3 @@ Boundary *boundary_create(Pool *pool, const Mesh *mesh, const Rules *rules, Faul
 static inline const Smooth *edge_data(const Boundary *boundary, int edge) {
     return boundary->data[boundary->rule[edge]];
 }
-
-// What a function g does at a boundary point with outward normal n and tangent t.
-typedef struct {
-    double value, slope;
-    double moment, twist; // M_nn and M_nt
-    double shear;         // div M · n
-    double kirchhoff;     // shear + ∂ₜ twist, the force that a free edge is without
-} Traces;
-
-// A NULL function is zero.
-bool boundary_traces(const Smooth *g, Material material, Point point, Point normal, Traces *traces,
-                     Fault *fault);

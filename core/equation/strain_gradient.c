@@ -60,7 +60,7 @@ static bool solve(Run *run, Level *level) {
     int size = level->space->dof_count;
     double *state = NEW(&scratch, double, 2 * size), *load = NEW(&scratch, double, 2 * size);
     // ∂ₙσ has mixed derivatives, so rectangles need the penalty of a plate with ν ≠ 0.
-    const PlateForm *form = plate_form_create(
+    const Form *form = plate_form_create(
         &scratch, level->space, (Material){.rigidity = 1, .nu = 0.5}, problem->penalty, run->fault);
     const System system = {form,
                            2,

@@ -228,8 +228,8 @@ static bool solve(Run *run, Level *level) {
                .load = load,
                .full_load = NEW(&scratch, double, size),
                .bias = NEW(&scratch, double, n),
-               .plate = plate_operator(&scratch, level->form, run->fault),
-               .inverse = plate_inverse(&scratch, level->form, run->fault),
+               .plate = form_operator(&scratch, level->form, run->fault),
+               .inverse = form_inverse(&scratch, level->form, run->fault),
                .state = NEW(&scratch, double, 2 * size),
                .pair = {NEW(&scratch, double, 2 * n), NEW(&scratch, double, 2 * n)},
                .single = {NEW(&scratch, double, n), NEW(&scratch, double, n)}};

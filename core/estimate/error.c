@@ -15,12 +15,12 @@ static bool find_mean(const BrokenSpace *broken, Formula formula, double *mean, 
         return false;
     double integral = 0;
     for (Samples s; sampler_next(sampler, &s);)
-        integral += vector_dot(s.count, s.weight, s.value[0]);
+        integral += vector_dot(s.at.count, s.at.weight, s.output[0]);
     *mean = integral / mesh_area(broken->mesh);
     return !sampler_failed(sampler);
 }
 
-static bool add_cell_squares(const PlateForm *form, const double *nets, Program *exact,
+static bool add_cell_squares(const Form *form, const double *nets, Program *exact,
                              double shift, Errors *squares, Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = form->space->broken;
@@ -30,24 +30,24 @@ static bool add_cell_squares(const PlateForm *form, const double *nets, Program 
         return false;
     Derivatives derivatives;
     for (Samples s; sampler_next(sampler, &s);) {
-        const Bernstein *basis = cell_basis(broken, s.cell);
+        const Bernstein *basis = cell_basis(broken, s.at.cell);
         if (s.first_of_cell)
-            broken_derivatives(broken, nets, s.cell, &derivatives);
-        for (int q = 0; q < s.count; q++) {
-            Jet u = derivatives_at(basis, &derivatives, s.basis + q * basis->size);
-            Point gradient = minus((Point){s.value[1][q], s.value[2][q]}, u.gradient);
-            Tensor hessian = {s.value[3][q], s.value[4][q], s.value[5][q]};
-            squares->l2 += s.weight[q] * square(s.value[0][q] - shift - u.u);
-            squares->h1 += s.weight[q] * dot(gradient, gradient);
+            broken_derivatives(broken, nets, s.at.cell, &derivatives);
+        for (int q = 0; q < s.at.count; q++) {
+            Jet u = derivatives_at(basis, &derivatives, basis_row(&s.at, VALUE, q));
+            Point gradient = minus((Point){s.output[1][q], s.output[2][q]}, u.gradient);
+            Tensor hessian = {s.output[3][q], s.output[4][q], s.output[5][q]};
+            squares->l2 += s.at.weight[q] * square(s.output[0][q] - shift - u.u);
+            squares->h1 += s.at.weight[q] * dot(gradient, gradient);
             squares->energy +=
-                s.weight[q] * energy_density(form->material, tensor_minus(hessian, u.hessian));
+                s.at.weight[q] * energy_density(form->material, tensor_minus(hessian, u.hessian));
         }
     }
     return !sampler_failed(sampler);
 }
 
 // Σ_E Dσ_E/h_E ‖[∂(u − u_h)]‖²
-static bool add_edge_squares(const PlateForm *form, const double *nets, Program *exact,
+static bool add_edge_squares(const Form *form, const double *nets, Program *exact,
                              double *total, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = form->space->mesh;
@@ -69,7 +69,7 @@ static bool add_edge_squares(const PlateForm *form, const double *nets, Program 
     return true;
 }
 
-bool true_errors(const PlateForm *form, const double *nets, Formula exact, bool up_to_constant,
+bool true_errors(const Form *form, const double *nets, Formula exact, bool up_to_constant,
                  Errors *errors, Fault *fault) {
     SCOPED Pool scratch = {0};
     Term terms[6];

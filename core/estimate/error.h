@@ -1,7 +1,7 @@
 // The true error against an exact solution.
 #pragma once
 
-#include "core/form/plate.h"
+#include "core/form/form.h"
 
 typedef struct {
     double l2, h1;    // ‖e‖ and ‖∇e‖
@@ -10,5 +10,5 @@ typedef struct {
 } Errors;
 
 // With `up_to_constant`, the exact solution is shifted to mean zero first.
-bool true_errors(const PlateForm *form, const double *nets, Formula exact, bool up_to_constant,
+bool true_errors(const Form *form, const double *nets, Formula exact, bool up_to_constant,
                  Errors *errors, Fault *fault);

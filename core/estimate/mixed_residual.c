@@ -4,7 +4,7 @@
 #include "core/estimate/residual.h"
 #include "core/integral/sampler.h"
 
-static bool add_cell_terms(const PlateForm *form, Drive drive, const double *u, const double *w,
+static bool add_cell_terms(const Form *form, Drive drive, const double *u, const double *w,
                            double *of_u, double *of_w, Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = form->space->broken;
@@ -14,17 +14,17 @@ static bool add_cell_terms(const PlateForm *form, Drive drive, const double *u, 
         return false;
     double laplacian_u[MAX_NET] = {0}, laplacian_w[MAX_NET] = {0};
     for (Samples s; sampler_next(sampler, &s);) {
-        int n = cell_basis(broken, s.cell)->size, start = broken->start[s.cell];
-        cell_laplacian(broken, s.cell, u + start, laplacian_u);
-        cell_laplacian(broken, s.cell, w + start, laplacian_w);
-        double h = cell_diameter(broken->mesh, s.cell);
-        for (int q = 0; q < s.count; q++) {
-            const double *at = s.basis + q * n;
+        int n = cell_basis(broken, s.at.cell)->size, start = broken->start[s.at.cell];
+        cell_laplacian(broken, s.at.cell, u + start, laplacian_u);
+        cell_laplacian(broken, s.at.cell, w + start, laplacian_w);
+        double h = cell_diameter(broken->mesh, s.at.cell);
+        for (int q = 0; q < s.at.count; q++) {
+            const double *at = basis_row(&s.at, VALUE, q);
             double moment = vector_dot(n, at, w + start);
-            double f = drive_at(drive, s.value[0][q], vector_dot(n, at, u + start), -moment);
-            of_u[s.cell] += s.weight[q] * square(h * (moment + vector_dot(n, at, laplacian_u)));
-            of_w[s.cell] +=
-                s.weight[q] *
+            double f = drive_at(drive, s.output[0][q], vector_dot(n, at, u + start), -moment);
+            of_u[s.at.cell] += s.at.weight[q] * square(h * (moment + vector_dot(n, at, laplacian_u)));
+            of_w[s.at.cell] +=
+                s.at.weight[q] *
                 square(h * (f / form->material.rigidity + vector_dot(n, at, laplacian_w)));
         }
     }
@@ -32,7 +32,7 @@ static bool add_cell_terms(const PlateForm *form, Drive drive, const double *u, 
 }
 
 // On interior edges and, if there is a `boundary`, on clamped ones.
-static bool add_slope_jumps(const PlateForm *form, const Boundary *boundary, const double *nets,
+static bool add_slope_jumps(const Form *form, const Boundary *boundary, const double *nets,
                             double *indicators, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = form->space->mesh;
@@ -55,7 +55,7 @@ static bool add_slope_jumps(const PlateForm *form, const Boundary *boundary, con
     return jumps != NULL;
 }
 
-bool mixed_indicators(const PlateForm *form, const Boundary *boundary, Drive drive, const double *u,
+bool mixed_indicators(const Form *form, const Boundary *boundary, Drive drive, const double *u,
                       const double *w, double *indicators, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = boundary->mesh;

@@ -5,7 +5,7 @@
 #include "core/integral/sampler.h"
 
 // h_T⁴ ‖f − DΔ²u_h‖² / D
-static bool add_cell_terms(const PlateForm *form, Drive drive, const double *nets,
+static bool add_cell_terms(const Form *form, Drive drive, const double *nets,
                            double *indicators, Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = form->space->broken;
@@ -49,7 +49,7 @@ void add_point_terms(const Mesh *mesh, const Load *load, double weight, double *
 
 // What is left of each condition on the edge: the value's and the slope's where they are held or
 // continuous, and the shear's and the moment's where those are not held.
-static bool edge_term(const PlateForm *form, const Boundary *boundary, const Jumps *jumps,
+static bool edge_term(const Form *form, const Boundary *boundary, const Jumps *jumps,
                       double thrust, int e, double *term, Fault *fault) {
     const Edge *edge = &boundary->mesh->edges[e];
     EdgeFrame frame = edge_frame(boundary->mesh, edge);
@@ -84,7 +84,7 @@ static bool edge_term(const PlateForm *form, const Boundary *boundary, const Jum
 // A chord misses its arc by a sliver, which changes the energy by M:D²u + 2|V_n ∂ₙu| for each unit
 // of area (Hadamard). That is a true error, so it is weighted as the estimator overstates the
 // others.
-static double sliver_term(const PlateForm *form, const Jumps *jumps, const double *nets, int e) {
+static double sliver_term(const Form *form, const Jumps *jumps, const double *nets, int e) {
     const Mesh *mesh = form->space->mesh;
     const Edge *edge = &mesh->edges[e];
     const double overstatement = 10;
@@ -102,7 +102,7 @@ static double sliver_term(const PlateForm *form, const Jumps *jumps, const doubl
     return square(overstatement) * sliver * mean;
 }
 
-bool residual_indicators(const PlateForm *form, const Boundary *boundary, Drive drive,
+bool residual_indicators(const Form *form, const Boundary *boundary, Drive drive,
                          const double *nets, double *indicators, Fault *fault) {
     const Mesh *mesh = boundary->mesh;
     SCOPED Pool scratch = {0};

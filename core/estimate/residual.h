@@ -7,7 +7,7 @@
 
 #include "core/boundary/boundary.h"
 #include "core/form/load.h"
-#include "core/form/plate.h"
+#include "core/form/form.h"
 
 // What drives the plate: f and the point loads; or λρu in a vibration; or −λΔu in buckling.
 typedef struct {
@@ -23,11 +23,11 @@ static inline double drive_at(Drive drive, double factor, double u, double lapla
 }
 
 // Both write η²(T) to the zeroed indicators.
-bool residual_indicators(const PlateForm *form, const Boundary *boundary, Drive drive,
+bool residual_indicators(const Form *form, const Boundary *boundary, Drive drive,
                          const double *nets, double *indicators, Fault *fault);
 
 // The sum of the residual indicators of −Δu = w and −DΔw = f (Yang, Bi and Zhang).
-bool mixed_indicators(const PlateForm *form, const Boundary *boundary, Drive drive, const double *u,
+bool mixed_indicators(const Form *form, const Boundary *boundary, Drive drive, const double *u,
                       const double *w, double *indicators, Fault *fault);
 
 typedef struct {

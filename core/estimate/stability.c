@@ -3,9 +3,9 @@
 #include "core/form/assemble.h"
 #include "core/algebra/spectrum.h"
 
-bool measure_stability(const PlateForm *form, double *stability, double *condition, Fault *fault) {
+bool measure_stability(const Form *form, double *stability, double *condition, Fault *fault) {
     SCOPED Pool scratch = {0};
-    const Sparse *matrix = plate_assemble(&scratch, form, fault);
+    const Sparse *matrix = form_matrix(&scratch, form, fault);
     Operator inverse = matrix ? inverse_operator(&scratch, matrix, fault) : (Operator){0};
     if (!inverse.apply)
         return false;
@@ -19,9 +19,9 @@ bool measure_stability(const PlateForm *form, double *stability, double *conditi
     if (stability && form->greatest_sigma == 0) { // without edge terms the form is the mesh norm
         *stability = 1;
     } else if (stability) {
-        PlateForm mesh_norm = *form;
+        Form mesh_norm = *form;
         mesh_norm.consistent = false;
-        const Sparse *norm = plate_assemble(&scratch, &mesh_norm, fault);
+        const Sparse *norm = form_matrix(&scratch, &mesh_norm, fault);
         double reciprocal;
         // The low end of this spectrum is crowded; the value is far better than this residual.
         if (!norm || !greatest_eigenvalues(inverse, matrix_operator(norm),

@@ -1,134 +1,366 @@
 #include "core/form/assemble.h"
 
 #include "core/base/vector.h"
+#include "core/form/integrator.h"
+#include "core/form/kernel.h"
+#include "core/integral/sampler.h"
 
-// The degrees of freedom that an edge's term couples, cell by cell. Returns their number.
-static int edge_clique(const Space *space, const Edge *edge, int *dofs) {
-    int count = 0;
-    for (int i = 0; i < edge_cell_count(edge); i++) {
-        int cell = edge->cell[i];
-        const Bernstein *basis = cell_basis(space->broken, cell);
-        bool plain = cell_is_plain(space, cell);
-        for (int j = 0; j < (plain ? basis->near_count : cell_dof_count(space, cell)); j++)
-            dofs[count++] = cell_dofs(space, cell)[plain ? basis->near[edge->side[i]][j] : j];
-    }
-    return count;
+enum { MAX_LOCAL = MAX_COMPONENTS * 2 * MAX_NET }; // unknowns of an edge's two cells
+_Static_assert((int)MAX_LOCAL <= (int)MAX_CLIQUE, "a sparse matrix must take every local one");
+
+// A cell or an edge, with the degrees of freedom that its terms couple.
+typedef struct {
+    int cells, cell[2];
+    const uint8_t *near[2]; // on an edge: the coefficients of each cell that its terms read
+    int size;               // coefficients, in one component
+    int count, dofs[MAX_LOCAL];
+    bool is_plain; // are the degrees of freedom those coefficients?
+} Site;
+
+// Of the site's i-th cell.
+static int coefficient_count(const Space *space, const Site *site, int i) {
+    const Bernstein *basis = cell_basis(space->broken, site->cell[i]);
+    return site->near[i] ? basis->near_count : basis->size;
 }
 
-Sparse *space_pattern(Pool *pool, const Space *space, int size, const double *sigma, Fault *fault) {
-    const Mesh *mesh = space->mesh;
+static void find_dofs(const Form *form, Site *site) {
+    const Space *space = form->space;
+    site->is_plain =
+        cell_is_plain(space, site->cell[0]) && cell_is_plain(space, site->cell[site->cells - 1]);
+    site->size = site->count = 0;
+    for (int i = 0; i < site->cells; i++) {
+        const int *dofs = cell_dofs(space, site->cell[i]);
+        const uint8_t *near = cell_is_plain(space, site->cell[i]) ? site->near[i] : NULL;
+        int count = near ? coefficient_count(space, site, i) : cell_dof_count(space, site->cell[i]);
+        for (int j = 0; j < count; j++)
+            site->dofs[site->count++] = dofs[near ? near[j] : j];
+        site->size += coefficient_count(space, site, i);
+    }
+    int m = form->terms.components, single = site->count;
+    for (int c = m - 1; c >= 0 && m > 1; c--)
+        for (int j = 0; j < single; j++)
+            site->dofs[c * single + j] = m * site->dofs[j] + c;
+    site->count *= m;
+}
+
+static void enter_cell(const Form *form, int cell, Site *site) {
+    site->cells = 1;
+    site->cell[0] = cell;
+    site->near[0] = NULL;
+    find_dofs(form, site);
+}
+
+static void enter_edge(const Form *form, int e, Site *site) {
+    const Edge *edge = &form->space->mesh->edges[e];
+    site->cells = edge_cell_count(edge);
+    for (int i = 0; i < site->cells; i++) {
+        site->cell[i] = edge->cell[i];
+        site->near[i] = cell_basis(form->space->broken, edge->cell[i])->near[edge->side[i]];
+    }
+    find_dofs(form, site);
+}
+
+Sparse *form_pattern(Pool *pool, const Form *form, int size, Fault *fault) {
+    const Mesh *mesh = form->space->mesh;
+    size *= form->terms.components;
     Cliques cliques;
+    Site site;
     bool ok = cliques_create(pool, mesh->cell_count + mesh->edge_count, &cliques, fault);
-    for (int cell = 0; ok && cell < mesh->cell_count; cell += space->pieces)
-        ok = cliques_add(pool, &cliques, size, cell_dofs(space, cell), cell_dof_count(space, cell),
-                         cell_centre(mesh, cell), fault);
-    for (int e = 0, dofs[MAX_CLIQUE]; ok && e < mesh->edge_count; e++)
-        if (sigma && sigma[e] > 0 && !on_boundary(&mesh->edges[e]))
-            ok = cliques_add(pool, &cliques, size, dofs, edge_clique(space, &mesh->edges[e], dofs),
-                             edge_point(mesh, &mesh->edges[e], 0.5), fault);
+    for (int cell = 0; ok && cell < mesh->cell_count; cell += form->space->pieces) {
+        enter_cell(form, cell, &site);
+        ok = cliques_add(pool, &cliques, size, site.dofs, site.count, cell_centre(mesh, cell), fault);
+    }
+    for (int e = 0; ok && e < mesh->edge_count; e++) {
+        if (form->sigma[e] == 0 || on_boundary(&mesh->edges[e]))
+            continue;
+        enter_edge(form, e, &site);
+        ok = cliques_add(pool, &cliques, size, site.dofs, site.count,
+                         edge_point(mesh, &mesh->edges[e], 0.5), fault);
+    }
     return ok ? sparse_create(pool, size, cliques, fault) : NULL;
 }
 
-// local ← Eᵀ local E, from a matrix on the cell's net to one on its degrees of freedom.
-static void pull_back_matrix(const Space *space, int cell, double *local) {
-    int n = cell_basis(space->broken, cell)->size, m = cell_dof_count(space, cell);
-    double to_net[MAX_NET * MAX_NET], half[MAX_NET * MAX_NET];
-    cell_to_net(space, cell, to_net);
-    vector_zero(n * m, half);
-    for (int i = 0; i < n; i++)
-        for (int j = 0; j < n; j++)
-            vector_add(m, local[i * n + j], to_net + j * m, half + i * m);
-    vector_zero(m * m, local);
-    for (int i = 0; i < n; i++)
-        for (int j = 0; j < m; j++)
-            vector_add(m, to_net[i * m + j], half + i * m, local + j * m);
-}
+// One pass over the mesh, into a functional or into a matrix.
+typedef struct {
+    const Form *form;
+    Integration job;
+    Jacobian matrix;
+    Site site;
+    double *spare, *to_net; // room, as much as job.local has
+} Walk;
 
-void add_net_matrix(Sparse *matrix, const Space *space, int cell, double *local) {
-    if (!cell_is_plain(space, cell))
-        pull_back_matrix(space, cell, local);
-    sparse_add(matrix, cell_dofs(space, cell), cell_dof_count(space, cell), local);
-}
-
-void plate_cell_matrix(const PlateForm *form, int cell, double *local) {
-    const Bernstein *basis = cell_basis(form->space->broken, cell);
-    const double *pair = form->tables[basis->degree]->stiffness;
-    int entries = basis->size * basis->size;
-    double metric[3][3];
-    plate_cell_metric(form, cell, metric);
-    vector_zero(entries, local);
-    for (int a = 0; a < 3; a++)
-        for (int b = a; b < 3; b++, pair += entries)
-            vector_add(entries, metric[a][b], pair, local);
-}
-
-void plate_edge_matrix_row(const PlateForm *form, const EdgeRows *rows, int count, int i,
-                           double *row) {
-    vector_zero(count, row);
-    for (int q = 0; q < form->line.count; q++) {
-        const double *jump = rows->jump[q], *mean = rows->mean[q];
-        double weight = rows->length * form->line.weight[q];
-        double on_jump = weight * (rows->penalty * jump[i] - mean[i]), on_mean = -weight * jump[i];
-        for (int j = 0; j < count; j++)
-            row[j] += on_jump * jump[j] + on_mean * mean[j];
-    }
-}
-
-// Turns rows over the coefficients near an edge into rows over edge_clique.
-static void pull_back_rows(const PlateForm *form, const Edge *edge, EdgeRows *rows) {
-    const Space *space = form->space;
-    EdgeRows near = *rows;
-    double to_net[MAX_NET * MAX_NET];
-    for (int i = 0, from = 0, to = 0; i < edge_cell_count(edge); i++) {
-        int cell = edge->cell[i];
-        const Bernstein *basis = cell_basis(space->broken, cell);
-        bool plain = cell_is_plain(space, cell);
-        int m = plain ? basis->near_count : cell_dof_count(space, cell);
-        if (!plain)
-            cell_to_net(space, cell, to_net);
-        for (int q = 0; q < form->line.count; q++) {
-            vector_zero(m, rows->jump[q] + to);
-            vector_zero(m, rows->mean[q] + to);
-            for (int j = 0; j < basis->near_count; j++) {
-                const double one = 1,
-                             *row = plain ? &one : to_net + basis->near[edge->side[i]][j] * m;
-                int first = plain ? to + j : to, length = plain ? 1 : m;
-                vector_add(length, near.jump[q][from + j], row, rows->jump[q] + first);
-                vector_add(length, near.mean[q][from + j], row, rows->mean[q] + first);
+// The site's block of E, in each component: a row for each coefficient, a column for each dof.
+static void find_to_net(Walk *w) {
+    const Space *space = w->form->space;
+    const Site *site = &w->site;
+    int m = w->form->terms.components, row = 0, column = 0;
+    vector_zero(m * site->size * site->count, w->to_net);
+    for (int c = 0; c < m; c++)
+        for (int i = 0; i < site->cells; i++) {
+            int cell = site->cell[i], n = coefficient_count(space, site, i);
+            bool plain = cell_is_plain(space, cell);
+            int dofs = plain ? n : cell_dof_count(space, cell);
+            if (!plain)
+                cell_to_net(space, cell, w->spare);
+            for (int j = 0; j < n; j++, row++) {
+                double *to = w->to_net + row * site->count + column;
+                if (plain)
+                    to[j] = 1;
+                else
+                    vector_copy(dofs, w->spare + (site->near[i] ? site->near[i][j] : j) * dofs, to);
             }
+            column += dofs;
         }
-        from += basis->near_count;
-        to += m;
-    }
 }
 
-static void add_edge(Sparse *matrix, const PlateForm *form, int e, double *local) {
-    const Space *space = form->space;
-    const Edge *edge = &space->mesh->edges[e];
-    int dofs[MAX_CLIQUE], n = edge_clique(space, edge, dofs);
-    EdgeRows rows;
-    plate_edge_rows(form, e, &rows);
-    if (!cell_is_plain(space, edge->cell[0]) ||
-        !cell_is_plain(space, edge->cell[!on_boundary(edge)]))
-        pull_back_rows(form, edge, &rows);
+static void transpose(int rows, int columns, const double *from, double *to) {
+    for (int i = 0; i < rows; i++)
+        for (int j = 0; j < columns; j++)
+            to[j * rows + i] = from[i * columns + j];
+}
+
+// local ← (Eᵀ local)ᵀ, for a matrix of `width` columns. Done twice, that is Eᵀ local E.
+static void pull_back(Walk *w, int width) {
+    int n = w->form->terms.components * w->site.size, count = w->site.count;
+    vector_zero(count * width, w->spare);
     for (int i = 0; i < n; i++)
-        plate_edge_matrix_row(form, &rows, n, i, local + i * n);
-    sparse_add(matrix, dofs, n, local);
+        for (int j = 0; j < count; j++)
+            if (w->to_net[i * count + j] != 0)
+                vector_add(width, w->to_net[i * count + j], w->job.local + i * width,
+                           w->spare + j * width);
+    transpose(count, width, w->spare, w->job.local);
 }
 
-Sparse *plate_assemble(Pool *pool, const PlateForm *form, Fault *fault) {
-    const Mesh *mesh = form->space->mesh;
-    SCOPED Pool scratch = {0};
-    double *local = NEW(&scratch, double, MAX_CLIQUE *MAX_CLIQUE);
-    Sparse *matrix = space_pattern(pool, form->space, form->space->free_count, form->sigma, fault);
-    if (!matrix || pool_exhausted(&scratch, fault))
-        return NULL;
-    for (int cell = 0; cell < mesh->cell_count; cell++) {
-        plate_cell_matrix(form, cell, local);
-        add_net_matrix(matrix, form->space, cell, local);
+static void begin_local(Walk *w) {
+    int n = w->form->terms.components * w->site.size;
+    vector_zero(n * n, w->job.local);
+}
+
+// Takes the local matrix from coefficients to degrees of freedom, and into the sparse one.
+static void end_local(Walk *w) {
+    const Site *site = &w->site;
+    if (!site->is_plain) {
+        find_to_net(w);
+        pull_back(w, w->form->terms.components * site->size);
+        pull_back(w, site->count);
     }
+    sparse_add(w->matrix.lower, site->dofs, site->count, w->job.local);
+    if (!w->matrix.upper)
+        return;
+    transpose(site->count, site->count, w->job.local, w->spare);
+    sparse_add(w->matrix.upper, site->dofs, site->count, w->spare);
+}
+
+// Where the term's component begins on the local matrix's diagonal.
+static double *block_of(const Walk *w, const FormTerm *term) {
+    int width = w->form->terms.components * w->site.size;
+    return w->job.local + term->component / CHANNELS * w->site.size * (width + 1);
+}
+
+static void add_kernel_cell(Walk *w, const FormTerm *term, int cell) {
+    int n = w->site.size, m = w->form->terms.components;
+    if (m == 1) {
+        kernel_add_cell(w->form, term, cell, w->job.local);
+        return;
+    }
+    vector_zero(n * n, w->spare);
+    kernel_add_cell(w->form, term, cell, w->spare);
+    for (int i = 0; i < n; i++)
+        vector_add(n, 1, w->spare + i * n, block_of(w, term) + i * m * n);
+}
+
+static void add_kernel_edge(Walk *w, const FormTerm *term, int e) {
+    EdgeRows rows;
+    kernel_edge_rows(w->form, term, e, &rows);
+    double *block = block_of(w, term);
+    for (int i = 0; i < rows.count; i++)
+        kernel_add_edge_row(w->form, &rows, i, block + i * w->form->terms.components * rows.count);
+}
+
+// A term with a weight has a walk of its own, since its cells are cut where the weight jumps.
+static bool goes_to_integrator(const Form *form, int t) {
+    return !form->by_kernel[t] && !form->terms.items[t].weight.graph;
+}
+
+static bool add_integrated_terms(const void *context, Integrand *p, Fault *fault) {
+    const Form *form = context;
+    for (int t = 0; t < form->terms.count; t++) {
+        const FormTerm *term = &form->terms.items[t];
+        Flux *flux = p->on_edge ? term->on_edge : term->on_cell;
+        if (!goes_to_integrator(form, t))
+            continue;
+        if (term->couplings)
+            add_couplings(p, term_couplings(term, cell_region(form->space->mesh, p->cell)),
+                          term->component, term->factor, NULL, NULL);
+        else if (flux && !flux(term->context, p, fault))
+            return false;
+    }
+    return true;
+}
+
+// What the integrator has to do in the walk over cells and edges.
+typedef struct {
+    bool cells, edges;
+    int order;
+} Needs;
+
+static Needs integrator_needs(const Form *form) {
+    Needs needs = {0};
+    for (int t = 0; t < form->terms.count; t++) {
+        const FormTerm *term = &form->terms.items[t];
+        if (!goes_to_integrator(form, t))
+            continue;
+        needs.cells = true;
+        needs.edges |= term->couplings ? term->order == 2 : term->on_edge != NULL;
+        needs.order = max_int(needs.order, term->order);
+    }
+    return needs;
+}
+
+typedef struct {
+    const FormTerm *term;
+    const Mesh *mesh;
+    Program *weight;
+    const double *values; // of the weight, on the present piece
+} WeightedTerm;
+
+// A branch may be continued a little beyond its jump, so only the formula itself can be wrong.
+static bool add_weighted_term(const void *context, Integrand *p, Fault *fault) {
+    const WeightedTerm *w = context;
+    for (int q = 0; q < p->count; q++) {
+        double value = w->values[q];
+        if (!is_fair_weight(value))
+            program_run(w->weight, 1, &p->at[q], &value);
+        if (!check_weight(w->term, value, p->at[q], fault))
+            return false;
+    }
+    add_couplings(p, term_couplings(w->term, cell_region(w->mesh, p->cell)), w->term->component,
+                  w->term->factor, w->values, NULL);
+    return true;
+}
+
+static bool walk_pieces(Walk *w, const FormTerm *term, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Form *form = w->form;
+    WeightedTerm weighted = {term, form->space->mesh,
+                             formula_compile(&scratch, term->weight, fault), NULL};
+    Sampler *sampler =
+        weighted.weight ? sample_weight(&scratch, form->space->broken, weighted.weight, fault) : NULL;
+    if (!sampler)
+        return false;
+    Integration job = w->job;
+    job.flux = add_weighted_term;
+    job.context = &weighted;
+    job.order = 0;
+    for (Samples s; sampler_next(sampler, &s);) {
+        weighted.values = s.output[0];
+        if (job.local) {
+            enter_cell(form, s.at.cell, &w->site);
+            begin_local(w);
+        }
+        if (!integrate_piece(form->integrator, &job, &s.at, fault))
+            return false;
+        if (job.local)
+            end_local(w);
+    }
+    return !sampler_failed(sampler);
+}
+
+static bool add_weighted_terms(Walk *w, Fault *fault) {
+    const TermList *terms = &w->form->terms;
+    for (const FormTerm *term = terms->items; term < terms->items + terms->count; term++)
+        if (term->weight.graph && !walk_pieces(w, term, fault))
+            return false;
+    return true;
+}
+
+bool form_apply(const Form *form, State state, double *dual_nets, Fault *fault) {
+    const Mesh *mesh = form->space->mesh;
+    int size = broken_size(form->space->broken);
+    vector_zero(form->terms.components * size, dual_nets);
+    for (int t = 0; t < form->terms.count; t++) {
+        const FormTerm *term = &form->terms.items[t];
+        int start = term->component / CHANNELS * size;
+        if (form->by_kernel[t])
+            kernel_apply(form, term, state.nets + start, dual_nets + start);
+    }
+    Needs needs = integrator_needs(form);
+    Walk w = {form, .job = {add_integrated_terms, form, needs.order, state.nets, state.before,
+                            .dual_nets = dual_nets}};
+    for (int cell = 0; needs.cells && cell < mesh->cell_count; cell++)
+        if (!integrate_cell(form->integrator, &w.job, cell, fault))
+            return false;
+    for (int e = 0; needs.edges && e < mesh->edge_count; e++)
+        if (!integrate_edge(form->integrator, &w.job, e, fault))
+            return false;
+    return add_weighted_terms(&w, fault);
+}
+
+static bool assemble_cell(Walk *w, Needs needs, int cell, Fault *fault) {
+    const Form *form = w->form;
+    enter_cell(form, cell, &w->site);
+    begin_local(w);
+    for (int t = 0; t < form->terms.count; t++)
+        if (form->by_kernel[t])
+            add_kernel_cell(w, &form->terms.items[t], cell);
+    if (needs.cells && !integrate_cell(form->integrator, &w->job, cell, fault))
+        return false;
+    end_local(w);
+    return true;
+}
+
+static bool assemble_edge(Walk *w, Needs needs, int e, Fault *fault) {
+    const Form *form = w->form;
+    enter_edge(form, e, &w->site);
+    begin_local(w);
+    for (int t = 0; t < form->terms.count && form->sigma[e] > 0; t++)
+        if (form->by_kernel[t] && form->terms.items[t].order == 2)
+            add_kernel_edge(w, &form->terms.items[t], e);
+    if (needs.edges && !integrate_edge(form->integrator, &w->job, e, fault))
+        return false;
+    end_local(w);
+    return true;
+}
+
+bool form_assemble(const Form *form, State state, Jacobian matrix, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const BrokenSpace *broken = form->space->broken;
+    const Mesh *mesh = broken->mesh;
+    // An element that splits its cells has more degrees of freedom than a net has coefficients.
+    int width = form->terms.components * 2 *
+                max_int(broken->basis[broken->max_degree].size, cell_dof_count(form->space, 0));
+    Needs needs = integrator_needs(form);
+    Walk w = {form,
+              {add_integrated_terms, form, needs.order, state.nets, state.before,
+               .local = NEW(&scratch, double, width *width)},
+              matrix,
+              .spare = NEW(&scratch, double, width *width),
+              .to_net = NEW(&scratch, double, width *width)};
+    if (pool_exhausted(&scratch, fault))
+        return false;
+    bool by_whole_cells = false;
+    for (int t = 0; t < form->terms.count; t++)
+        by_whole_cells |= !form->terms.items[t].weight.graph;
+    for (int cell = 0; by_whole_cells && cell < mesh->cell_count; cell++)
+        if (!assemble_cell(&w, needs, cell, fault))
+            return false;
     for (int e = 0; e < mesh->edge_count; e++)
-        if (form->sigma[e] > 0)
-            add_edge(matrix, form, e, local);
-    return matrix;
+        if ((form->sigma[e] > 0 || needs.edges) && !assemble_edge(&w, needs, e, fault))
+            return false;
+    return add_weighted_terms(&w, fault);
+}
+
+static Sparse *assemble_on(Pool *pool, const Form *form, int size, Fault *fault) {
+    Sparse *matrix = form ? form_pattern(pool, form, size, fault) : NULL;
+    return matrix && form_assemble(form, (State){0}, (Jacobian){matrix, NULL}, fault) ? matrix : NULL;
+}
+
+Sparse *form_matrix(Pool *pool, const Form *form, Fault *fault) {
+    return assemble_on(pool, form, form->space->free_count, fault);
+}
+
+Sparse *term_matrix(Pool *pool, const Space *space, FormTerm term, int size, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    TermList terms = single_term(term);
+    return assemble_on(pool, form_create(&scratch, space, &terms, (Penalty){0}, fault), size, fault);
 }

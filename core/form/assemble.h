@@ -1,21 +1,27 @@
-// The plate's matrix on the unknowns of its space.
+// A form's values and its matrix: the one walk over cells and edges.
 #pragma once
 
-#include "core/form/plate.h"
 #include "core/algebra/sparse.h"
+#include "core/form/form.h"
 
-Sparse *plate_assemble(Pool *pool, const PlateForm *form, Fault *fault);
+// The nets of each component, one after the other. A linear form's matrix needs neither.
+typedef struct {
+    const double *nets;
+    const double *before; // the last time step's; or NULL
+} State;
 
-// The cell's term on its net.
-void plate_cell_matrix(const PlateForm *form, int cell, double *local);
+// dual_nets = F(state; ·)
+bool form_apply(const Form *form, State state, double *dual_nets, Fault *fault);
 
-// Row i of the edge's term on the `count` functions of `rows`.
-void plate_edge_matrix_row(const PlateForm *form, const EdgeRows *rows, int count, int i,
-                           double *row);
+// The zero matrix on the first `size` degrees of freedom, with room for the form. The components'
+// unknowns alternate.
+Sparse *form_pattern(Pool *pool, const Form *form, int size, Fault *fault);
 
-// For other forms: the zero matrix on the first `size` degrees of freedom, with room for the cells'
-// terms and for those of the edges with a positive `sigma`, which may be NULL.
-Sparse *space_pattern(Pool *pool, const Space *space, int size, const double *sigma, Fault *fault);
+// Adds F′(state).
+bool form_assemble(const Form *form, State state, Jacobian matrix, Fault *fault);
 
-// Adds a matrix on the cell's net, and spoils it.
-void add_net_matrix(Sparse *matrix, const Space *space, int cell, double *local);
+// That of a linear, symmetric form on the unknowns of its space.
+Sparse *form_matrix(Pool *pool, const Form *form, Fault *fault);
+
+// The same for a single term of lower order, on the first `size` degrees of freedom.
+Sparse *term_matrix(Pool *pool, const Space *space, FormTerm term, int size, Fault *fault);

@@ -1,50 +1,40 @@
 #include "core/form/data.h"
 
 #include "core/boundary/clash.h"
+#include "core/form/integrator.h"
+#include "core/form/strong.h"
 
-// Adds the edge's terms, for each basis function v of its cell, to the cell's dual net.
-static bool add_edge_terms(const Boundary *boundary, const PlateForm *form, const LineRule *line,
-                           int e, double *dual, Fault *fault) {
-    const Mesh *mesh = boundary->mesh;
-    const Edge *edge = &mesh->edges[e];
-    const Bernstein *basis = cell_basis(form->space->broken, edge->cell[0]);
-    CellMap map = cell_map(mesh, edge->cell[0]);
-    EdgeFrame frame = edge_frame(mesh, edge);
-    Point n = frame.normal, start = reference_corner(mesh->shape, edge->side[0]);
-    Point end = reference_corner(mesh->shape, edge->side[0] + 1);
-    double penalty = form->material.rigidity * form->sigma[e] / frame.length;
+typedef struct {
+    const Boundary *boundary;
+    const Form *form;
+    const Couplings *sums;
+} Data;
 
-    Traces g[MAX_GAUSS_POINTS];
-    double values[MAX_GAUSS_POINTS][MAX_NET];
-    for (int q = 0; q < line->count; q++) {
-        bernstein_values(basis, between(start, end, line->point[q]), values[q]);
-        if (!boundary_traces(edge_data(boundary, e), form->material,
-                             between(frame.start, frame.end, line->point[q]), n, &g[q], fault))
+static bool add_data(const void *context, Integrand *p, Fault *fault) {
+    const Data *data = context;
+    const Couplings *table = &data->sums[cell_region(data->boundary->mesh, p->cell)];
+    Support support = data->boundary->support[p->edge];
+    Point tangent = turned(p->normal);
+    for (int q = 0; q < p->count; q++) {
+        Traces g;
+        if (!boundary_traces(edge_data(data->boundary, p->edge), table, p->at[q], p->normal, &g,
+                             fault))
             return false;
-    }
-    for (int j = 0; j < basis->near_count; j++) {
-        int i = basis->near[edge->side[0]][j];
-        double unit[MAX_NET] = {0};
-        unit[i] = 1;
-        Derivatives derivatives;
-        net_derivatives(basis, &map, unit, &derivatives);
-        for (int q = 0; q < line->count; q++) {
-            Jet v = derivatives_at(basis, &derivatives, values[q]);
-            double slope = dot(v.gradient, n), term = 0;
-            if (form->space->element->family == MIXED) {
-                dual[i] += frame.length * line->weight[q] * g[q].slope * v.u;
-                continue;
-            }
-            if (form->sigma[e] > 0)
-                term += g[q].slope * (penalty * slope -
-                                      tensor_along(moment_of(form->material, v.hessian), n, n));
-            if (!(boundary->support[e] & HOLDS_SLOPE))
-                term += g[q].moment * slope;
-            if (!(boundary->support[e] & HOLDS_VALUE))
-                term += g[q].twist * dot(v.gradient, turned(n)) - g[q].shear * v.u;
-            dual[i] += frame.length * line->weight[q] * term;
+        if (data->form->space->element->family == MIXED) {
+            add_flux(p, q, VALUE, g.slope);
+            continue;
+        }
+        p->u[JUMP][q] = g.slope;
+        if (!(support & HOLDS_SLOPE))
+            add_flux(p, q, JUMP, g.moment);
+        if (!(support & HOLDS_VALUE)) {
+            add_flux(p, q, DX, g.twist * tangent.x);
+            add_flux(p, q, DY, g.twist * tangent.y);
+            add_flux(p, q, VALUE, -g.shear);
         }
     }
+    // The edge's terms for a function with the data's slope and no curvature.
+    add_couplings(p, table, FIRST, 1, NULL, NULL);
     return true;
 }
 
@@ -65,22 +55,25 @@ static bool check_continuity(const Boundary *boundary, Warnings *warnings, Fault
     return true;
 }
 
-bool boundary_apply_data(const Boundary *boundary, const PlateForm *form, double *u,
-                         double *dual_nets, Warnings *warnings, Fault *fault) {
+bool boundary_apply_data(const Boundary *boundary, const Form *form, double *u, double *dual_nets,
+                         Warnings *warnings, Fault *fault) {
+    enum { BEYOND_POLYNOMIALS = 6 }; // further degrees for the rule, since g may be any function
+    SCOPED Pool scratch = {0};
     const Space *space = form->space;
-    const Mesh *mesh = boundary->mesh;
-    LineRule line;
-    line_rule(2 * space->broken->max_degree + 6, &line);
-    bool any = false;
-    for (int e = 0; e < mesh->edge_count; e++) {
-        if (!on_boundary(&mesh->edges[e]) || !edge_data(boundary, e))
+    const Data data = {boundary, form, sum_couplings(&scratch, &form->terms, fault)};
+    const Integration job = {add_data, &data, .dual_nets = dual_nets};
+    Integrator *integrator = NULL;
+    for (int e = 0; data.sums && e < boundary->mesh->edge_count; e++) {
+        if (!on_boundary(&boundary->mesh->edges[e]) || !edge_data(boundary, e))
             continue;
-        any = true;
-        double *dual = dual_nets + space->broken->start[mesh->edges[e].cell[0]];
-        if (!add_edge_terms(boundary, form, &line, e, dual, fault))
+        if (!integrator)
+            integrator = integrator_create(
+                &scratch, form, 0, 2 * space->broken->max_degree + BEYOND_POLYNOMIALS, fault);
+        if (!integrator || !integrate_edge(integrator, &job, e, fault))
             return false;
     }
-    return !any ||
-           (space->element->impose(space, (EdgeData){boundary->data, boundary->rule}, u, fault) &&
-            check_continuity(boundary, warnings, fault));
+    if (!integrator)
+        return data.sums != NULL;
+    return space->element->impose(space, (EdgeData){boundary->data, boundary->rule}, u, fault) &&
+           check_continuity(boundary, warnings, fault);
 }

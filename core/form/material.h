@@ -1,11 +1,21 @@
 #pragma once
 
-#include "core/base/geometry.h"
+#include "core/mesh/mesh.h"
 
 typedef struct {
     double rigidity, nu;
     double thickness; // 0 if it is not known
 } Material;
+
+// One for each region of a mesh, and of all that are made from it.
+typedef struct {
+    const Material *of;
+    int count;
+} Materials;
+
+static inline Material material_at(Materials materials, const Mesh *mesh, int cell) {
+    return materials.of[cell_region(mesh, cell)];
+}
 
 typedef struct {
     double mu, lambda;
@@ -33,4 +43,18 @@ static inline Tensor curvature_of(Material material, Tensor m) {
 // M : D²u, twice the energy per area.
 static inline double energy_density(Material material, Tensor hessian) {
     return tensor_dot(moment_of(material, hessian), hessian);
+}
+
+// D(1 − |ν|) |D²u|² ≤ M : D²u ≤ D(1 + |ν|) |D²u|², in every region.
+typedef struct {
+    double least, greatest;
+} Stiffness;
+
+static inline Stiffness stiffness_of(Materials materials) {
+    Stiffness range = {INFINITY, 0};
+    for (const Material *m = materials.of; m < materials.of + materials.count; m++) {
+        range.least = lesser(range.least, m->rigidity * (1 - fabs(m->nu)));
+        range.greatest = greater(range.greatest, m->rigidity * (1 + fabs(m->nu)));
+    }
+    return range;
 }

@@ -1,58 +1,37 @@
-// One or two functions of one C0IP space, and a weak form for them: the plate's form times a factor
-// for each, further terms on cells and edges, and a load.
+// The equations F(u; v) = load(v) of a form, as Newton's method takes them.
 //
 // A state has the first function's degrees of freedom, and then the second's. In a residual or a
 // correction the functions' unknowns alternate.
 #pragma once
 
-#include "core/form/integrand.h"
-#include "core/form/plate.h"
-#include "core/algebra/sparse.h"
-
-// A state outside the form's domain is a fault of the kind FAULT_NOT_FINITE.
-typedef bool Terms(const void *context, Patch *patch, Fault *fault);
+#include "core/algebra/newton.h"
+#include "core/form/assemble.h"
 
 typedef struct {
-    const PlateForm *form; // of one degree
-    int components;
-    double bending[MAX_COMPONENTS];
-    Terms *on_cell, *on_edge; // the second may be NULL
-    const void *context;
-    bool first_order;   // do its cell terms do without second derivatives?
-    bool linear;        // and symmetric, and positive definite?
-    const double *load; // laid out as a state; or NULL
+    Form *form;
+    const double *load;   // laid out as a state; or NULL
+    const double *before; // the state that Integrand.before shows; or NULL
+    Newton newton;
 
-    const double *before; // the state that Patch.before shows; or NULL
+    Pool *pool;
+    Jacobian jacobian;
+    double *nets, *earlier_nets, *dual_nets, *dual;
 } System;
 
-static inline int unknown_count(const System *system) {
-    return system->components * system->form->space->free_count;
-}
+// `is_definite` says that the form is linear, symmetric and positive definite.
+System *system_create(Pool *pool, const Space *space, const TermList *terms, Penalty penalty,
+                      bool is_definite, double tolerance, Fault *fault);
 
 static inline int state_size(const System *system) {
-    return system->components * system->form->space->dof_count;
+    return system->newton.equations.state_size;
 }
 
-// state += t · correction
-void state_add(const System *system, double t, const double *correction, double *state);
-
-// Its entries below the diagonal and on it are `lower`. Those above lie in `upper`, transposed.
-typedef struct {
-    Sparse *lower, *upper; // the second is NULL for a linear system
-} Jacobian;
-
-typedef struct Assembler Assembler;
-
-// It reads the system anew at each call, so the factors and the terms may change between them.
-Assembler *assembler_create(Pool *pool, const System *system, Fault *fault);
-
 // F(state) − load
-bool system_residual(Assembler *assembler, const double *state, double *residual, Fault *fault);
+bool system_residual(System *system, const double *state, double *residual, Fault *fault);
 
 // It lasts until the next call; NULL on a fault.
-const Jacobian *system_jacobian(Assembler *assembler, const double *state, Fault *fault);
+const Jacobian *system_jacobian(System *system, const double *state, Fault *fault);
 
-// Shows every cell to `visit`, for integrals and checks.
-bool system_visit(Assembler *assembler, const double *state,
-                  bool (*visit)(void *context, const Patch *patch, Fault *fault), void *context,
+// Shows every cell to `visit`, for integrals and checks, with derivatives up to an order.
+bool system_visit(System *system, const double *state, int order, Flux *visit, void *context,
                   Fault *fault);

@@ -15,7 +15,7 @@
 #include "core/guarantee/bounds.h"
 #include "core/plate/modes.h"
 #include "core/plate/rigid_modes.h"
-#include "core/form/scalar.h"
+#include "core/form/assemble.h"
 #include "core/mesh/refine.h"
 
 #include <float.h>

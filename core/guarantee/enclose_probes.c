@@ -32,7 +32,7 @@ static const Mesh *grade_toward_probes(Pool *pool, const Problem *problem, const
 }
 
 typedef struct {
-    const PlateForm *form;
+    const Form *form;
     Operator inverse, accurate;
 } Plate;
 
@@ -169,8 +169,8 @@ static bool enclose_all(Run *run, const Level *level, const char **obstacle) {
         grade_toward_probes(&pool, problem, mesh_as_triangles(&pool, level->mesh, fault), fault);
     if (!prepare_stand_in(problem, level, mesh, &stand_in, &graded, fault))
         return false;
-    Plate plate = {graded.form, plate_inverse(&pool, graded.form, fault),
-                   plate_operator(&pool, graded.form, fault)};
+    Plate plate = {graded.form, form_inverse(&pool, graded.form, fault),
+                   form_operator(&pool, graded.form, fault)};
     Primal primal;
     if (!plate.inverse.apply || !plate.accurate.apply ||
         !solve_primal(&pool, &plate, &stand_in.loading, &primal, fault))

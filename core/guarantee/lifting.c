@@ -147,17 +147,17 @@ bool bound_difference(const Level *level, Formula g, Approximation w, double sca
     double squares = 0, defects = 0, values[MAX_NET];
     Derivatives of_u, of_w;
     for (Samples s; sampler_next(sampler, &s);) {
-        CellMap map = cell_map(mesh, s.cell);
-        broken_derivatives(own, level->nets, s.cell, &of_u);
-        broken_derivatives(w.broken, w.nets, s.cell, &of_w);
-        for (int q = 0; q < s.count; q++) {
-            bernstein_values(cell_basis(own, s.cell), to_reference(&map, s.points[q]), values);
+        CellMap map = cell_map(mesh, s.at.cell);
+        broken_derivatives(own, level->nets, s.at.cell, &of_u);
+        broken_derivatives(w.broken, w.nets, s.at.cell, &of_w);
+        for (int q = 0; q < s.at.count; q++) {
+            bernstein_values(cell_basis(own, s.at.cell), to_reference(&map, s.at.points[q]), values);
             Tensor left =
-                tensor_minus(hessian_of(own, &of_u, s.cell, values),
-                             hessian_of(w.broken, &of_w, s.cell,
-                                        s.basis + q * cell_basis(w.broken, s.cell)->size));
-            left = tensor_minus(left, (Tensor){s.value[0][q], s.value[1][q], s.value[2][q]});
-            squares += s.weight[q] * energy_density(material, left);
+                tensor_minus(hessian_of(own, &of_u, s.at.cell, values),
+                             hessian_of(w.broken, &of_w, s.at.cell,
+                                        basis_row(&s.at, VALUE, q)));
+            left = tensor_minus(left, (Tensor){s.output[0][q], s.output[1][q], s.output[2][q]});
+            squares += s.at.weight[q] * energy_density(material, left);
         }
         defects += square(s.piece->defect);
     }

@@ -29,7 +29,7 @@ static void add_lens(const Samples *s, double cell_area, Lenses *lenses, CellPre
 
 static void add_piece(const Samples *s, double absolute, double squares, Pressure *pressure) {
     const Piece *piece = s->piece;
-    CellPressure *cell = &pressure->cells[s->cell];
+    CellPressure *cell = &pressure->cells[s->at.cell];
     cell->squares += squares;
     cell->mass += sqrt(piece_area(piece) * squares);
     pressure->ripple += square(piece->ripple);
@@ -72,25 +72,25 @@ bool integrate_pressure(Pool *pool, const BrokenSpace *broken, Program *f, Deman
         return false;
     Lenses lenses = {0};
     for (Samples s; sampler_next(sampler, &s);) {
-        CellPressure *cell = &pressure->cells[s.cell];
-        int n = cell_basis(broken, s.cell)->size;
+        CellPressure *cell = &pressure->cells[s.at.cell];
+        int n = cell_basis(broken, s.at.cell)->size;
         double absolute = 0, squares = 0;
-        for (int q = 0; q < s.count; q++) {
-            double force = s.weight[q] * s.value[0][q];
-            vector_add(n, force, s.basis + q * n, pressure->dual_nets + broken->start[s.cell]);
-            absolute += s.weight[q] * fabs(s.value[0][q]);
-            squares += force * s.value[0][q];
+        for (int q = 0; q < s.at.count; q++) {
+            double force = s.at.weight[q] * s.output[0][q];
+            vector_add(n, force, basis_row(&s.at, VALUE, q), pressure->dual_nets + broken->start[s.at.cell]);
+            absolute += s.at.weight[q] * fabs(s.output[0][q]);
+            squares += force * s.output[0][q];
         }
         lenses = s.first_of_cell ? (Lenses){0} : lenses;
         if (s.piece->kind == PIECE_LENS)
-            add_lens(&s, cell_area(broken->mesh, s.cell), &lenses, cell);
+            add_lens(&s, cell_area(broken->mesh, s.at.cell), &lenses, cell);
         else
             add_piece(&s, absolute, squares, pressure);
         cell->miss += s.miss;
         pressure->absolute += absolute;
         pressure->doubt += s.miss < INFINITY ? s.miss : absolute;
         if (cell->miss > pressure->cells[pressure->worst_cell].miss)
-            pressure->worst_cell = s.cell;
+            pressure->worst_cell = s.at.cell;
     }
     pressure->ripple = sqrt(pressure->ripple);
     return !sampler_failed(sampler) && add_deep_pieces(broken->mesh, pressure, fault);

@@ -2,8 +2,7 @@
 
 #include "core/base/vector.h"
 
-enum { MAX_RULE_POINTS = 2 * MAX_GAUSS_POINTS * MAX_GAUSS_POINTS };
-_Static_assert((int)LENS_POINTS <= (int)MAX_RULE_POINTS, "a lens's points must fit");
+_Static_assert((int)LENS_POINTS <= (int)MAX_POINTS, "a lens's points must fit");
 
 // A rule, with the basis at its points if it is for whole cells.
 typedef struct {
@@ -15,7 +14,7 @@ struct Sampler {
     Pool *pool;
     const BrokenSpace *broken;
     Program *program;
-    Integrand integrand;
+    Purpose purpose;
     bool is_demanding;
     Cutter *cutter;
     Fault *fault;
@@ -29,17 +28,17 @@ struct Sampler {
     const Piece *pieces;
     bool inside_lens; // is its second branch still to come?
 
-    Point points[MAX_RULE_POINTS];
-    double weight[MAX_RULE_POINTS], *values, *piece_basis;
+    Point points[MAX_POINTS];
+    double weight[MAX_POINTS], *values, *piece_basis;
 };
 
 // Exact for a polynomial; otherwise well beyond the order of the discretization.
 static int cell_rule_degree(const Sampler *s, int degree, int k) {
     if (degree > MAX_RULE_DEGREE / 2)
-        return 2 * k + (s->is_demanding ? 14 : s->integrand == FOR_MOMENTS ? 4 : 6);
-    if (s->integrand == FOR_PRODUCTS)
+        return 2 * k + (s->is_demanding ? 14 : s->purpose == FOR_MOMENTS ? 4 : 6);
+    if (s->purpose == FOR_PRODUCTS)
         return degree + max_int(degree, 2 * k);
-    return s->integrand == FOR_MOMENTS && s->program->degree == 0 ? k : 2 * max_int(degree, k);
+    return s->purpose == FOR_MOMENTS && s->program->degree == 0 ? k : 2 * max_int(degree, k);
 }
 
 static int exactness(int degree) {
@@ -50,7 +49,7 @@ static int exactness(int degree) {
 // 2k.
 static RuleDegrees rule_degrees(const Sampler *s, int degree) {
     int k = s->broken->degree[s->cell], rule = cell_rule_degree(s, degree, k);
-    int tests = s->integrand == FOR_PRODUCTS ? 2 * k : k;
+    int tests = s->purpose == FOR_PRODUCTS ? 2 * k : k;
     int more = s->broken->mesh->shape == TRIANGLE ? 0 : tests;
     return (RuleDegrees){exactness(rule), tests, exactness(rule + 2 * more), tests + more};
 }
@@ -73,15 +72,15 @@ static const Tabulated *find_rule(Sampler *s, const Piece *piece) {
 }
 
 Sampler *sampler_create(Pool *pool, const BrokenSpace *broken, Program *program,
-                        Integrand integrand, Demand demand, Fault *fault) {
+                        Purpose purpose, Demand demand, Fault *fault) {
     Sampler *s = NEW(pool, Sampler, 1);
     if (pool_exhausted(pool, fault))
         return NULL;
-    *s = (Sampler){pool,           broken,    program, integrand, demand.weights != NULL,
+    *s = (Sampler){pool,           broken,    program, purpose, demand.weights != NULL,
                    .fault = fault, .cell = -1};
     s->cutter = cutter_create(pool, broken->mesh, program, demand, fault);
-    s->values = NEW(pool, double, MAX_RULE_POINTS * program->output_count);
-    s->piece_basis = NEW(pool, double, MAX_RULE_POINTS * broken->basis[broken->max_degree].size);
+    s->values = NEW(pool, double, MAX_POINTS * program->output_count);
+    s->piece_basis = NEW(pool, double, MAX_POINTS * broken->basis[broken->max_degree].size);
     return pool_exhausted(pool, fault) ? NULL : s;
 }
 
@@ -107,14 +106,14 @@ static int place_points(Sampler *s, const CellRule *rule, const Piece *piece) {
 }
 
 static bool adds_nothing(const Sampler *s, double size) {
-    return size == 0 && s->integrand == FOR_MOMENTS;
+    return size == 0 && s->purpose == FOR_MOMENTS;
 }
 
 // Places the points of a lens with its first branch, and turns the weights for its second.
 static const double *enter_lens(Sampler *s, const Piece *piece, Samples *samples) {
     Analysis *analysis = cutter_analysis(s->cutter);
     analyse_lens(analysis, piece->lens, s->inside_lens);
-    samples->count = adds_nothing(s, analysis->size) ? 0 : LENS_POINTS;
+    samples->at.count = adds_nothing(s, analysis->size) ? 0 : LENS_POINTS;
     if (s->inside_lens) {
         vector_scale(LENS_POINTS, -1, s->weight);
         samples->miss = 0;
@@ -132,7 +131,7 @@ static const double *enter_lens(Sampler *s, const Piece *piece, Samples *samples
 static const double *tabulate_basis(Sampler *s, int count) {
     const Bernstein *basis = cell_basis(s->broken, s->cell);
     CellMap map = cell_map(s->broken->mesh, s->cell);
-    Point reference[MAX_RULE_POINTS];
+    Point reference[MAX_POINTS];
     for (int q = 0; q < count; q++)
         reference[q] = to_reference(&map, s->points[q]);
     bernstein_table(basis, count, reference, s->piece_basis);
@@ -143,8 +142,8 @@ static const double *tabulate_basis(Sampler *s, int count) {
 static double sampled_mass(const Samples *samples, int output_count) {
     double squares = 0;
     for (int o = 0; o < output_count; o++)
-        for (int q = 0; q < samples->count; q++)
-            squares += samples->weight[q] * square(samples->value[o][q]);
+        for (int q = 0; q < samples->at.count; q++)
+            squares += samples->at.weight[q] * square(samples->output[o][q]);
     return sqrt(piece_area(samples->piece) * squares);
 }
 
@@ -163,11 +162,12 @@ bool sampler_next(Sampler *s, Samples *samples) {
     if (s->failed || (s->piece == s->piece_count && !next_cell(s)))
         return false;
     const Piece *piece = samples->piece = &s->pieces[s->piece];
-    samples->cell = s->cell;
+    samples->at.cell = s->cell;
+    samples->at.size = cell_basis(s->broken, s->cell)->size;
     samples->first_of_cell = s->piece == 0 && !s->inside_lens;
-    samples->points = s->points;
-    samples->weight = s->weight;
-    samples->count = 0;
+    samples->at.points = s->points;
+    samples->at.weight = s->weight;
+    samples->at.count = 0;
     samples->miss = piece->miss;
 
     const double *branch = NULL;
@@ -178,17 +178,17 @@ bool sampler_next(Sampler *s, Samples *samples) {
         s->failed = !tabulated;
         if (s->failed)
             return out_of_memory(s->fault);
-        samples->basis = tabulated->basis;
+        samples->at.rows = tabulated->basis;
         branch = cutter_branch(s->cutter, piece);
-        samples->count = place_points(s, &tabulated->rule, piece);
+        samples->at.count = place_points(s, &tabulated->rule, piece);
     }
     s->piece += !s->inside_lens;
     if (piece->kind != PIECE_CELL)
-        samples->basis = tabulate_basis(s, samples->count);
+        samples->at.rows = tabulate_basis(s, samples->at.count);
     for (int o = 0; o < s->program->output_count; o++)
-        samples->value[o] = s->values + o * samples->count;
+        samples->output[o] = s->values + o * samples->at.count;
     s->failed =
-        !program_run_branch(s->program, branch, samples->count, s->points, s->values, s->fault);
+        !program_run_branch(s->program, branch, samples->at.count, s->points, s->values, s->fault);
     if (piece->unbounded && !s->failed)
         samples->miss += sampled_mass(samples, s->program->output_count);
     samples->miss *= piece->discount;

@@ -7,23 +7,20 @@
 
 #include "core/element/broken.h"
 #include "core/integral/cutter.h"
+#include "core/integral/values.h"
 
 typedef enum {
     FOR_MOMENTS,  // the outputs times a function of the space, and their own squares
     FOR_PRODUCTS, // the outputs times two functions of the space
     FOR_SQUARES,  // the squares of their differences from one
-} Integrand;
+} Purpose;
 
 // A cell, or one of its pieces; these come one after the other. A lens comes twice, with each
 // branch and with weights of both signs, and a sliver, or a piece that adds nothing, has no points.
 typedef struct {
-    int cell, count;
+    Values at; // without derivatives; over a cell the weights sum to its area
     bool first_of_cell;
-    const Point *points;
-    const double *weight; // over a cell they sum to its area
-    const double *basis;  // count rows of the cell's net size
-    const double *value[MAX_OUTPUTS];
-
+    const double *output[MAX_OUTPUTS]; // the program's
     const Piece *piece;
     double miss; // the piece's, with its discount and with all that only the samples tell
 } Samples;
@@ -32,7 +29,13 @@ typedef struct Sampler Sampler;
 
 // A value that is not finite ends the walk and is recorded in `fault`.
 Sampler *sampler_create(Pool *pool, const BrokenSpace *broken, Program *program,
-                        Integrand integrand, Demand demand, Fault *fault);
+                        Purpose purpose, Demand demand, Fault *fault);
+
+// For weight · u v.
+static inline Sampler *sample_weight(Pool *pool, const BrokenSpace *broken, Program *weight,
+                                     Fault *fault) {
+    return sampler_create(pool, broken, weight, FOR_PRODUCTS, (Demand){.care = THOROUGH}, fault);
+}
 
 bool sampler_next(Sampler *sampler, Samples *samples);
 

@@ -33,6 +33,28 @@ static void join_halves(const Mesh *mesh, const int *number, Mesh *coarse, int *
     }
 }
 
+// A joined side takes the segment of its first half. Only side 0 is ever joined.
+static bool keep_tags(Pool *pool, const Mesh *mesh, const int *number, const int *parent,
+                      Mesh *coarse, Fault *fault) {
+    for (const Edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++)
+        for (int side = 0; side < 3 && edge->segment != NO_SEGMENT; side++) {
+            int cell = parent[edge->cell[0]];
+            if (cell_vertex(coarse, cell, side) == number[edge->vertex[0]] &&
+                (side == 0 || number[edge->vertex[1]] != REMOVED))
+                coarse->edges[cell_edge(coarse, cell, side)].segment = edge->segment;
+        }
+    Tag *of_vertex = mesh->vertex_tags ? NEW(pool, Tag, coarse->vertex_count) : NULL;
+    Tag *of_cell = mesh->cell_tags ? NEW(pool, Tag, coarse->cell_count) : NULL;
+    for (int v = 0; of_vertex && v < mesh->vertex_count; v++)
+        if (number[v] != REMOVED)
+            of_vertex[number[v]] = mesh->vertex_tags[v];
+    for (int cell = 0; of_cell && cell < mesh->cell_count; cell++)
+        of_cell[parent[cell]] = mesh->cell_tags[cell];
+    coarse->vertex_tags = of_vertex;
+    coarse->cell_tags = of_cell;
+    return !pool_exhausted(pool, fault);
+}
+
 static const Mesh *undo_bisection(Pool *pool, const Mesh *mesh, int *parent, Fault *fault) {
     SCOPED Pool scratch = {0};
     int *number = NEW(&scratch, int, mesh->vertex_count);
@@ -50,14 +72,9 @@ static const Mesh *undo_bisection(Pool *pool, const Mesh *mesh, int *parent, Fau
         return mesh->unbisected;
     coarse->coarser = coarse->unbisected = mesh->unbisected;
     coarse->segments = mesh->segments;
-    if (!mesh_connect(pool, coarse, fault))
-        return NULL;
-    for (const Edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++)
-        for (int side = 0; side < 3 && on_boundary(edge); side++)
-            if (cell_vertex(coarse, parent[edge->cell[0]], side) == number[edge->vertex[0]])
-                coarse->edges[cell_edge(coarse, parent[edge->cell[0]], side)].segment =
-                    edge->segment;
-    return coarse;
+    return mesh_connect(pool, coarse, fault) && keep_tags(pool, mesh, number, parent, coarse, fault)
+               ? coarse
+               : NULL;
 }
 
 static void follow(const int *parent, int *cells, int count) {

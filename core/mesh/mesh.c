@@ -62,6 +62,7 @@ bool mesh_connect(Pool *pool, Mesh *mesh, Fault *fault) {
             } else if (start == edge->vertex[1] && on_boundary(edge)) {
                 edge->cell[1] = cell;
                 edge->side[1] = (uint8_t)side;
+                edge->segment = NO_SEGMENT;
             } else {
                 EdgeFrame at = edge_frame(mesh, edge);
                 return FAIL(fault, FAULT_INVALID, "/domain",
@@ -122,12 +123,12 @@ Mesh *mesh_separate(Pool *pool, const Mesh *mesh, const bool *cut, Fault *fault)
 bool mesh_add_segments(Pool *pool, Mesh *mesh, Fault *fault) {
     int count = 0;
     for (int e = 0; e < mesh->edge_count; e++)
-        count += on_boundary(&mesh->edges[e]);
+        count += mesh->edges[e].segment != NO_SEGMENT;
     Segment *segments = NEW(pool, Segment, count);
     if (pool_exhausted(pool, fault))
         return false;
     for (int e = 0, next = 0; e < mesh->edge_count; e++)
-        if (on_boundary(&mesh->edges[e])) {
+        if (mesh->edges[e].segment != NO_SEGMENT) {
             segments[next] = mesh->segments[mesh->edges[e].segment];
             mesh->edges[e].segment = next++;
         }

@@ -3,6 +3,9 @@
 // Cells are counterclockwise. Side s of a cell runs from corner s to corner s + 1; side 0 of a
 // triangle is the one that bisection cuts. An edge runs the way its first cell's side does, so its
 // normal points out of that cell. The two banks of a slit are different edges and vertices.
+//
+// Supports, loads and materials sit on tags: an edge's segment, a vertex's tag, and a cell's, which
+// is its region. They are set once, and every mesh that is made from this one inherits them.
 #pragma once
 
 #include "core/base/geometry.h"
@@ -12,21 +15,23 @@
 
 typedef enum { TRIANGLE = 3, RECTANGLE = 4 } Shape; // the number of corners
 
-enum { NO_CELL = -1, MAX_CORNERS = 4 };
+enum { NO_CELL = -1, NO_SEGMENT = -1, MAX_CORNERS = 4 };
 
 typedef struct {
     int vertex[2];
     int cell[2];     // the second is NO_CELL on the boundary
     uint8_t side[2]; // which side of each cell it is
-    int segment;     // on the boundary: its entry in Mesh.segments
+    int segment;     // its entry in Mesh.segments; inside the plate mostly NO_SEGMENT
 } Edge;
 
-// What a boundary edge hands down to its halves.
+// What an edge hands down to its halves.
 typedef struct {
     double curvature; // of the arc that the edge stands for; positive where it bulges outward
     uint64_t names;   // bit i: it bears the i-th of the names that the mesh was asked about
     int rule;         // that governs it, once that is settled
 } Segment;
+
+typedef uint16_t Tag;
 
 typedef struct Mesh {
     Shape shape;
@@ -35,6 +40,7 @@ typedef struct Mesh {
     int *cell_vertices, *cell_edges; // `shape` for each cell
     Edge *edges;
     Segment *segments;
+    const Tag *vertex_tags, *cell_tags; // either may be NULL, for all 0
     Box box;
     const struct Mesh *coarser;    // whose vertices are the first of this one; or NULL
     int *parent;                   // each cell's cell in the coarser mesh; not after mesh_coarsen
@@ -52,8 +58,8 @@ bool mesh_connect(Pool *pool, Mesh *mesh, Fault *fault);
 // drops unused vertices. A cut must be two edges long, or reach the boundary.
 Mesh *mesh_separate(Pool *pool, const Mesh *mesh, const bool *cut, Fault *fault);
 
-// Gives each boundary edge a segment of its own: a copy of the one that it has, which in a new mesh
-// is straight and unnamed.
+// Gives each edge that has a segment a copy of its own. In a new mesh those are the boundary's, and
+// straight and unnamed.
 bool mesh_add_segments(Pool *pool, Mesh *mesh, Fault *fault);
 
 // Numbers the connected parts from 0 into part[cell], and returns how many there are.
@@ -75,6 +81,10 @@ static inline Point cell_corner(const Mesh *mesh, int cell, int corner) {
 
 static inline int cell_edge(const Mesh *mesh, int cell, int side) {
     return mesh->cell_edges[(int)mesh->shape * cell + side];
+}
+
+static inline int cell_region(const Mesh *mesh, int cell) {
+    return mesh->cell_tags ? mesh->cell_tags[cell] : 0;
 }
 
 static inline bool on_boundary(const Edge *edge) {

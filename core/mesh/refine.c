@@ -46,19 +46,44 @@ static int side_midpoint(const Refinement *r, int cell, int side) {
     return r->midpoint[cell_edge(r->coarse, cell, side)];
 }
 
+// The sides of a fine cell that lie on one side of its parent take that side's segment.
+static void inherit_segment(const Refinement *r, int cell, int whole) {
+    const Edge *edge = &r->coarse->edges[whole];
+    bool is_on[MAX_CORNERS + 1];
+    for (int corner = 0; corner <= (int)r->fine->shape; corner++) {
+        int v = cell_vertex(r->fine, cell, corner);
+        is_on[corner] = v == edge->vertex[0] || v == edge->vertex[1] || v == r->midpoint[whole];
+    }
+    for (int side = 0; side < (int)r->fine->shape; side++)
+        if (is_on[side] && is_on[side + 1])
+            r->fine->edges[cell_edge(r->fine, cell, side)].segment = edge->segment;
+}
+
+// A new vertex has no tag.
+static bool inherit_tags(const Refinement *r, Pool *pool, Fault *fault) {
+    const Mesh *coarse = r->coarse;
+    Mesh *fine = r->fine;
+    Tag *of_vertex = coarse->vertex_tags ? NEW(pool, Tag, fine->vertex_count) : NULL;
+    Tag *of_cell = coarse->cell_tags ? NEW(pool, Tag, fine->cell_count) : NULL;
+    if (of_vertex)
+        memcpy(of_vertex, coarse->vertex_tags, (size_t)coarse->vertex_count * sizeof(Tag));
+    for (int cell = 0; cell < fine->cell_count; cell++) {
+        int parent = fine->parent[cell];
+        if (of_cell)
+            of_cell[cell] = coarse->cell_tags[parent];
+        for (int side = 0; side < (int)coarse->shape; side++)
+            if (coarse->edges[cell_edge(coarse, parent, side)].segment != NO_SEGMENT)
+                inherit_segment(r, cell, cell_edge(coarse, parent, side));
+    }
+    fine->vertex_tags = of_vertex;
+    fine->cell_tags = of_cell;
+    return !pool_exhausted(pool, fault);
+}
+
 static Mesh *finish(Refinement *r, Pool *pool, Fault *fault) {
     Mesh *fine = r->fine;
-    if (!mesh_connect(pool, fine, fault))
+    if (!mesh_connect(pool, fine, fault) || !inherit_tags(r, pool, fault))
         return NULL;
-    for (Edge *edge = fine->edges; edge < fine->edges + fine->edge_count; edge++) {
-        if (!on_boundary(edge))
-            continue;
-        int parent = fine->parent[edge->cell[0]];
-        for (int side = 0; side < (int)r->coarse->shape; side++)
-            if (edge->vertex[0] == cell_vertex(r->coarse, parent, side) ||
-                edge->vertex[0] == side_midpoint(r, parent, side))
-                edge->segment = r->coarse->edges[cell_edge(r->coarse, parent, side)].segment;
-    }
     for (int cell = 0; cell < fine->cell_count; cell++)
         if (!(cell_area(fine, cell) > 0)) {
             Point at = cell_centre(fine, cell);

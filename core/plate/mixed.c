@@ -4,7 +4,7 @@
 #include "core/base/vector.h"
 #include "core/plate/statics.h"
 #include "core/form/data.h"
-#include "core/form/scalar.h"
+#include "core/form/assemble.h"
 #include "core/formula/derivative.h"
 #include "core/mesh/corners.h"
 #include "core/algebra/pencil.h"

@@ -6,7 +6,7 @@
 #include "core/plate/mixed.h"
 #include "core/plate/rigid_modes.h"
 #include "core/form/assemble.h"
-#include "core/form/scalar.h"
+#include "core/form/assemble.h"
 #include "core/algebra/pencil.h"
 
 bool modes_create(Pool *pool, const Problem *problem, Modes *modes, Fault *fault) {
@@ -45,7 +45,7 @@ static bool build_pencil(Pool *pool, Level *level, const Problem *problem, const
                          double shift, Pencil *pencil, Fault *fault) {
     SCOPED Pool assembly = {0};
     double started = clock_seconds();
-    Sparse *a = plate_assemble(&assembly, level->form, fault);
+    Sparse *a = form_matrix(&assembly, level->form, fault);
     if (!a)
         return false;
     level->solver.assembly_seconds += clock_seconds() - started;
@@ -54,7 +54,7 @@ static bool build_pencil(Pool *pool, Level *level, const Problem *problem, const
     if (!pencil->inverse.apply)
         return fault->kind == FAULT_NOT_POSITIVE_DEFINITE &&
                explain_failure(level, problem, shift, fault);
-    pencil->accurate = plate_operator(pool, level->form, fault);
+    pencil->accurate = form_operator(pool, level->form, fault);
     return pencil->accurate.apply != NULL;
 }
 

@@ -1,7 +1,7 @@
 #include "core/plate/rigid_modes.h"
 
 #include "core/boundary/rigid.h"
-#include "core/form/scalar.h"
+#include "core/form/assemble.h"
 
 // Held directions that differ by less do so by round-off alone.
 static const double EXACTLY_PARALLEL = 1e-9;

@@ -30,7 +30,7 @@ struct Level {
     bool moves;               // can it move rigidly?
     const Space *space;
 
-    const PlateForm *form;
+    const Form *form;
     const Load *load;   // NULL for modes
     double *right_side; // the load and the boundary data, as dual nets
     double *nets;       // the solution, or each mode

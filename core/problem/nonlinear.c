@@ -5,7 +5,7 @@
 #include "core/run/adapt.h"
 #include "core/advice/advice.h"
 #include "core/form/data.h"
-#include "core/form/scalar.h"
+#include "core/form/assemble.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #include "core/solid/forms.h"
 
 #include "core/base/vector.h"
-#include "core/form/scalar.h"
+#include "core/form/assemble.h"
 
 static Sparse *create_pattern(Pool *pool, const SolidSpace *space, int size, Fault *fault) {
     Cliques cliques;

@@ -24,7 +24,7 @@ static int nearest_boundary_edge(const Mesh *mesh, int cell, Point point) {
     return nearest;
 }
 
-static const PlateForm *coarse_form(Pool *pool, const PlateForm *form, const Mesh *coarse,
+static const Form *coarse_form(Pool *pool, const Form *form, const Mesh *coarse,
                                     const int *ancestor, Fault *fault) {
     const Space *fine = form->space;
     uint8_t *support = NEW(pool, uint8_t, coarse->edge_count);
@@ -99,7 +99,7 @@ static bool find_weights(Pool *pool, Coarsening *c, Fault *fault) {
     return true;
 }
 
-Coarsening *coarsen(Pool *pool, const PlateForm *form, int levels, Fault *fault) {
+Coarsening *coarsen(Pool *pool, const Form *form, int levels, Fault *fault) {
     const Space *fine = form->space;
     const Mesh *coarse = fine->mesh;
     int *ancestor = NEW(pool, int, coarse->cell_count);

@@ -2,10 +2,10 @@
 // For c0ip of one degree. Vectors have all degrees of freedom, with zeros at the held ones.
 #pragma once
 
-#include "core/form/plate.h"
+#include "core/form/form.h"
 
 typedef struct {
-    const PlateForm *form; // the coarse one
+    const Form *form; // the coarse one
     const Space *fine;
     int *ancestor; // of each fine cell
     int *first;    // the fine unknowns first[c]…first[c + 1] − 1 lie in the coarse cell c
@@ -14,7 +14,7 @@ typedef struct {
 
 // The mesh must have a `coarser`, and is coarsened by up to `levels`. A coarse edge holds whatever
 // any of its parts holds.
-Coarsening *coarsen(Pool *pool, const PlateForm *form, int levels, Fault *fault);
+Coarsening *coarsen(Pool *pool, const Form *form, int levels, Fault *fault);
 
 // fine += P coarse, where P is the embedding
 void prolong(const Coarsening *c, const double *coarse, double *fine);

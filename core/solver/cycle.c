@@ -1,7 +1,7 @@
 #include "core/solver/cycle.h"
 
 #include "core/base/vector.h"
-#include "core/form/scalar.h"
+#include "core/form/assemble.h"
 
 enum { POWER_STEPS = 100 };
 
@@ -71,7 +71,7 @@ static bool is_last(const Tier *tier, const Tier *finer, const Tier *finest) {
                       n < max_int(500, finest->form->space->free_count / 200)));
 }
 
-static Tier *tier_create(Pool *pool, const PlateForm *form, const SolverOptions *options,
+static Tier *tier_create(Pool *pool, const Form *form, const SolverOptions *options,
                          Fault *fault) {
     int n = form->space->dof_count;
     Tier made = {form,
@@ -84,7 +84,7 @@ static Tier *tier_create(Pool *pool, const PlateForm *form, const SolverOptions 
     return pool_exhausted(pool, fault) ? NULL : tier;
 }
 
-Tier *tiers_create(Pool *pool, const PlateForm *form, const SolverOptions *options, Fault *fault) {
+Tier *tiers_create(Pool *pool, const Form *form, const SolverOptions *options, Fault *fault) {
     Catalogue stencils = {.pool = pool};
     Tier *finest = tier_create(pool, form, options, fault), *tier = finest;
     for (const Tier *finer = NULL; tier && !is_last(tier, finer, finest);
@@ -97,7 +97,7 @@ Tier *tiers_create(Pool *pool, const PlateForm *form, const SolverOptions *optio
         tier->coarser = tier_create(pool, tier->coarsening->form, options, fault);
     }
     if (tier && tier->form->space->free_count > 0) {
-        tier->inverse = plate_inverse(pool, tier->form, fault);
+        tier->inverse = form_inverse(pool, tier->form, fault);
         return tier->inverse.apply ? finest : NULL;
     }
     return tier ? finest : NULL;

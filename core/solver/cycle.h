@@ -9,7 +9,7 @@
 
 // One mesh of the hierarchy.
 typedef struct Tier {
-    const PlateForm *form;
+    const Form *form;
     const SolverOptions *options;
     struct Tier *coarser; // NULL on the last, where `inverse` solves
     const Coarsening *coarsening;
@@ -20,7 +20,7 @@ typedef struct Tier {
     double *b, *x, *residual;
 } Tier;
 
-Tier *tiers_create(Pool *pool, const PlateForm *form, const SolverOptions *options, Fault *fault);
+Tier *tiers_create(Pool *pool, const Form *form, const SolverOptions *options, Fault *fault);
 
 // Improves x as a solution of A x = b.
 bool run_cycle(Tier *tier, const double *b, double *x, Fault *fault);

@@ -5,11 +5,11 @@
 #include "core/algebra/cg.h"
 #include "core/solver/solver.h"
 
-static bool solve(const PlateForm *form, const SolverOptions *options, const double *b, double *u,
+static bool solve(const Form *form, const SolverOptions *options, const double *b, double *u,
                   SolverReport *report, Fault *fault) {
     SCOPED Pool scratch = {0}, assembly = {0};
     double started = clock_seconds();
-    const Sparse *matrix = plate_assemble(&assembly, form, fault);
+    const Sparse *matrix = form_matrix(&assembly, form, fault);
     if (!matrix)
         return false;
     *report = (SolverReport){DIRECT_SOLVER.name, .assembly_seconds = clock_seconds() - started};
@@ -17,7 +17,7 @@ static bool solve(const PlateForm *form, const SolverOptions *options, const dou
     pool_free(&assembly);
     if (!inverse.apply)
         return false;
-    Operator accurate = plate_operator(&scratch, form, fault);
+    Operator accurate = form_operator(&scratch, form, fault);
     return accurate.apply && conjugate_gradients(accurate, inverse, b, u,
                                                  (Stopping){options->tolerance, .max_steps = 50},
                                                  &report->iterations, fault);

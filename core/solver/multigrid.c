@@ -39,7 +39,7 @@ static bool correct(Tier *tier, double *u, int *iterations, Fault *fault) {
     SCOPED Pool scratch = {0};
     int n = tier->form->space->free_count;
     double *correction = tier->x, *residual = tier->b, previous = 0;
-    Operator accurate = plate_operator(&scratch, tier->form, fault);
+    Operator accurate = form_operator(&scratch, tier->form, fault);
     if (!accurate.apply)
         return false;
     double energy = fabs(vector_dot(n, correction, residual));
@@ -66,7 +66,7 @@ static bool correct(Tier *tier, double *u, int *iterations, Fault *fault) {
                 "Round-off keeps multigrid from converging. Use the solver \"direct\".");
 }
 
-static bool solve(const PlateForm *form, const SolverOptions *options, const double *b, double *u,
+static bool solve(const Form *form, const SolverOptions *options, const double *b, double *u,
                   SolverReport *report, Fault *fault) {
     SCOPED Pool scratch = {0};
     double started = clock_seconds();

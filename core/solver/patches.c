@@ -92,7 +92,7 @@ static int describe(const Space *space, const Around *around, int64_t *key, doub
 
 typedef struct {
     Pool *pool;
-    const PlateForm *form;
+    const Form *form;
     PatchOptions options;
     Patches *patches;
     int used, capacity; // of patches->dofs
@@ -169,7 +169,7 @@ static bool find_parts(Patches *p, double work, Fault *fault) {
 }
 
 // In the order of the cells, which is that of the unknowns.
-Patches *patches_create(Pool *pool, const PlateForm *form, PatchOptions options, Fault *fault) {
+Patches *patches_create(Pool *pool, const Form *form, PatchOptions options, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = form->space->mesh;
     Builder b = {pool, form, options, .patches = NEW(pool, Patches, 1)};

@@ -7,7 +7,7 @@
 #include "core/base/catalogue.h"
 #include "core/base/lanes.h"
 #include "core/base/parallel.h"
-#include "core/form/plate.h"
+#include "core/form/form.h"
 
 enum {
     MAX_FAN = 24,                           // cells at a vertex
@@ -52,7 +52,7 @@ typedef struct {
     bool thrifty;        // fail if so few patches are similar that a factorization would be faster
 } PatchOptions;
 
-Patches *patches_create(Pool *pool, const PlateForm *form, PatchOptions options, Fault *fault);
+Patches *patches_create(Pool *pool, const Form *form, PatchOptions options, Fault *fault);
 
 // y = A x, or b − A x if there is a b. Round-off leaves about ε/h³ of the solution.
 void patches_multiply(const Patches *patches, const double *b, const double *x, double *y);

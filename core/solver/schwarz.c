@@ -91,12 +91,12 @@ static int find_unknowns(Finder *f, int from, int to) {
     return size;
 }
 
-static bool factor_subdomains(Pool *pool, const PlateForm *form, Schwarz *s, Fault *fault) {
+static bool factor_subdomains(Pool *pool, const Form *form, Schwarz *s, Fault *fault) {
     SCOPED Pool scratch = {0};
     const int *ancestor = s->coarsening->ancestor;
     int cells = form->space->mesh->cell_count;
     s->subdomains = NEW(pool, Subdomain, s->coarsening->form->space->mesh->cell_count);
-    const Sparse *matrix = plate_assemble(&scratch, form, fault);
+    const Sparse *matrix = form_matrix(&scratch, form, fault);
     Finder finder;
     if (!matrix || pool_exhausted(pool, fault) ||
         !finder_create(&scratch, form->space, &finder, fault))
@@ -139,7 +139,7 @@ static bool precondition(void *context, const double *r, double *z, Fault *fault
     return true;
 }
 
-static bool solve(const PlateForm *form, const SolverOptions *options, const double *b, double *u,
+static bool solve(const Form *form, const SolverOptions *options, const double *b, double *u,
                   SolverReport *report, Fault *fault) {
     SCOPED Pool scratch = {0};
     double started = clock_seconds();
@@ -149,12 +149,12 @@ static bool solve(const PlateForm *form, const SolverOptions *options, const dou
         !factor_subdomains(&scratch, form, &s, fault))
         return false;
     if (s.coarsening->form->space->free_count > 0) {
-        s.coarse_inverse = plate_inverse(&scratch, s.coarsening->form, fault);
+        s.coarse_inverse = form_inverse(&scratch, s.coarsening->form, fault);
         if (!s.coarse_inverse.apply)
             return false;
     }
     *report = (SolverReport){SCHWARZ_SOLVER.name, .assembly_seconds = clock_seconds() - started};
-    Operator accurate = plate_operator(&scratch, form, fault);
+    Operator accurate = form_operator(&scratch, form, fault);
     Stopping stopping = {options->tolerance, .max_steps = options->max_steps};
     return accurate.apply &&
            conjugate_gradients(accurate, (Operator){accurate.size, precondition, &s}, b, u,

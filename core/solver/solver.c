@@ -4,7 +4,7 @@
 enum { LEAST_UNKNOWNS = 2000, LEAST_ADAPTED_VERTICES = 1000, PATIENCE = 60 };
 
 // An unproved penalty is left to the factorization, which finds out whether it is enough.
-static bool suits_multigrid(const PlateForm *form) {
+static bool suits_multigrid(const Form *form) {
     const Space *space = form->space;
     const Mesh *coarse = space->mesh;
     while (coarse->coarser)
@@ -15,7 +15,7 @@ static bool suits_multigrid(const PlateForm *form) {
            3 * coarse->cell_count < space->mesh->cell_count;
 }
 
-static bool solve_by_fastest(const PlateForm *form, const SolverOptions *options, const double *b,
+static bool solve_by_fastest(const Form *form, const SolverOptions *options, const double *b,
                              double *u, SolverReport *report, Fault *fault) {
     SolverOptions impatient = *options;
     impatient.max_steps = PATIENCE;

@@ -2,7 +2,7 @@
 // reaches the space and the coarser meshes, and assembles what it needs.
 #pragma once
 
-#include "core/form/plate.h"
+#include "core/form/form.h"
 
 typedef struct Solver Solver;
 
@@ -33,7 +33,7 @@ typedef struct {
 struct Solver {
     const char *name;
     // b and u are on the unknowns, of which there is at least one. It never succeeds unconverged.
-    bool (*solve)(const PlateForm *form, const SolverOptions *options, const double *b, double *u,
+    bool (*solve)(const Form *form, const SolverOptions *options, const double *b, double *u,
                   SolverReport *report, Fault *fault);
     bool needs_hierarchy; // and c0ip of one degree. Without a coarser mesh it solves directly.
 };

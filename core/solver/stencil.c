@@ -6,7 +6,7 @@
 #include <lapacke.h>
 
 typedef struct {
-    const PlateForm *form;
+    const Form *form;
     const Around *around;
     const Bernstein *basis;
     int size, columns;
@@ -76,7 +76,7 @@ static int slot_at(const Around *around, const Edge *edge, int i) {
 static void add_edge(Draft *d, int e) {
     const Edge *edge = &d->form->space->mesh->edges[e];
     EdgeRows rows;
-    plate_edge_rows(d->form, e, &rows);
+    kernel_edge_rows(d->form, bending_of(d->form), e, &rows);
     int column[2 * MAX_NEAR], n = 0;
     for (int i = 0; i < edge_cell_count(edge); i++)
         for (int j = 0, slot = slot_at(d->around, edge, i); j < d->basis->near_count; j++)
@@ -124,7 +124,7 @@ static bool invert(int n, double *matrix, int stride) {
     return true;
 }
 
-Stencil *stencil_create(Pool *pool, const PlateForm *form, const Around *around, double scale,
+Stencil *stencil_create(Pool *pool, const Form *form, const Around *around, double scale,
                         Fault *fault) {
     SCOPED Pool scratch = {0};
     Draft d = {.form = form, .around = around, .basis = cell_basis(form->space->broken, 0)};

@@ -11,5 +11,5 @@ typedef struct {
 } Around;
 
 // With rows for a scale of 1.
-Stencil *stencil_create(Pool *pool, const PlateForm *form, const Around *around, double scale,
+Stencil *stencil_create(Pool *pool, const Form *form, const Around *around, double scale,
                         Fault *fault);

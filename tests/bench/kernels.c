@@ -21,7 +21,7 @@ static const Tier *clamped_square(Pool *pool, int cells, int degree, Fault *faul
         support[e] = on_boundary(&mesh->edges[e]) ? CLAMPED : FREE;
     const BrokenSpace *broken = broken_create(pool, mesh, degrees, fault);
     const Space *space = broken ? space_create(pool, &C0IP, broken, support, false, fault) : NULL;
-    const PlateForm *form =
+    const Form *form =
         space ? plate_form_create(pool, space, (Material){.rigidity = 1}, (Penalty){.a = 2}, fault)
               : NULL;
     return form ? tiers_create(pool, form, &DEFAULT_SOLVER, fault) : NULL;

@@ -4,7 +4,7 @@
 #include "core/bound/morley_pencil.h"
 #include "core/bound/ritz.h"
 #include "core/form/assemble.h"
-#include "core/form/scalar.h"
+#include "core/form/assemble.h"
 #include "core/algebra/pencil.h"
 #include "tests/unit/support.h"
 
@@ -87,7 +87,7 @@ TEST(lower_eigenvalue_bounds_survive_bad_guesses) {
                                  pow(10, random_between(-12, -1)), 0});
 }
 
-static const PlateForm *square_plate(const Element *element, Support rim, Material material) {
+static const Form *square_plate(const Element *element, Support rim, Material material) {
     const Mesh *mesh = uneven_mesh(TRIANGLE, 5);
     uint8_t *degree = NEW(pool, uint8_t, mesh->cell_count);
     uint8_t *support = NEW(pool, uint8_t, mesh->edge_count);
@@ -101,8 +101,8 @@ static const PlateForm *square_plate(const Element *element, Support rim, Materi
 
 TEST(the_enclosed_morley_matrix_is_the_assembled_one) {
     Material material = {7, -0.4, 0};
-    const PlateForm *form = square_plate(&MORLEY, FREE, material);
-    const Sparse *assembled = plate_assemble(pool, form, fault);
+    const Form *form = square_plate(&MORLEY, FREE, material);
+    const Sparse *assembled = form_matrix(pool, form, fault);
     const double *no_miss = NEW(pool, double, form->space->mesh->cell_count);
     LowerPencil pencil;
     assert_ok(morley_pencil(pool, form->space, material, NULL, no_miss, &pencil, fault));
@@ -116,12 +116,12 @@ TEST(the_enclosed_morley_matrix_is_the_assembled_one) {
 
 TEST(upper_eigenvalue_bounds_survive_bad_vectors) {
     const double truth[MODES] = {4, 25, 25, 64}; // over π⁴
-    const PlateForm *form = square_plate(&ARGYRIS, SIMPLY_SUPPORTED, (Material){1, 0.3, 0});
+    const Form *form = square_plate(&ARGYRIS, SIMPLY_SUPPORTED, (Material){1, 0.3, 0});
     int n = form->space->free_count;
     const Sparse *mass = mass_assemble(pool, form->space, n, NULL, fault);
     double *miss = NEW(pool, double, form->space->mesh->cell_count);
     double *vectors = NEW(pool, double, MODES *n), values[MODES], upper[MODES];
-    Pencil pencil = {plate_inverse(pool, form, fault), .b = matrix_operator(mass)};
+    Pencil pencil = {form_inverse(pool, form, fault), .b = matrix_operator(mass)};
     int solves;
     assert_ok(least_modes(pencil, MODES, values, vectors, &solves, fault));
     for (int spoilt = 0; spoilt < 20; spoilt++) { // each round mixes the first mode into another
@@ -144,8 +144,8 @@ static const double *hundredth_missed(const Mesh *mesh) {
     return miss;
 }
 
-static double first_mode(const PlateForm *form, const Sparse *mass, double *vector) {
-    Pencil pencil = {plate_inverse(pool, form, fault), .b = matrix_operator(mass)};
+static double first_mode(const Form *form, const Sparse *mass, double *vector) {
+    Pencil pencil = {form_inverse(pool, form, fault), .b = matrix_operator(mass)};
     double value;
     int solves;
     assert_ok(least_modes(pencil, 1, &value, vector, &solves, fault));
@@ -153,7 +153,7 @@ static double first_mode(const PlateForm *form, const Sparse *mass, double *vect
 }
 
 TEST(a_miss_keeps_the_upper_bound_above) {
-    const PlateForm *form = square_plate(&ARGYRIS, SIMPLY_SUPPORTED, (Material){1, 0, 0});
+    const Form *form = square_plate(&ARGYRIS, SIMPLY_SUPPORTED, (Material){1, 0, 0});
     const Space *space = form->space;
     double *vector = NEW(pool, double, space->free_count), upper, truth = 4 * pow(PI, 4);
     const Sparse *heavy = mass_assemble(pool, space, space->free_count,
@@ -165,7 +165,7 @@ TEST(a_miss_keeps_the_upper_bound_above) {
 }
 
 TEST(a_miss_keeps_morleys_eigenvalue_below) {
-    const PlateForm *form = square_plate(&MORLEY, SIMPLY_SUPPORTED, (Material){1, 0, 0});
+    const Form *form = square_plate(&MORLEY, SIMPLY_SUPPORTED, (Material){1, 0, 0});
     const Space *space = form->space;
     double *vector = NEW(pool, double, space->free_count);
     Program *light = formula_compile(pool, formula_of("0.99"), fault);

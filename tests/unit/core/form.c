@@ -19,15 +19,15 @@ TEST(the_matrix_is_the_form) {
         for (int e = 0; e < mesh->edge_count; e++)
             support[e] = (uint8_t)(on_boundary(&mesh->edges[e]) ? random_below(4) : FREE);
         const Space *space = space_create(pool, &C0IP, broken, support, false, fault);
-        const PlateForm *form =
+        const Form *form =
             plate_form_create(pool, space, (Material){3, 0.3, 0}, (Penalty){2, 0}, fault);
         int size = space->free_count;
         double *x = NEW(pool, double, size), *y = NEW(pool, double, size),
                *z = NEW(pool, double, size);
         for (int i = 0; i < size; i++)
             x[i] = random_between(-1, 1);
-        sparse_multiply(plate_assemble(pool, form, fault), x, y);
-        assert_ok(operator_apply(plate_operator(pool, form, fault), x, z, fault));
+        sparse_multiply(form_matrix(pool, form, fault), x, y);
+        assert_ok(operator_apply(form_operator(pool, form, fault), x, z, fault));
         vector_add(size, -1, y, z);
         assert_near(vector_peak(size, z), 0, 1e-12 * vector_peak(size, y));
     }

@@ -1,0 +1,107 @@
+#include "core/form/term.h"
+
+#include <float.h>
+
+// Column t is the moment of the t-th unit Hessian. M:D²v counts M_xy v_xy twice.
+FormTerm bending_term(Pool *pool, Materials materials) {
+    const Tensor unit[3] = {{.xx = 1}, {.xy = 1}, {.yy = 1}};
+    Couplings *tables = NEW(pool, Couplings, materials.count);
+    for (int region = 0; tables && region < materials.count; region++)
+        for (int t = 0; t < 3; t++) {
+            Tensor m = moment_of(materials.of[region], unit[t]);
+            tables[region].of[DXX][DXX + t] = m.xx;
+            tables[region].of[DXY][DXX + t] = 2 * m.xy;
+            tables[region].of[DYY][DXX + t] = m.yy;
+        }
+    return (FormTerm){tables, materials.count > 1 ? materials.count : 0, .factor = 1, .order = 2};
+}
+
+FormTerm gradient_term(double factor) {
+    static const Couplings TABLE = {.of[DX][DX] = 1, .of[DY][DY] = 1};
+    return (FormTerm){&TABLE, .factor = factor, .order = 1};
+}
+
+FormTerm mass_term(double factor, Formula density) {
+    static const Couplings TABLE = {.of[VALUE][VALUE] = 1};
+    return (FormTerm){&TABLE, .factor = factor, .weight = density,
+                      .positive = "mass for each unit of area"};
+}
+
+int term_single_order(const FormTerm *term) {
+    if (!term->couplings || term->weight.graph)
+        return -1;
+    int first = first_channel(term->order), last = first + term->order;
+    for (int region = 0; region < max_int(1, term->region_count); region++)
+        for (int s = 0; s < SLOTS; s++)
+            for (int t = 0; t < SLOTS; t++)
+                if (term->couplings[region].of[s][t] != 0 &&
+                    (min_int(s, t) < first || max_int(s, t) > last))
+                    return -1;
+    return term->order;
+}
+
+// Isotropy leaves D on the diagonal, Dν off it, and 2D(1 − ν) for the twist.
+bool is_plain_bending(const FormTerm *term) {
+    if (term->region_count > 0 || term_single_order(term) != 2)
+        return false;
+    const double(*c)[SLOTS] = term->couplings->of;
+    double misfit = fabs(c[DXX][DXX] - c[DYY][DYY]) + fabs(c[DXX][DXY]) + fabs(c[DYY][DXY]) +
+                    fabs(c[DXY][DXY] - 2 * (c[DXX][DXX] - c[DXX][DYY]));
+    return misfit <= 8 * DBL_EPSILON * c[DXX][DXX];
+}
+
+bool check_weight(const FormTerm *term, double value, Point near, Fault *fault) {
+    return is_fair_weight(value) ||
+           FAIL(fault, FAULT_INVALID, term->weight.place,
+                "The %s is %g near (%g, %g). It must be positive everywhere, and between 1e-60 "
+                "and 1e60.",
+                term->positive, value, near.x, near.y);
+}
+
+typedef struct {
+    Integrand *p;
+    const double *weight, *slope;
+} Weighted;
+
+// value · weight · u_trial · v_test at every point.
+static void add_coupling(Weighted w, int test, int trial, double value) {
+    Integrand *p = w.p;
+    for (int q = 0; q < p->count && value != 0; q++) {
+        add_linear(p, q, test, trial, w.weight ? value * w.weight[q] : value);
+        if (w.slope)
+            add_slope(p, q, test, VALUE, value * w.slope[q] * p->u[trial][q]);
+    }
+}
+
+// Between the components that begin at the slots v and u of the table, which are moved by `shift`.
+static void add_edge_terms(Weighted w, const Couplings *table, int v, int u, int shift,
+                           double factor) {
+    double kink[3], stiffness = 0;
+    kink_hessian(w.p->normal, kink);
+    for (int i = 0; i < 3; i++) {
+        double of_u = 0, of_v = 0; // what the i-th second derivative adds to M_nn(u), and M_nn(v)
+        for (int j = 0; j < 3; j++) {
+            of_u += factor * kink[j] * table->of[v + DXX + j][u + DXX + i];
+            of_v += factor * table->of[v + DXX + i][u + DXX + j] * kink[j];
+        }
+        add_coupling(w, shift + v + JUMP, shift + u + DXX + i, -of_u);
+        add_coupling(w, shift + v + DXX + i, shift + u + JUMP, -of_v);
+        stiffness += of_u * kink[i];
+    }
+    add_coupling(w, shift + v + JUMP, shift + u + JUMP, w.p->penalty * stiffness);
+}
+
+void add_couplings(Integrand *p, const Couplings *table, int component, double factor,
+                   const double *weight, const double *weight_slope) {
+    Weighted w = {p, weight, weight_slope};
+    int end = SLOTS - component;
+    if (!p->on_edge) {
+        for (int s = 0; s < end; s++)
+            for (int t = 0; t < end; t++)
+                add_coupling(w, component + s, component + t, factor * table->of[s][t]);
+    } else if (p->penalty > 0) {
+        for (int v = FIRST; v < end; v += CHANNELS)
+            for (int u = FIRST; u < end; u += CHANNELS)
+                add_edge_terms(w, table, v, u, component, factor);
+    }
+}
