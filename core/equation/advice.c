@@ -27,6 +27,34 @@ static void advise_on_rim(const Problem *problem, const Mesh *mesh, Result *resu
                  r);
 }
 
+// A strip bends as a quartic across, which a single cell of a lower degree cannot follow.
+static void advise_on_strips(const Level *level, Warnings *warnings) {
+    enum { CELLS_OF_A_STRIP = 20, QUARTIC = 4 };
+    const Mesh *mesh = level->mesh;
+    if (mesh->cell_count < CELLS_OF_A_STRIP || level->space->broken->max_degree >= QUARTIC)
+        return;
+    SCOPED Pool scratch = {0};
+    bool *is_held = NEW(&scratch, bool, mesh->vertex_count);
+    for (int e = 0; is_held && e < mesh->edge_count; e++)
+        if (level->mesh_boundary->support[e] & HOLDS_VALUE)
+            is_held[mesh->edges[e].vertex[0]] = is_held[mesh->edges[e].vertex[1]] = true;
+    double spanned = 0;
+    for (int cell = 0; is_held && cell < mesh->cell_count; cell++) {
+        bool spans = false;
+        for (int side = 0; side < (int)mesh->shape; side++) {
+            const Edge *edge = &mesh->edges[cell_edge(mesh, cell, side)];
+            spans |= !on_boundary(edge) && is_held[edge->vertex[0]] && is_held[edge->vertex[1]];
+        }
+        spanned += spans ? cell_area(mesh, cell) : 0;
+    }
+    if (spanned > mesh_area(mesh) / 4)
+        warn(warnings, "one_cell_across",
+             "On %.0f%% of the area a single cell reaches from support to support, so the "
+             "deflection there may be far too small. Add \"mesh\": {\"refine\": 1}, or take degree "
+             "4.",
+             100 * spanned / mesh_area(mesh));
+}
+
 static void advise_on_locking(const Level *level, Warnings *warnings) {
     const Space *space = level->space;
     bool can_lock = level->form->greatest_sigma > 0 && space->mesh->shape == TRIANGLE &&
@@ -64,6 +92,8 @@ void advise_on_method(const Level *level, bool vouched_for, Warnings *warnings) 
              "The penalty amounts to a = %.3g on some edge. Stability is guaranteed only for "
              "a > 1, so the result may be poor; a = 2 is recommended.",
              level->form->least_a);
+    if (!vouched_for)
+        advise_on_strips(level, warnings);
     if (level->load && !vouched_for)
         advise_on_quadrature(level, warnings);
 }

@@ -1,5 +1,7 @@
 #include "core/equation/image.h"
 
+#include <string.h>
+
 // Ridler and Calvard: the threshold moves to midway between the two means. An image of one tone
 // gets black or white for the other.
 Tones image_tones(const Image *image) {
@@ -25,6 +27,18 @@ Tones image_tones(const Image *image) {
             tones.threshold = (brightness(tones.dark) + brightness(tones.light)) / 2;
     }
     return tones;
+}
+
+bool is_of_one_tone(const Image *image) {
+    const uint8_t *first = NULL;
+    for (int p = 0; p < image->width * image->height; p++) {
+        if (image->damaged[p])
+            continue;
+        if (first && memcmp(first, image->colour[p], 3) != 0)
+            return false;
+        first = image->colour[p];
+    }
+    return true;
 }
 
 // Distances along the axes and diagonals, by one pass down the image and one back up.

@@ -32,5 +32,8 @@ typedef struct {
 
 Tones image_tones(const Image *image);
 
+// Have all undamaged pixels the same colour?
+bool is_of_one_tone(const Image *image);
+
 // Twice the greatest distance from a damaged pixel to a whole one.
 bool image_gap(const Image *image, double *gap, Fault *fault);

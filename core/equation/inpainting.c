@@ -84,6 +84,10 @@ static bool restore(Run *run, const Level *level, const Canvas *c, const double 
              "The mask marks %.0f%% of the image as damaged. If the rest was meant, invert it: "
              "white is damaged, and black is whole.",
              100.0 * damaged / (image->width * image->height));
+    if (damaged > 0 && is_of_one_tone(c->image))
+        warn(&run->result->warnings, "one_tone_left",
+             "What the mask leaves of the image has a single tone in 8 bits, and all the damage "
+             "gets that. Check the mask, or raise the image's contrast.");
     space_expand(level->space, state, field.nets);
     if (!field_probe(&field, probes, damaged, &(Warnings){0}, run->fault))
         return false;

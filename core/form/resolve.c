@@ -14,7 +14,7 @@ static bool check_meets(const Mesh *mesh, const Rules *rules, const bool *meets,
             return FAIL(fault, FAULT_INVALID, place_of("/boundary", r).text,
                         "This rule meets no boundary edge: the physical curve in its \"name\" has "
                         "no line element on the plate's boundary. A curve inside the plate cannot "
-                        "be supported; name one on the boundary.");
+                        "be supported; and with Mesh.SaveAll, MSH 2.2 loses the groups.");
         return FAIL(fault, FAULT_INVALID, place_of("/boundary", r).text,
                     "This rule meets no boundary edge%s. The plate lies within [%g, %g] × "
                     "[%g, %g]. %s",

@@ -114,11 +114,18 @@ static Term build_clip(Graph *g, const Term *a) {
     return build_min(g, (Term[]){build_max(g, a), a[2]});
 }
 
-// The value at 0 is the second argument, or 1/2.
+// The value at 0 is the second argument, or 1/2. As with abs, no round-off is allowed for, so on
+// the boundary the plate's side counts.
 static Term build_heaviside(Graph *g, const Term *a) {
     Term at_zero = a[1] == NO_TERM ? constant(g, 0.5) : a[1];
-    return choice(g, exceeds(g, a[0], TERM_ZERO), TERM_ONE,
-                  choice(g, exceeds(g, TERM_ZERO, a[0]), TERM_ZERO, at_zero));
+    return choice(g, is_above(g, a[0], TERM_ZERO), TERM_ONE,
+                  choice(g, is_above(g, TERM_ZERO, a[0]), TERM_ZERO, at_zero));
+}
+
+// Mathematica's second argument is another step.
+static Term build_steps(Graph *g, const Term *a) {
+    Term first = build_heaviside(g, (Term[]){a[0], NO_TERM});
+    return a[1] == NO_TERM ? first : product(g, first, build_heaviside(g, (Term[]){a[1], NO_TERM}));
 }
 
 static Term build_unit_step(Graph *g, const Term *a) {
@@ -223,7 +230,7 @@ const Builtin BUILTINS[] = {
     {"maximum", 2, .build = build_max},
     {"clip", 3, .build = build_clip},
     {"heaviside", 2, .build = build_heaviside, .last_is_optional = true},
-    {"heavisidetheta", 2, .build = build_heaviside, .last_is_optional = true},
+    {"heavisidetheta", 2, .build = build_steps, .last_is_optional = true},
     {"unitstep", 1, .build = build_unit_step},
     {"boole", 1, .build = build_truth},
     {"where", 3, .build = build_if},

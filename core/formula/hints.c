@@ -126,7 +126,9 @@ static Hint hint_for_neighbours(const Scope *scope, Token before, Token at) {
                           second.text);
     if (before.kind == TOKEN_NUMBER && at.kind == TOKEN_NAME && !token_is(at, "e") &&
         token_after(at).kind != TOKEN_OPEN)
-        return hint("an operator is missing. For a product, write %s*%s.", first.text, second.text);
+        return hint("an operator is missing. For a product, write %s*%s, in brackets if it is a "
+                    "divisor or an exponent.",
+                    first.text, second.text);
     return hint("an operator is missing between \"%s\" and \"%s\". A product takes a * there.",
                 first.text, second.text);
 }
@@ -152,5 +154,8 @@ Hint hint_for_missing_value(Token at) {
         return hint_for_character(at);
     if (at.kind == TOKEN_END)
         return hint("the text ends where a number, a name or a bracket should follow.");
+    if (at.kind == TOKEN_AND || at.kind == TOKEN_OR)
+        return hint("\"%s\" stands between two conditions, as in x > 0 %s y > 0.", text_of(at).text,
+                    text_of(at).text);
     return hint("a number, a name or a bracket is missing before \"%s\".", text_of(at).text);
 }

@@ -104,6 +104,7 @@ static Term parse_pieces(Parser *p) {
 }
 
 static Term parse_call(Parser *p, Token name, const Builtin *function) {
+    static const char *const ARGUMENTS[] = {"none", "1 argument", "2 arguments", "3 arguments"};
     Token open = p->token;
     if (!accept(p, TOKEN_OPEN))
         return refuse(p, name, "%s needs its argument in brackets, as in %s(x) or %s(x)^2.",
@@ -128,17 +129,17 @@ static Term parse_call(Parser *p, Token name, const Builtin *function) {
     close_bracket(p, open);
     if (decimal_comma && count > (folds ? 2 : function->arity))
         return refuse(p, name,
-                      "a comma between digits in %s(). Write decimals with a point, as in "
-                      "1.5, and a space after each comma between arguments.",
-                      function->name);
+                      "%s takes %s, and has a comma between digits. If that is a decimal, write "
+                      "it with a point, as in 1.5. Put a space after each comma between arguments.",
+                      function->name, folds ? "a list" : ARGUMENTS[function->arity]);
     if (folds)
         return count > 1 ? arguments[0]
                          : refuse(p, name, "%s takes two or more arguments.", function->name);
     if (function->last_is_optional && count == function->arity - 1)
         arguments[count++] = NO_TERM;
     if (count != function->arity)
-        return refuse(p, name, "%s takes %d argument%s, not %d.", function->name, function->arity,
-                      function->arity > 1 ? "s" : "", count);
+        return refuse(p, name, "%s takes %s, not %d.", function->name, ARGUMENTS[function->arity],
+                      count);
     return builtin_apply(p->graph, function, arguments);
 }
 
@@ -204,7 +205,13 @@ static Term parse_value(Parser *p) {
 }
 
 static Term parse_power(Parser *p) {
+    Token before = p->previous;
     Term base = parse_value(p);
+    if (before.kind == TOKEN_POWER && p->token.kind == TOKEN_POWER &&
+        (token_is(before, ".^") || token_is(p->token, ".^")))
+        return refuse(p, p->token,
+                      "MATLAB groups powers from the left, and others from the right. "
+                      "Write (a.^b).^c or a.^(b.^c).");
     if (accept(p, TOKEN_SUPERSCRIPT))
         base = power(p->graph, base, p->previous.number);
     return accept(p, TOKEN_POWER) ? binary(p->graph, OP_POWER, base, parse_prefix(p)) : base;

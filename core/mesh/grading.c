@@ -33,16 +33,33 @@ typedef struct {
     Pool *pool;
     const Outline *given;
     Outline *graded;
+    const double *sense; // of each path: positive if the plate is on its left, 0 for a slit
     int own;
     int *near; // the links that may be near the present stretch come first
 } Cutting;
 
-// A link that shares an end leaves no gap, so half its length is added.
+static void find_senses(const Outline *outline, double *sense) {
+    for (const Link *link = outline->links; link < outline->links + outline->link_count; link++)
+        if (link->path < outline->loop_count)
+            sense[link->path] += (link->path == 0 ? 1 : -1) *
+                                 orientation(outline->box.low, outline->points[link->from],
+                                             outline->points[link->to]);
+}
+
+static bool is_behind(const Cutting *c, Link own, int point) {
+    const Point *p = c->given->points;
+    return c->sense[own.path] * orientation(p[own.from], p[own.to], p[point]) < 0;
+}
+
+// A link that shares an end, or lies beyond a void, leaves no gap for cells to fill. So half its
+// length is added.
 static double gap_to(const Cutting *c, int other, Point p) {
     Link own = c->given->links[c->own], link = c->given->links[other];
     bool joined =
         link.from == own.from || link.from == own.to || link.to == own.from || link.to == own.to;
-    return distance_to_link(c->given, link, p) + (joined ? link_length(c->given, link) / 2 : 0);
+    bool beyond = is_behind(c, own, link.from) && is_behind(c, own, link.to);
+    return distance_to_link(c->given, link, p) +
+           (joined || beyond ? link_length(c->given, link) / 2 : 0);
 }
 
 // Moves to the front those of `count` links that are within `reach` of p, and returns their number.
@@ -96,10 +113,12 @@ static bool cut_links(Pool *pool, Grading *grading, Fault *fault) {
     if (!outline_create(&scratch, grading->polygon, &given, fault))
         return false;
     grading->corner_count = given.point_count;
-    Cutting c = {pool, &given, graded, 0, NEW(&scratch, int, given.link_count)};
+    double *sense = NEW(&scratch, double, given.link_count);
+    Cutting c = {pool, &given, graded, sense, 0, NEW(&scratch, int, given.link_count)};
     const BoxTree *tree = plant_links(&scratch, &given, fault);
     if (!tree)
         return false;
+    find_senses(&given, sense);
     *graded = (Outline){.loop_count = given.loop_count, .box = given.box};
     bool ok = true;
     for (int i = 0; ok && i < given.point_count; i++)

@@ -263,6 +263,10 @@ Mesh *polygon_mesh(Pool *pool, const Polygon *polygon, double size, Fault *fault
         !triangulate(&scratch, &grading, &triangulation, fault))
         return NULL;
     const Mesh *whole = triangulation_orient(&scratch, &triangulation, NULL, fault);
+    if (!whole && fault->kind == FAULT_INVALID)
+        fault_set(fault, FAULT_INVALID, "/domain",
+                  "Gmsh made a flat triangle, as it does where sides nearly touch or meet in a "
+                  "cusp. Blunt the cusp by leaving out the points next to it, or bring a mesh.");
     if (!whole)
         return NULL;
     const bool *cut = find_slits(&scratch, &grading.outline, whole);

@@ -38,6 +38,8 @@ static const struct {
     {ANYWHERE, "<dolfin", "a DOLFIN XML file", BY_MESHIO("plate.xml")},
     {ANYWHERE, "<svg", "an SVG drawing", AS_POLYGON},
     {AT_A_LINE, "facet normal", "an STL file", BY_GMSH("stl")},
+    {AT_A_LINE, "*KEYWORD", "an LS-DYNA file",
+     "Export it as STL or Abaqus input, and convert that with Gmsh or meshio"},
     {AT_A_LINE, "*Heading|*Node", "an Abaqus input file", BY_MESHIO("plate.inp")},
     {AT_A_LINE, "(2 2)|(2 3)|(10 (", "an ANSYS Fluent mesh", BY_MESHIO("-i ansys plate.msh")},
     {AT_A_LINE, "/PREP7|NBLOCK,|/COM,ANSYS", "an ANSYS archive",

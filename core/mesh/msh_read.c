@@ -360,6 +360,32 @@ static bool read_section(Reader *r) {
     return true;
 }
 
+// Gmsh may put a partition's share of curve 7 into a group named _part{1}_physical{7}_dim{1}.
+static bool rejoin_curves(Pool *pool, MshContent *content, Fault *fault) {
+    Tagged *shares = NEW(pool, Tagged, content->name_count);
+    if (pool_exhausted(pool, fault))
+        return false;
+    int count = 0, kept = 0;
+    for (int i = 0; i < content->name_count; i++) {
+        const PhysicalName *entry = &content->names[i];
+        const char *whole = strstr(entry->name, "}_physical{");
+        if (!whole || strncmp(entry->name, "_part{", strlen("_part{")) != 0)
+            content->names[kept++] = *entry;
+        else if (entry->dimension == 1 && strchr(entry->name, ',')) // a cut between partitions
+            shares[count++] = (Tagged){entry->tag, 0};
+        else if (entry->dimension == 1)
+            shares[count++] = (Tagged){entry->tag, (int)strtol(strchr(whole, '{') + 1, NULL, 10)};
+    }
+    content->name_count = kept;
+    qsort(shares, (size_t)count, sizeof *shares, by_tag);
+    for (int i = 0; i < content->line_count; i++) {
+        int at = rank_of(shares, count, content->lines[i].group);
+        if (at < count && shares[at].tag == content->lines[i].group)
+            content->lines[i].group = shares[at].item;
+    }
+    return true;
+}
+
 bool msh_read(Pool *pool, MshFile file, MshContent *content, Fault *fault) {
     *content = (MshContent){0};
     if (!msh_check_format(file, fault))
@@ -376,7 +402,7 @@ bool msh_read(Pool *pool, MshFile file, MshContent *content, Fault *fault) {
     cursor_end_section(c, false);
     while (cursor_next_section(c))
         cursor_end_section(c, !read_section(&r));
-    if (c->failed)
+    if (c->failed || !rejoin_curves(pool, content, fault))
         return false;
     content->partition = max_int(content->partition, 0);
     return content->cell_count > 0 ||

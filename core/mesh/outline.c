@@ -154,13 +154,15 @@ static bool check_crossings(const Sketch *sketch) {
             if (count == 0 || (count == 1 && (slit || are_neighbours(sketch, i, j))))
                 continue;
             Place place = path_place(polygon, t->path);
-            return FAIL(sketch->fault, FAULT_INVALID,
-                        slit ? place.text : place_of(place.text, t->index).text,
-                        "At (%g, %g), side %d of %s %s side %d of %s (counted from 0). List each "
-                        "loop's corners in order, and keep holes apart and inside the outline.",
-                        common[0].x, common[0].y, t->index, path_name(polygon, t->path).text,
-                        count == 2 ? "runs along" : "crosses or touches", s->index,
-                        path_name(polygon, s->path).text);
+            return FAIL(
+                sketch->fault, FAULT_INVALID,
+                slit ? place.text : place_of(place.text, t->index).text,
+                "At (%g, %g), side %d of %s %s side %d of %s (counted from 0). List each "
+                "loop's corners in order, and keep holes apart and inside the outline. Sides that "
+                "are within %.2g of each other count as touching, so a cusp may need fewer points.",
+                common[0].x, common[0].y, t->index, path_name(polygon, t->path).text,
+                count == 2 ? "runs along" : "crosses or touches", s->index,
+                path_name(polygon, s->path).text, sketch->tolerance);
         }
     return true;
 }

@@ -8,7 +8,7 @@ static const double BLACK = 0.1, WHITE = 0.9;
 
 static bool is_coloured(const Pixel p) {
     int most = max_int(p[RED], max_int(p[GREEN], p[BLUE]));
-    return most - min_int(p[RED], min_int(p[GREEN], p[BLUE])) > FULL / 5;
+    return most - min_int(p[RED], min_int(p[GREEN], p[BLUE])) > FULL / 10;
 }
 
 // The counts and the brightnesses are of the opaque pixels.
@@ -61,11 +61,25 @@ static double grey_threshold(const Survey *s) {
     return s->lightest < BLACK ? s->darkest : (s->darkest + s->lightest) / 2;
 }
 
+// Is most of the picture's border transparent?
+static bool has_clear_margin(const Raster *mask, const Survey *s) {
+    int balance = 0;
+    for (int p = 0; p < mask->count; p++) {
+        int x = p % mask->width, y = p / mask->width;
+        if (x == 0 || y == 0 || x == mask->width - 1 || y == mask->height - 1)
+            balance += mask->pixels[p][ALPHA] < s->faintest ? 1 : -1;
+    }
+    return balance > 0;
+}
+
 void mask_read(const Raster *mask, bool *damaged) {
     Survey s = survey_of(mask);
     bool white_on_black = s.white > 0 && s.black > 0 && s.white + s.black > 0.9 * s.opaque;
-    bool by_alpha = s.opaque < mask->count && !white_on_black;
-    bool erased = 2 * s.opaque > mask->count && 2 * s.white < s.opaque; // out of a full sheet
+    bool all_white = s.white > 0.9 * s.opaque, has_margin = has_clear_margin(mask, &s);
+    bool erased = 2 * s.opaque > mask->count && !all_white && !has_margin; // out of a full sheet
+    bool by_alpha = s.opaque < mask->count && (erased || !white_on_black);
+    bool by_colour =
+        s.coloured > (white_on_black ? min_int(s.white, s.black) / 20 : 0); // or specks
     if (!by_alpha && 2 * s.coloured > s.opaque && s.black == 0) {
         mark_unlike_ground(mask, &s, damaged);
         return;
@@ -73,8 +87,8 @@ void mask_read(const Raster *mask, bool *damaged) {
     for (int p = 0; p < mask->count; p++) {
         const uint16_t *pixel = mask->pixels[p];
         bool opaque = pixel[ALPHA] >= s.faintest;
-        damaged[p] = by_alpha     ? opaque != erased
-                     : s.coloured ? opaque && is_coloured(pixel)
-                                  : opaque && pixel_brightness(pixel) > grey_threshold(&s);
+        damaged[p] = by_alpha    ? opaque != erased
+                     : by_colour ? opaque && is_coloured(pixel)
+                                 : opaque && pixel_brightness(pixel) > grey_threshold(&s);
     }
 }

@@ -60,8 +60,9 @@ static double least_bytes_per_dof(const Problem *problem, double dofs) {
     if (problem->element == &C0IP && problem->equation == &BIHARMONIC &&
         problem->solver.solver != &DIRECT_SOLVER)
         return 250; // multigrid may serve
-    if (problem->domain.kind != DOMAIN_BOX)
-        return 0.3 * bytes_per_dof(problem, dofs);
+    int across = min_int(problem->mesh.cells[0], problem->mesh.cells[1]);
+    if (problem->domain.kind != DOMAIN_BOX) // in a strip, the supports hold many of them
+        return 0.3 * (across > 0 ? across / (across + 2.0) : 1) * bytes_per_dof(problem, dofs);
     double n[3];
     box_cells(&problem->domain, &problem->mesh, n);
     double thinness = lesser(n[0], lesser(n[1], n[2])) / cbrt(n[0] * n[1] * n[2]);

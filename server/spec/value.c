@@ -101,7 +101,8 @@ static bool refuse_word(const Value *value, const char *what, const char *word,
         snprintf(all + used, sizeof all - used, "%s%s", used ? ", " : "", *name);
     }
     const char *meant = spelling_suggestion(&spelling);
-    if (meant)
+    bool negated = strncasecmp(word, "un", 2) == 0 || strncasecmp(word, "no", 2) == 0;
+    if (meant && !(negated && strncasecmp(word, meant, 2) != 0))
         return REFUSE(value, "The %s \"%.60s\" is not known. Did you mean \"%s\"?", what, word,
                       meant);
     return REFUSE(value, "The %s \"%.60s\" is not known. The choices here are: %s.", what, word,

@@ -54,6 +54,10 @@ MASKS = {
     "black ink": painted(DAMAGE, (0, 0, 0, 255), (0, 0, 0, 0)),
     "white ink": painted(DAMAGE, (255, 255, 255, 255), (255, 255, 255, 0)),
     "faint ink": painted(DAMAGE, (255, 0, 0, 80), (0, 0, 0, 0)),
+    "pink on white": painted(DAMAGE, (255, 220, 220), (255, 255, 255)),
+    "erased from the image": painted(
+        DAMAGE, (0, 0, 0, 0), np.array(painted(INK, 255, 0).convert("RGBA"))
+    ),
     "erased": painted(DAMAGE, (0, 0, 0, 0), (0, 0, 0, 255)),
 }
 
@@ -79,4 +83,5 @@ def test_a_blank_mask_and_an_inverted_one_are_warned_of(server):
     for blank in (Image.new("L", image.size), Image.new("RGBA", image.size, (255, 255, 255, 0))):
         pixels, warnings = restored(server, image, blank)
         assert np.array_equal(pixels, image) and warnings == {"nothing_masked"}
+    assert "one_tone_left" in restored(server, image, painted(INK, 255, 0))[1]
     assert "mostly_masked" in restored(server, image, painted(DAMAGE, 0, 255))[1]

@@ -64,8 +64,10 @@ def test_quadrangles_and_partitions(server, tmp_path, version, binary):
         server, write_square(path, RecombineAll=1, **form), {"quadrangles_split"}
     )
     assert any(f" {result.cells // 2} quadrangles" in w.message for w in result.warnings)
-    for ghosts in (0, 1):
-        data = write_square(path, 3, PartitionCreateGhostCells=ghosts, **form)
+    for ghosts, old in ((0, 1), (1, 1), (0, 0)):
+        data = write_square(
+            path, 3, PartitionCreateGhostCells=ghosts, PartitionOldStyleMsh2=old, **form
+        )
         assert_cantilever(server, data, set())
 
 

@@ -4,6 +4,7 @@ import math
 import random
 
 import pytest
+from harness import codes
 from pytest import approx
 
 FIRST_MESH = {"f": 1, "mesh": {"refine": 0}, "degree": 2, "report": []}
@@ -32,6 +33,19 @@ def test_a_long_strip_bends_as_a_beam(server):
     strip = {"polygon": [[0, 0], [1000, 0], [1000, 1], [0, 1]]}
     result = server.job({"domain": strip, "f": 1, "probes": [[500, 0.5]]}).result
     assert result.probes[0].u == approx(1 / 384, rel=0.01)
+
+
+def test_a_narrow_void_needs_no_cells(server):
+    slot = [[0.2, 0.5], [0.8, 0.5], [0.8, 0.5001], [0.2, 0.5001]]
+    domain = {"polygon": [[0, 0], [1, 0], [1, 1], [0, 1]], "holes": [slot]}
+    result = server.solve(FIRST_MESH, domain=domain)
+    assert result.cells < 2000 and result.area == approx(1 - 6e-5)
+
+
+def test_one_cell_across_a_strip_is_warned_of(server):
+    strip = {"domain": {"rectangle": [0, 0, 30, 1]}, "f": 1, "report": []}
+    assert "one_cell_across" in codes(server.solve(strip, mesh={"cells": [30, 1]}))
+    assert not codes(server.solve(strip, mesh={"cells": [30, 2]}))
 
 
 def random_plate(rng):

@@ -23,7 +23,9 @@ def assert_includes(now, then):
         assert now == (pytest.approx(then, rel=1e-12) if isinstance(then, float) else then)
 
 
-@pytest.mark.parametrize("dump", sorted(Path(__file__).parent.glob("released/*.sql")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "dump", sorted(Path(__file__).parent.glob("released/*.sql")), ids=lambda path: path.stem
+)
 def test_a_released_database_opens_whole(start, tmp_path, dump):
     with closing(sqlite3.connect(tmp_path / "jobs.db")) as db:
         db.executescript(dump.read_text())

@@ -56,6 +56,7 @@ def test_the_usual_names_of_supports(server):
         ("3 if x < 0.25 else 2 if x < 0.5 else 0", 1.25),
         ("Piecewise((1, x < 0.25), (3, True))", 2.5),
         ("x.^2 .* y ./ 2", 1 / 12),
+        ("HeavisideTheta[x - 0.25, y - 0.5]", 0.375),
         ("theta", math.pi / 4),
         ("cot(x + 1)", math.log(math.sin(2) / math.sin(1))),
         ("sec(x)^2 + csc(x + 1)^2", math.tan(1) + 1 / math.tan(1) - 1 / math.tan(2)),
@@ -68,6 +69,13 @@ def test_idioms_of_other_languages(server, formula, load):
     assert result.load == approx(load, rel=1e-5) and "load_on_a_line" not in codes(result)
 
 
+def test_a_step_in_the_data_counts_on_the_plates_side(server):
+    result = server.solve(
+        f=0, boundary=[{"type": "clamped", "data": "Heaviside(x)*x"}], probes=[[0.25, 0.5]]
+    )
+    assert result.probes[0].u == approx(0.25)
+
+
 def test_a_definition_hides_a_later_builtin(server):
     assert server.solve(f="theta + sec", let={"theta": 2, "sec": 1}).load == approx(3)
 
@@ -76,6 +84,9 @@ def test_a_definition_hides_a_later_builtin(server):
     "keys, wanted, unwanted",
     [
         ({"f": "acot(x)"}, "no function", "mean"),
+        ({"f": "2.^x.^2"}, "(a.^b).^c", "mean"),
+        ({"f": "log(x+3,2)"}, "takes 1 argument", "mean"),
+        ({"boundary": "unclamped"}, "free", "mean"),
         ({"f": "sinc(x)"}, "no function", "mean"),
         ({"f": "sqtr(x)"}, "sqrt", "let"),
         ({"f": "q2", "let": {"q1": 1}}, "let", "mean"),
