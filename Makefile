@@ -16,7 +16,7 @@ endif
 
 LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -fopenmp-simd -fno-math-errno
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla -Wno-unused-parameter \
-	-Wno-format-truncation
+	-Wno-format-truncation -Wno-missing-field-initializers
 HARDENING := -fstack-protector-strong -fPIE
 SANITIZED := -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 LDLIBS := -lcholmod -lumfpack -larpack -llapacke -lopenblas -lcjson -lmicrohttpd -lsqlite3 -lnettle -lpng \
@@ -70,7 +70,7 @@ $(BUILD)/biharmd: $(BUILD)/server/main.o $(LIBRARY)
 
 $(BUILD)/unit-tests: $(UNIT_SOURCES:%.c=$(BUILD)/%.o) $(LIBRARY)
 	@echo "  LD $@"
-	@$(CC) $(CFLAGS) $(LDFLAGS) $^ -lcmocka $(LDLIBS) -o $@
+	@$(CC) $(CFLAGS) $(LDFLAGS) $^ -Wl,--wrap=form_assemble -lcmocka $(LDLIBS) -o $@
 
 $(BUILD)/kernels: $(BUILD)/tests/bench/kernels.o $(LIBRARY)
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LDLIBS) -o $@

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/problem/level.h"
+#include "core/problem/result.h"
 
 // On the penalty and the quadrature, for any equation; give_advice includes it.
 // A result is `vouched_for` by a small bound.
@@ -22,5 +23,5 @@ bool advise_on_theory(const Problem *problem, const Level *level, Result *result
 bool advise_on_load(const Problem *problem, Result *result, Fault *fault);
 
 // Does `exact` meet the boundary conditions, and the equation if f was given too?
-bool check_exact(const Problem *problem, const Level *level, bool load_derived, Warnings *warnings,
-                 Fault *fault);
+bool check_exact(const Problem *problem, const Level *level, Warnings *warnings, Fault *fault);
+bool check_exact_in_box(const Problem *problem, Brick brick, Warnings *warnings, Fault *fault);

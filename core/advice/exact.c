@@ -1,8 +1,11 @@
 // A "true error" against a function that solves another problem would mislead.
 #include "core/advice/advice.h"
 #include "core/formula/derivative.h"
+#include "core/form/strong.h"
 
 static const double MISMATCH = 1e-5; // relative; constants are often typed to seven digits
+
+enum { CELLS_TO_TRY = 997 }; // a prime, so that they do not line up
 
 // Away from the middle and the ends, where waves and polynomials like to vanish.
 static const double ALONG[] = {0.19, 0.46, 0.77};
@@ -15,7 +18,7 @@ static Point inner_point(const Mesh *mesh, int cell) {
 // The greatest Lⁿ|Dⁿu| for n ≤ 2, with L the plate's diameter: a size for u and its derivatives.
 static bool measure_size(const Mesh *mesh, const Smooth *exact, double *size, Fault *fault) {
     *size = 0;
-    for (int cell = 0; cell < mesh->cell_count; cell += 1 + mesh->cell_count / 997)
+    for (int cell = 0; cell < mesh->cell_count; cell += 1 + mesh->cell_count / CELLS_TO_TRY)
         for (int order = 0; order <= 2; order++) {
             double values[SMOOTH_ORDERS];
             if (!smooth_at(exact, order, inner_point(mesh, cell), values, fault))
@@ -26,14 +29,14 @@ static bool measure_size(const Mesh *mesh, const Smooth *exact, double *size, Fa
     return true;
 }
 
-static bool check_point(const Problem *problem, const Level *level, const Smooth *exact, int e,
-                        double along, double size, Warnings *warnings, Fault *fault) {
+static bool check_point(const Problem *problem, const Level *level, const Smooth *exact, const Couplings *sums, int e, double along, double size, Warnings *warnings, Fault *fault) {
     const Mesh *mesh = level->boundary->mesh;
     const Edge *edge = &mesh->edges[e];
     Point at = edge_point(mesh, edge, along), normal = edge_frame(mesh, edge).normal;
+    const Couplings *table = &sums[cell_region(mesh, edge->cell[0])];
     Traces u, g;
-    if (!boundary_traces(exact, problem->material, at, normal, &u, fault) ||
-        !boundary_traces(edge_data(level->boundary, e), problem->material, at, normal, &g, fault))
+    if (!boundary_traces(exact, table, at, normal, &u, fault) ||
+        !boundary_traces(edge_data(level->boundary, e), table, at, normal, &g, fault))
         return false;
     Support support = level->boundary->support[e];
     double length = box_diameter(mesh->box),
@@ -62,15 +65,14 @@ static bool check_point(const Problem *problem, const Level *level, const Smooth
 static bool check_equation(const Problem *problem, const Mesh *mesh, double size,
                            Warnings *warnings, Fault *fault) {
     SCOPED Pool scratch = {0};
-    Graph *graph = problem->graph;
     double rigidity = problem->material.rigidity;
     Term sides[] = {
-        scaled(graph, rigidity, laplacian(graph, laplacian(graph, problem->exact.term))),
+        plate_load_for(problem, problem->exact.term),
         problem->loading.f.term};
     Program *program = program_compile(&scratch, problem->exact, sides, 2, fault);
     if (!program)
         return false;
-    for (int cell = 0; cell < mesh->cell_count; cell += 1 + mesh->cell_count / 997) {
+    for (int cell = 0; cell < mesh->cell_count; cell += 1 + mesh->cell_count / CELLS_TO_TRY) {
         Point at = inner_point(mesh, cell);
         double values[2];
         program_run(program, 1, &at, values);
@@ -84,15 +86,17 @@ static bool check_equation(const Problem *problem, const Mesh *mesh, double size
     return true;
 }
 
-bool check_exact(const Problem *problem, const Level *level, bool load_derived, Warnings *warnings,
+bool check_exact(const Problem *problem, const Level *level, Warnings *warnings,
                  Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = level->boundary->mesh;
     const Smooth *exact = smooth_create(&scratch, problem->exact, fault);
+    TermList terms = plate_terms(&scratch, problem);
+    const Couplings *sums = sum_couplings(&scratch, &terms, fault);
     double size;
-    if (!exact || !measure_size(mesh, exact, &size, fault))
+    if (!exact || !sums || !measure_size(mesh, exact, &size, fault))
         return false;
-    if (load_derived && program_is_piecewise(exact->order[0]))
+    if (problem->loading.derived && program_is_piecewise(exact->order[0]))
         warn(warnings, "exact_is_piecewise",
              "exact is defined piece by piece, and f is derived inside the pieces. That is right "
              "only if they join with three continuous derivatives.");
@@ -101,9 +105,48 @@ bool check_exact(const Problem *problem, const Level *level, bool load_derived, 
             continue;
         bool curved = edge_curvature(mesh, &mesh->edges[e]) != 0; // its normal is right midway only
         for (int i = 0; i < (curved ? 1 : COUNT_OF(ALONG)); i++)
-            if (!check_point(problem, level, exact, e, curved ? 0.5 : ALONG[i], size, warnings,
+            if (!check_point(problem, level, exact, sums, e, curved ? 0.5 : ALONG[i], size, warnings,
                              fault))
                 return false;
     }
-    return load_derived || check_equation(problem, mesh, size, warnings, fault);
+    return problem->loading.derived || check_equation(problem, mesh, size, warnings, fault);
+}
+
+// At a point of each face: u = 0, and ∂ₙu = 0 or Δu = 0; and in the middle, Δ²u = f.
+bool check_exact_in_box(const Problem *problem, Brick brick, Warnings *warnings, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    bool clamped = rule_support(&problem->rules, 0) == CLAMPED;
+    Graph *g = problem->graph;
+    Term u = problem->exact.term, lap = laplacian(g, u);
+    const Term terms[] = {u,
+                          derivative(g, u, VARIABLE_X),
+                          derivative(g, u, VARIABLE_Y),
+                          derivative(g, u, VARIABLE_Z),
+                          lap,
+                          difference(g, plate_load_for(problem, u), problem->loading.f.term)};
+    Program *program =
+        program_compile(&scratch, problem->exact, terms, COUNT_OF(terms), fault);
+    double length = brick_length(brick), size = 0;
+    for (int face = -1; program && face < 6; face++) {
+        double at[3], d[COUNT_OF(terms)];
+        for (int axis = 0; axis < 3; axis++) {
+            double t = face >= 0 && axis == face / 2 ? face % 2 : 0.29 + 0.17 * axis;
+            at[axis] = brick.low.x[axis] + t * (brick.high.x[axis] - brick.low.x[axis]);
+        }
+        if (!program_run_with(program, 1, &(Point){at[0], at[1]},
+                              (const double *[VARIABLE_COUNT]){[VARIABLE_Z] = &at[2]}, d,
+                              fault))
+            return false;
+        size = face < 0 ? fabs(d[0]) + square(length) * fabs(d[4]) : size;
+        if (face < 0 && pow(length, 4) * fabs(d[5]) > MISMATCH * size)
+            warn(warnings, "exact_violates_equation",
+                 "f is not Δ² of exact, so \"error\" is not the error of the method. Leave f out.");
+        if (face >= 0 && fabs(d[0]) + fabs(clamped ? length * d[1 + face / 2]
+                                                               : square(length) * d[4]) >
+                             MISMATCH * size)
+            warn(warnings, "exact_violates_boundary",
+                 "At (%g, %g, %g) exact misses the boundary conditions, so \"error\" is not the error of the method.",
+                 at[0], at[1], at[2]);
+    }
+    return program != NULL;
 }

@@ -1,6 +1,7 @@
 // Formulas for the load that do nothing, wholly or in part.
 #include "core/advice/advice.h"
 #include "core/formula/lines.h"
+#include "core/problem/equation.h"
 
 #include <string.h>
 
@@ -27,9 +28,10 @@ static bool is_zero(Formula formula) {
 
 // Is there anything that the user meant to move the plate, even if it fails to?
 static bool has_a_drive(const Problem *problem) {
-    const Parameters *given = &problem->parameters;
-    bool driven = !is_zero(problem->loading.f) || !is_zero(given->second_load) ||
-                  !is_zero(given->data) || !is_zero(given->initial);
+    bool driven = !is_zero(problem->loading.f) || !is_zero(problem->second_f);
+    for (const Parameter *p = problem->equation->parameters; p && p->name; p++)
+        if (p->kind == IS_FORMULA)
+            driven |= !is_zero(*(const Formula *)((const char *)problem->parameters + p->offset));
     for (int i = 0; i < problem->loading.point_count; i++)
         driven |= problem->loading.forces[i] != 0;
     for (int r = 0; r < problem->rules.count; r++)
@@ -71,10 +73,10 @@ static bool advise_in_the_plane(Formula f, const BrokenSpace *broken, Warnings *
     return true;
 }
 
-// Monge and Ampère's f is a curvature, and one that follows from `exact` is as it must be.
+// One that follows from `exact` is as it must be.
 static bool has_given_load(const Problem *problem) {
     Formula f = problem->loading.f;
-    return f.graph && !problem->equation->has_modes && problem->equation != &MONGE_AMPERE &&
+    return f.graph && !problem->equation->has_modes && problem->equation->takes & TAKES_LOAD &&
            strcmp(f.place, "/exact") != 0;
 }
 
@@ -87,7 +89,7 @@ bool advise_on_load(const Problem *problem, Result *result, Fault *fault) {
         warn(warnings, "load_is_zero", "The load is zero, and nothing else moves the plate.");
     if (!field->solid)
         return advise_in_the_plane(problem->loading.f, field->broken, warnings, fault) &&
-               advise_in_the_plane(problem->parameters.second_load, field->broken, warnings, fault);
+               advise_in_the_plane(problem->second_f, field->broken, warnings, fault);
     if (result->load == 0 && result->maximum.u == 0)
         warn(warnings, "load_is_zero",
              "The formula for the load is zero at every point of the box where it was evaluated. "

@@ -1,7 +1,5 @@
 #include "core/algebra/operator.h"
 
-#include "core/base/vector.h"
-#include "core/form/assemble.h"
 
 static bool apply_matrix(void *matrix, const double *x, double *y, Fault *fault) {
     sparse_multiply(matrix, x, y);

@@ -1,7 +1,6 @@
 // Linear maps, for the algorithms that need nothing but products.
 #pragma once
 
-#include "core/form/form.h"
 #include "core/algebra/cholesky.h"
 
 typedef struct {

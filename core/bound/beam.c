@@ -75,7 +75,7 @@ bool beam_create(Pool *pool, int n, double h, bool odd, Beam *beam, Fault *fault
     Matrix smoothed = coefficients(s, all, matrix_product(s, all, true, curvature));
     f[FOURTH] = matrix_product(s, v, false,
                                coefficients(s, v, matrix_product(s, curvature, true, curvature)));
-    f[SECOND] =
+    f[CLAMPED_CURVATURE] =
         matrix_product(s, v, false, coefficients(s, v, matrix_product(s, v, true, curvature)));
     f[SMOOTHED] = matrix_product(s, all, false, smoothed);
     f[ROUGHNESS] = matrix_combination(s, 1, curvature, -1, f[SMOOTHED]);

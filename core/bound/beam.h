@@ -9,7 +9,7 @@
 typedef enum {
     ITSELF,    // v
     FOURTH,    // the clamped spline g with (g, φ) = (v″, φ″)
-    SECOND,    // the projection of v″ on the clamped splines
+    CLAMPED_CURVATURE,    // the projection of v″ on the clamped splines
     CURVATURE, // v″
     SMOOTHED,  // its projection w on all splines
     ROUGHNESS, // v″ − w

@@ -15,7 +15,7 @@ bool certificate_create(Pool *pool, const Form *form, const Load *load, const do
         !conforming_create(pool, form, nets, keep_function, &c->conforming, fault))
         return false;
     double error = hypot(moments_distance(&c->moments, nets), c->conforming.distance) +
-                   round_off_allowance(broken, form->material, nets);
+                   round_off_allowance(broken, form->terms.materials, nets);
     if (!split_load(&scratch, form, load, error, &split, fault) ||
         !moments_equilibrate(&c->moments, split.dual_nets, fault))
         return false;
@@ -25,7 +25,7 @@ bool certificate_create(Pool *pool, const Form *form, const Load *load, const do
 
 // A coefficient's error ε|u| becomes k⁴ε|u|/width² in the Hessian, and a vertex's ε·reach moves its
 // cell by as much.
-double round_off_allowance(const BrokenSpace *broken, Material material, const double *nets) {
+double round_off_allowance(const BrokenSpace *broken, Materials materials, const double *nets) {
     const Mesh *mesh = broken->mesh;
     double total = 0;
     for (int cell = 0; cell < mesh->cell_count; cell++) {
@@ -36,15 +36,15 @@ double round_off_allowance(const BrokenSpace *broken, Material material, const d
             spread = greater(spread, fabs(net[i] - net[0]));
         double blur = DBL_EPSILON * (vector_peak(basis->size, net) +
                                      spread * box_reach(cell_box(mesh, cell)) / width);
-        total += area * square(4 * square(basis->degree) * blur / square(width));
+        total += material_at(materials, mesh, cell).rigidity * area * square(4 * square(basis->degree) * blur / square(width));
     }
-    return sqrt(material.rigidity * total);
+    return sqrt(total);
 }
 
 double certified_error(const Certificate *c, const double *nets) {
     const Form *form = c->moments.form;
     return hypot(moments_distance(&c->moments, nets) + c->oscillation, c->conforming.distance) +
-           round_off_allowance(form->space->broken, form->material, nets);
+           round_off_allowance(form->space->broken, form->terms.materials, nets);
 }
 
 // The squared distances between σ, M(u_c), their mean and M(w).
@@ -107,7 +107,7 @@ static void add_thirds(const Certificate *c, const BrokenSpace *broken, const do
                 sigma = (Tensor){sigma.xx + size * unit[s].xx, sigma.xy + size * unit[s].xy,
                                  sigma.yy + size * unit[s].yy};
             }
-            add_point(d, c->moments.form->material, map.area * rule->weight[q], sigma,
+            add_point(d, cell_material(c->moments.form, third / 3), map.area * rule->weight[q], sigma,
                       hessian_at(cell_basis(split, 0), &conforming, tables[q][1]),
                       hessian_at(basis, &w, tables[q][2]));
         }
@@ -118,7 +118,7 @@ static void add_thirds(const Certificate *c, const BrokenSpace *broken, const do
 bool certified_distance(const Certificate *c, const BrokenSpace *broken, const double *nets,
                         double *bound, Fault *fault) {
     SCOPED Pool scratch = {0};
-    Material material = c->moments.form->material;
+    Materials materials = c->moments.form->terms.materials;
     bool halved = broken->mesh->shape == RECTANGLE;
     CellRule rule;
     cell_rule(TRIANGLE,
@@ -132,12 +132,12 @@ bool certified_distance(const Certificate *c, const BrokenSpace *broken, const d
         add_thirds(c, broken, nets, &rule, first, period, tables, &d);
     *bound = lesser(hypot(sqrt(d.moments_to_w) + c->oscillation, sqrt(d.conforming_to_w)),
                     sqrt(d.mean_to_w) + sqrt(d.gap) / 2 + c->oscillation) +
-             round_off_allowance(broken, material, nets) +
-             round_off_allowance(c->conforming.broken, material, c->conforming.nets);
+             round_off_allowance(broken, materials, nets) +
+             round_off_allowance(c->conforming.broken, materials, c->conforming.nets);
     return true;
 }
 
-double broken_energy(const BrokenSpace *broken, Material material, const double *u,
+double broken_energy(const BrokenSpace *broken, Materials materials, const double *u,
                      const double *v) {
     enum { CHUNK = 16 }; // points that are tabulated at once
     const Mesh *mesh = broken->mesh;
@@ -163,7 +163,7 @@ double broken_energy(const BrokenSpace *broken, Material material, const double 
                 const double *at = values[basis->degree][q];
                 Tensor hessian = hessian_at(basis, &of_u, at);
                 mean += rule.weight[first + q] *
-                        tensor_dot(moment_of(material, hessian),
+                        tensor_dot(moment_of(material_at(materials, mesh, cell), hessian),
                                    v != u ? hessian_at(basis, &of_v, at) : hessian);
             }
             total += cell_area(mesh, cell) * mean;

@@ -28,8 +28,8 @@ bool certified_distance(const Certificate *certificate, const BrokenSpace *broke
                         const double *nets, double *bound, Fault *fault);
 
 // Σ_T ∫ M(u):D²v
-double broken_energy(const BrokenSpace *broken, Material material, const double *u,
+double broken_energy(const BrokenSpace *broken, Materials materials, const double *u,
                      const double *v);
 
 // What evaluating second derivatives in double precision can be off by, in the energy norm.
-double round_off_allowance(const BrokenSpace *broken, Material material, const double *nets);
+double round_off_allowance(const BrokenSpace *broken, Materials materials, const double *nets);

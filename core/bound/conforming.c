@@ -7,6 +7,7 @@
 #include "core/bound/directions.h"
 #include "core/bound/spline_tables.h"
 #include "core/mesh/refine.h"
+#include "core/form/kernel.h"
 
 typedef struct {
     const Space *space;

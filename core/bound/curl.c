@@ -81,7 +81,7 @@ bool moments_relax(Moments *moments, const double *nets, Fault *fault) {
                            on_edge, first[mesh->vertex_count + e] + i * on_edge.count);
         }
         fit_end_cell(&fit, cell);
-        moment_metric(&map, moments->form->material, fit.metric[cell]);
+        moment_metric(&map, cell_material(moments->form, cell), fit.metric[cell]);
         vector_copy(width, cell_moments(moments, cell), fit.misfit + (size_t)cell * width);
         add_moments_of(moments, cell, nets, -1, fit.misfit + (size_t)cell * width);
     }

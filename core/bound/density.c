@@ -1,6 +1,6 @@
 #include "core/bound/density.h"
 
-#include "core/form/assemble.h"
+#include "core/integral/sampler.h"
 
 // The allowance for round-off in a cell's mass matrix, as a share of the cell's greatest mass.
 static const double MASS_ROUNDING = 1e-13;

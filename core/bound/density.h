@@ -6,7 +6,7 @@
 
 typedef struct {
     double *peak; // at least ρ; it may be infinite
-    double *miss; // mass_assemble's ∫ρv² is off by at most this · the sum of v's squared net
+    double *miss; // the mass matrix's ∫ρv² is off by at most this · the sum of v's squared net
 } DensityBounds;
 
 bool bound_density(Pool *pool, const BrokenSpace *broken, Program *density, DensityBounds *bounds,

@@ -1,6 +1,7 @@
 #include "core/bound/moments.h"
 
 #include "core/base/vector.h"
+#include "core/form/kernel.h"
 
 static void side_vectors(const CellMap *map, Point side[3]) {
     side[0] = map->axis[0];
@@ -46,7 +47,7 @@ void add_moments_of(const Moments *moments, int cell, const double *nets, double
     unit_hessians(&map, unit);
     side_vectors(&map, side);
     for (int a = 0; a < 3; a++) {
-        Tensor m = moment_of(moments->form->material, unit[a]);
+        Tensor m = moment_of(cell_material(moments->form, cell), unit[a]);
         for (int s = 0; s < 3; s++)
             vector_add(tables->low_modes, t * tensor_along(m, turned(side[s]), turned(side[s])),
                        hessian[a], sigma + s * tables->modes);
@@ -121,7 +122,7 @@ double moments_distance(const Moments *moments, const double *nets) {
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         CellMap map = cell_map(mesh, cell);
         Metric metric;
-        moment_metric(&map, moments->form->material, metric);
+        moment_metric(&map, cell_material(moments->form, cell), metric);
         vector_copy(3 * modes, cell_moments(moments, cell), misfit);
         add_moments_of(moments, cell, nets, -1, misfit);
         total += fit_energy(&(Fit){.cell_count = 1, .modes = modes, .metric = &metric}, misfit);

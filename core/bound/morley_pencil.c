@@ -9,6 +9,7 @@
 #include "core/bound/ball.h"
 #include "core/form/assemble.h"
 #include "core/form/assemble.h"
+#include "core/base/vector.h"
 
 enum { DOFS = 6, FIRST_SLOPE = 3 };
 
@@ -89,27 +90,31 @@ static void add_cell(const Space *space, Material material, int cell, const int 
         }
 }
 
+// miss · Σ (net coefficient)², on the cell's degrees of freedom: miss · EᵀE.
 static void add_miss(Sparse *mass, const Space *space, int cell, double miss) {
-    double local[DOFS][DOFS] = {{0}};
-    for (int i = 0; i < DOFS; i++)
-        local[i][i] = miss;
-    add_net_matrix(mass, space, cell, local[0]);
+    double to_net[DOFS][DOFS], local[DOFS][DOFS] = {{0}};
+    cell_to_net(space, cell, to_net[0]);
+    for (int at = 0; at < DOFS; at++)
+        for (int i = 0; i < DOFS; i++)
+            vector_add(DOFS, miss * to_net[at][i], to_net[at], local[i]);
+    sparse_add(mass, cell_dofs(space, cell), DOFS, local[0]);
 }
 
-bool morley_pencil(Pool *pool, const Space *space, Material material, Program *density,
+bool morley_pencil(Pool *pool, const Form *form, Formula density,
                    const double *miss, LowerPencil *pencil, Fault *fault) {
     SCOPED Pool scratch = {0};
+    const Space *space = form->space;
     int *terms = NEW(&scratch, int, space->dof_count);
     double *slack = NEW(pool, double, space->dof_count);
-    Sparse *mass = mass_assemble(pool, space, space->free_count, density, fault);
-    Sparse *stiffness = mass ? space_pattern(pool, space, space->free_count, NULL, fault) : NULL;
+    Sparse *mass = term_matrix(pool, space, mass_term(1, density), space->free_count, fault);
+    Sparse *stiffness = mass ? form_pattern(pool, form, space->free_count, fault) : NULL;
     if (!stiffness || pool_exhausted(pool, fault) || pool_exhausted(&scratch, fault))
         return false;
     for (int cell = 0; cell < space->mesh->cell_count; cell++)
         for (int i = 0; i < DOFS; i++)
             terms[cell_dofs(space, cell)[i]]++;
     for (int cell = 0; cell < space->mesh->cell_count; cell++) {
-        add_cell(space, material, cell, terms, stiffness, slack);
+        add_cell(space, cell_material(form, cell), cell, terms, stiffness, slack);
         add_miss(mass, space, cell, miss[cell]);
     }
     *pencil = (LowerPencil){stiffness, slack, mass};

@@ -271,7 +271,7 @@ static bool correct(const Grid *g, const Form *form, const SolverOptions *solver
         for (int i = 0; i < 16; i++)
             for (int at = 0; at < 16 && i / 4 < 2 && i % 4 < 2; at++)
                 nets[space->broken->start[g->cell_at[cell]] + at] +=
-                    form->material.rigidity *
+                    cell_material(form, 0).rigidity *
                     (double)(g->area.mid * residual[entry_of(g, cell, i)].mid *
                              FROM_NET.c[i / 4][basis->i[at]].mid *
                              FROM_NET.c[i % 4][basis->j[at]].mid);
@@ -327,8 +327,8 @@ static bool integrate_load(Grid *g, const Form *form, const Load *load, double *
     Pressure pressure;
     if (!integrate_pressure(&scratch, form->space->broken, load->f, demand, &pressure, fault))
         return false;
-    project_by_quadrature(g, form->space->broken, &pressure, form->material.rigidity);
-    *missed = pressure_missed(&pressure, mesh->cell_count, demand) / form->material.rigidity;
+    project_by_quadrature(g, form->space->broken, &pressure, cell_material(form, 0).rigidity);
+    *missed = pressure_missed(&pressure, mesh->cell_count, demand) / cell_material(form, 0).rigidity;
     return true;
 }
 
@@ -336,7 +336,7 @@ static bool project_load(Grid *g, const Form *form, const Load *load, NakaoBound
                          double *missed, Fault *fault) {
     SCOPED Pool scratch = {0};
     Polynomial *polynomial = NEW(&scratch, Polynomial, 1);
-    double rigidity = form->material.rigidity;
+    double rigidity = cell_material(form, 0).rigidity;
     if (pool_exhausted(&scratch, fault) ||
         !polynomial_expand(load->f, polynomial, &bound->verified, fault))
         return false;

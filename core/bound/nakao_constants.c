@@ -11,21 +11,23 @@
 #include <lapacke.h>
 #include <stdio.h>
 
+enum { MOST_SUMMANDS = 5, MOST_PRODUCTS = 5 * 5 + 3 * 3 }; // the squares of a misfit and of the load
+
 typedef struct {
     int count;
     struct {
         double weight;
         Factor x, y;
-    } terms[5];
+    } terms[MOST_SUMMANDS];
 } TensorSum;
 
-static const TensorSum LOAD = {3, {{1, FOURTH, ITSELF}, {2, SECOND, SECOND}, {1, ITSELF, FOURTH}}};
+static const TensorSum LOAD = {3, {{1, FOURTH, ITSELF}, {2, CLAMPED_CURVATURE, CLAMPED_CURVATURE}, {1, ITSELF, FOURTH}}};
 static const TensorSum MISFITS[2] = {
     {2, {{1, ROUGHNESS, ITSELF}, {1, ITSELF, ROUGHNESS}}},
     {5,
      {{1, EXCESS, ITSELF},
       {1, ITSELF, EXCESS},
-      {2, SECOND, SECOND},
+      {2, CLAMPED_CURVATURE, CLAMPED_CURVATURE},
       {-1, SMOOTHED, CURVATURE},
       {-1, CURVATURE, SMOOTHED}}},
 };
@@ -33,9 +35,9 @@ static const TensorSum MISFITS[2] = {
 // Σ weight · x ⊗ y, between two scalings by 1/(λ_i + λ_j) that make it well conditioned.
 typedef struct {
     int count;
-    double weight[34];
-    Matrix x[34], y[34];
-} Form;
+    double weight[MOST_PRODUCTS];
+    Matrix x[MOST_PRODUCTS], y[MOST_PRODUCTS];
+} TensorForm;
 
 typedef struct {
     const Beam *x, *y;
@@ -43,7 +45,7 @@ typedef struct {
     double *scale, *scaled, *half;
 } Parity;
 
-static void add_square(Form *form, const Parity *p, double factor, const TensorSum *sum) {
+static void add_square(TensorForm *form, const Parity *p, double factor, const TensorSum *sum) {
     for (int a = 0; a < sum->count; a++)
         for (int b = 0; b < sum->count; b++, form->count++) {
             form->weight[form->count] = factor * sum->terms[a].weight * sum->terms[b].weight;
@@ -62,7 +64,7 @@ static void add_term(const Parity *p, double weight, const double *x, const doub
                 n);
 }
 
-static void apply_form(const Parity *p, const Form *form, const double *v, double *out) {
+static void apply_form(const Parity *p, const TensorForm *form, const double *v, double *out) {
     for (int i = 0; i < p->size; i++)
         p->scaled[i] = p->scale[i] * v[i];
     vector_zero(p->size, out);
@@ -75,7 +77,7 @@ static void apply_form(const Parity *p, const Form *form, const double *v, doubl
 // The greatest ratio of two forms, from below: each step takes the best of the iterate, its
 // residual and the last step (Knyazev's LOBPCG). `work` is nine zero vectors: those three, and both
 // forms of them.
-static double greatest_ratio(const Parity *p, const Form forms[2], double *work) {
+static double greatest_ratio(const Parity *p, const TensorForm forms[2], double *work) {
     int n = p->size;
     double *v[3][3], ratio = 0, earlier = 0;
     for (int i = 0; i < 9; i++)
@@ -114,7 +116,7 @@ static double greatest_ratio(const Parity *p, const Form forms[2], double *work)
 
 // A bound on the 2-norm of what the radii, and the rounding of the sum, can change in the scaled
 // form.
-static double uncertainty(Pool *pool, const Parity *p, const Form *form) {
+static double uncertainty(Pool *pool, const Parity *p, const TensorForm *form) {
     Matrix x = matrix_create(pool, p->x->size, p->x->size),
            y = matrix_create(pool, p->y->size, p->y->size);
     double *sums = NEW(pool, double, p->size), worst = 0,
@@ -137,7 +139,7 @@ static double uncertainty(Pool *pool, const Parity *p, const Form *form) {
 
 // If Cholesky's algorithm ends on the matrix less c·I, with c above γ_{n+1}·trace, it is positive
 // definite.
-static bool is_positive_definite(const Parity *p, const Form *form) {
+static bool is_positive_definite(const Parity *p, const TensorForm *form) {
     SCOPED Pool scratch = {0};
     size_t size = (size_t)p->size;
     int m = p->x->size, n = p->y->size;
@@ -177,7 +179,7 @@ static bool prove(const Parity *parities, int count, const TensorSum *misfit, do
     for (int attempt = 0; attempt < COUNT_OF(margins); attempt++) {
         double t = margins[attempt] * *norm;
         for (; proved < count; proved++) {
-            Form form = {0};
+            TensorForm form = {0};
             add_square(&form, &parities[proved], t * t, &LOAD);
             add_square(&form, &parities[proved], -1, misfit);
             if (!is_positive_definite(&parities[proved], &form))
@@ -212,7 +214,7 @@ static bool compute(const int cells[2], const double h[2], NakaoConstants *const
             double *work = NEW(&scratch, double, 9 * (size_t)parities[i].size);
             if (pool_exhausted(&scratch, fault))
                 return false;
-            Form forms[2] = {0};
+            TensorForm forms[2] = {0};
             add_square(&forms[0], &parities[i], 1, &MISFITS[which]);
             add_square(&forms[1], &parities[i], 1, &LOAD);
             norms[which] = greater(norms[which], greatest_ratio(&parities[i], forms, work));

@@ -125,7 +125,7 @@ static bool split_pressure(Pool *pool, const Form *form, const Load *load,
     }
     for (int i = 0; i < load->hits.count; i++)
         split_point_load(form->space, load, load->hits.items[i], split->dual_nets, rest);
-    split->oscillation = softness(form->material) * sqrt(vector_dot(mesh->cell_count, rest, rest));
+    split->oscillation = softness(form) * sqrt(vector_dot(mesh->cell_count, rest, rest));
     return true;
 }
 
@@ -150,7 +150,7 @@ bool split_load(Pool *pool, const Form *form, const Load *load, double error, Sp
     if (!split_pressure(pool, form, load, &load->pressure, split, fault) ||
         !demand_create(&scratch, space->mesh, space->support, &demand, fault))
         return false;
-    double factor = softness(form->material),
+    double factor = softness(form),
            allowed = QUADRATURE_SHARE * (error + split->oscillation);
     split->missed = factor * pressure_missed(&load->pressure, cell_count, demand);
     if (split->missed <= allowed || (load->pressure.diverges && !load->loading->derived))

@@ -20,8 +20,8 @@ bool split_load(Pool *pool, const Form *form, const Load *load, double error, Sp
                 Fault *fault);
 
 // The factor that takes ‖D²v‖ to a bound by the energy norm.
-static inline double softness(Material material) {
-    return 1 / sqrt(material.rigidity * (1 - fabs(material.nu)));
+static inline double softness(const Form *form) {
+    return 1 / sqrt(stiffness_of(form->terms.materials).least);
 }
 
 // The demand on quadrature for a plate with these supports, but for its tolerance.

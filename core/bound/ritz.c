@@ -9,6 +9,7 @@
 #include "core/base/vector.h"
 #include "core/bound/matrix.h"
 #include "core/form/assemble.h"
+#include "core/form/kernel.h"
 
 #include <float.h>
 
@@ -27,7 +28,8 @@ typedef struct {
 static double greatest_energy(const Form *form, int cell) {
     double local[MAX_NET * MAX_NET], sum = 0;
     int size = cell_basis(form->space->broken, cell)->size;
-    plate_cell_matrix(form, cell, local);
+    vector_zero(size * size, local);
+    kernel_add_cell(form, bending_of(form), cell, local);
     for (int i = 0; i < size * size; i++)
         sum += fabs(local[i]);
     return sum;
@@ -109,7 +111,8 @@ bool ritz_upper_bounds(const Form *form, const Sparse *mass, const double *miss,
         space_expand(space, u, nets + (size_t)j * size);
     }
     for (int j = 0; j < count; j++) {
-        plate_apply(form, nets + (size_t)j * size, image);
+        if (!form_apply(form, (State){.nets = nets + (size_t)j * size}, image, fault))
+            return false;
         fill_row(a, j, size, nets, image);
         sparse_multiply(mass, vectors + (size_t)j * n, image);
         fill_row(b, j, n, vectors, image);

@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
     Rule items[MAX_RULES];
     int count;
+    bool is_list; // or was one kind of edge named for all?
 } Rules;
 
 // The index rules->count stands for no rule.

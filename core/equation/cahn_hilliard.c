@@ -7,6 +7,40 @@
 #include "core/problem/nonlinear.h"
 #include "core/formula/derivative.h"
 #include "core/mesh/corners.h"
+#include "core/equation/equations.h"
+#include "core/equation/reports.h"
+
+#include <limits.h>
+
+typedef struct {
+    Formula initial, energy, mobility;
+    double dt;
+    int steps, seed, frames;
+} Given;
+
+static const Parameter PARAMETERS[] = {
+    {"initial", IS_FORMULA, GIVEN(initial), .example = "\"0.63 + 0.05*noise()\"",
+     .variables = OF_PLACE | 1 << VARIABLE_NOISE},
+    {"dt", IS_POSITIVE, GIVEN(dt), .example = "1e-6"},
+    {"steps", IS_WHOLE, GIVEN(steps), .example = "100", .least = 1, MAX_TIME_STEPS},
+    {"energy", IS_FORMULA, GIVEN(energy),
+     .fallback = "600*(c*log(c) + (1 - c)*log(1 - c) + 3*c*(1 - c))", .variables = 1 << VARIABLE_U},
+    {"mobility", IS_FORMULA, GIVEN(mobility), .fallback = "1", .variables = 1 << VARIABLE_U},
+    {"seed", IS_WHOLE, GIVEN(seed), .fallback = "0", 0, INT_MAX},
+    {"frames", IS_WHOLE, GIVEN(frames), .least = 1, MAX_TIME_STEPS},
+    {0},
+};
+
+static const double NEWTON_TOLERANCE = 1e-7;
+
+static bool settle(Problem *problem, Fault *fault) {
+    const Given *given = problem->parameters;
+    const Node *mobility = &problem->graph->nodes[given->mobility.term];
+    problem->time_steps = given->steps;
+    return mobility->op != OP_CONSTANT || (mobility->value > 0 && isfinite(mobility->value)) ||
+           FAIL(fault, FAULT_INVALID, given->mobility.place,
+                "\"mobility\" should be above 0, not %g.", mobility->value);
+}
 
 // Ψ itself is there because its logarithms tell when c has left its range.
 enum {
@@ -20,18 +54,19 @@ enum {
 };
 
 typedef struct {
-    System system;
-    Newton newton;
+    const Given *given;
+    System *system;
+    const Couplings *bending; // if the mobility varies; a constant one is a factor on that term
     Program *program;
     double dt; // of the present step
     StepFigures figures;
     double growth; // the fastest rate at which a ripple grows anywhere: βΨ″²/4, where Ψ″ < 0
 } Mixture;
 
-typedef double Coefficients[COEFFICIENTS * MAX_PATCH_POINTS];
+typedef double Coefficients[COEFFICIENTS * MAX_POINTS];
 
-static bool find_coefficients(const Mixture *m, const Patch *p, Coefficients k, Fault *fault) {
-    if (!run_on_patch(m->program, p, k, fault))
+static bool find_coefficients(const Mixture *m, Integrand *p, Coefficients k, Fault *fault) {
+    if (!run_at_points(m->program, p, k, fault))
         return FAIL(fault, FAULT_NOT_FINITE, "/equation/initial",
                     "The energy or the mobility is not defined for c = %g, near (%g, %g). With the "
                     "logarithmic energy, keep c between 0 and 1.",
@@ -44,54 +79,41 @@ static bool find_coefficients(const Mixture *m, const Patch *p, Coefficients k, 
     return true;
 }
 
-// weight(c) · u_trial · v_test, where k[0] and k[count] are the weight and its derivative.
-static void add_weighted(Patch *p, int q, int test, int trial, double factor, const double *k) {
-    add_linear(p, q, test, trial, factor * k[q]);
-    add_slope(p, q, test, VALUE, factor * k[p->count + q] * p->u[trial][q]);
+// (β′ D²c ∇c, ∇v) at a point. β′ and β″ are `count` apart.
+static void add_drift(Integrand *p, int q, const double *slope) {
+    for (int i = 0; i < 2; i++)
+        for (int j = 0; j < 2; j++) {
+            int ij = curvature_along(i, j);
+            add_bilinear(p, q, slope_along(i), ij, slope_along(j), slope[q]);
+            add_slope(p, q, slope_along(i), VALUE,
+                      slope[p->count + q] * p->u[ij][q] * p->u[slope_along(j)][q]);
+        }
 }
 
-static bool cell_terms(const void *context, Patch *p, Fault *fault) {
+// On an edge only A_β has terms.
+static bool mixture_terms(void *context, Integrand *p, Fault *fault) {
     const Mixture *m = context;
     Coefficients k;
     if (!find_coefficients(m, p, k, fault))
         return false;
-    const double *mobility = k + MOBILITY * p->count, *slope = k + MOBILITY_SLOPE * p->count;
-    for (int q = 0; q < p->count; q++) {
+    int n = p->count;
+    if (m->bending)
+        add_couplings(p, m->bending, FIRST, 1, k + MOBILITY * n, k + MOBILITY_SLOPE * n);
+    for (int q = 0; q < n && !p->on_edge; q++) {
         add_linear(p, q, VALUE, VALUE, 1 / m->dt);
         add_flux(p, q, VALUE, -p->before[VALUE][q] / m->dt);
-        for (int i = 0; i < 2; i++) {
-            add_weighted(p, q, slope_along(i), slope_along(i), 1, k + DIFFUSION * p->count);
-            for (int j = 0; j < 2 && m->system.on_edge; j++) {
-                int ij = curvature_along(i, j);
-                add_weighted(p, q, ij, ij, 1, mobility);
-                add_weighted(p, q, slope_along(i), ij, p->u[slope_along(j)][q], slope);
-                add_slope(p, q, slope_along(i), slope_along(j), slope[q] * p->u[ij][q]);
-            }
+        for (int along = DX; along <= DY; along++) {
+            add_linear(p, q, along, along, k[DIFFUSION * n + q]);
+            add_slope(p, q, along, VALUE, k[DIFFUSION_SLOPE * n + q] * p->u[along][q]);
         }
-    }
-    return true;
-}
-
-// Only for a mobility that varies; a constant one is a factor on the plate's form.
-static bool edge_terms(const void *context, Patch *p, Fault *fault) {
-    Coefficients k;
-    if (!find_coefficients(context, p, k, fault))
-        return false;
-    Point n = p->normal;
-    const double across[3] = {n.x * n.x, 2 * n.x * n.y, n.y * n.y},
-                 *mobility = k + MOBILITY * p->count;
-    for (int q = 0; q < p->count; q++) {
-        add_weighted(p, q, JUMP, JUMP, p->penalty, mobility);
-        for (int i = 0; i < 3; i++) {
-            add_weighted(p, q, JUMP, DXX + i, -across[i], mobility);
-            add_weighted(p, q, DXX + i, JUMP, -across[i], mobility);
-        }
+        if (m->bending)
+            add_drift(p, q, k + MOBILITY_SLOPE * n);
     }
     return true;
 }
 
 // ∫c and ∫ Ψ(c) + ½|∇c|²
-static bool add_integrals(void *context, const Patch *p, Fault *fault) {
+static bool add_integrals(void *context, Integrand *p, Fault *fault) {
     Mixture *m = context;
     Coefficients k;
     if (!find_coefficients(m, p, k, fault))
@@ -110,38 +132,38 @@ static bool add_integrals(void *context, const Patch *p, Fault *fault) {
 
 static bool measure(Mixture *m, double time, const double *state, Fault *fault) {
     m->figures = (StepFigures){.time = time};
-    return system_visit(m->newton.assembler, state, add_integrals, m, fault);
+    return system_visit(m->system, state, 1, add_integrals, m, fault);
 }
 
 static void pose_step(void *context, double from, double to, const double *solved) {
     Mixture *m = context;
     if (fabs(to - from - m->dt) > 0.01 * m->dt)
-        newton_forget(&m->newton);
+        newton_forget(&m->system->newton);
     m->dt = to - from;
-    m->system.before = solved;
+    m->system->before = solved;
 }
 
 // The projection of rough data overshoots, and may leave the energy's range.
 static bool start(Run *run, const Level *level, Mixture *m, double *state) {
-    Formula initial = run->problem.parameters.initial;
-    if (!project(run, level, initial, false, state))
+    Formula initial = m->given->initial;
+    if (!project(run, level, initial, m->given->seed, false, state))
         return false;
     if (measure(m, 0, state, run->fault))
         return true;
     warn(&run->result->warnings, "initial_smoothed",
          "The projection of \"initial\" leaves the range of the energy, so its local means were "
          "taken.");
-    return project(run, level, initial, true, state) && measure(m, 0, state, run->fault);
+    return project(run, level, initial, m->given->seed, true, state) && measure(m, 0, state, run->fault);
 }
 
 static bool take_steps(Run *run, Level *level, Mixture *m, Continuation *path, double *state) {
-    const Parameters *given = &run->problem.parameters;
+    const Given *given = run->problem.parameters;
     Warnings *warnings = &run->result->warnings;
     for (int step = 1; step <= given->steps; step++) {
         int earlier = path->steps;
         double energy = m->figures.energy;
-        bool ok = newton_continue(&m->newton, path, step * given->dt, state, run->fault);
-        m->system.before = NULL;
+        bool ok = newton_continue(&m->system->newton, path, step * given->dt, state, run->fault);
+        m->system->before = NULL;
         if (!ok)
             return advise(run->fault, "/equation/dt",
                           "That was in step %d, even with dt/1000. Take a smaller dt, or a mesh "
@@ -165,7 +187,7 @@ static bool take_steps(Run *run, Level *level, Mixture *m, Continuation *path, d
                  "The energy rose in step %d, which that of the true solution never does. Take a "
                  "smaller dt or a finer mesh.",
                  step);
-        if (!record_step(run, level, &m->newton, m->figures, state))
+        if (!record_step(run, level, m->system, m->figures, state))
             return false;
     }
     return true;
@@ -187,7 +209,7 @@ static bool check_corners(const Mesh *mesh, Warnings *warnings, Fault *fault) {
     return !pool_exhausted(&scratch, fault);
 }
 
-static Program *compile_coefficients(Pool *pool, const Parameters *given, Fault *fault) {
+static Program *compile_coefficients(Pool *pool, const Given *given, Fault *fault) {
     Graph *g = given->energy.graph;
     Term terms[COEFFICIENTS] = {[ENERGY] = given->energy.term, [MOBILITY] = given->mobility.term};
     terms[DIFFUSION] = product(g, terms[MOBILITY],
@@ -200,26 +222,29 @@ static Program *compile_coefficients(Pool *pool, const Parameters *given, Fault 
 
 static bool solve(Run *run, Level *level) {
     SCOPED Pool scratch = {0};
-    const Parameters *given = &run->problem.parameters;
+    const Given *given = run->problem.parameters;
     const Node mobility = run->problem.graph->nodes[given->mobility.term];
-    bool uniform = mobility.op == OP_CONSTANT;
-    Mixture m = {{level->form,
-                  1,
-                  {uniform ? mobility.value : 0},
-                  cell_terms,
-                  uniform ? NULL : edge_terms,
-                  &m,
-                  .first_order = uniform},
-                 .program = compile_coefficients(&scratch, given, run->fault)};
+    Mixture m = {given, .program = compile_coefficients(&scratch, given, run->fault)};
+    TermList terms = single_term((FormTerm){.on_cell = mixture_terms, mixture_terms, &m, .order = 2});
+    if (mobility.op == OP_CONSTANT)
+        terms = (TermList){.count = 2,
+                           .items = {bending_times(level, mobility.value, FIRST),
+                                     {.on_cell = mixture_terms, .context = &m, .order = 1}}};
+    else
+        m.bending = bending_of(level->form)->couplings;
     double *state = NEW(&scratch, double, level->space->dof_count);
     Continuation path = {pose_step, &m, .stride = given->dt, .least_stride = given->dt / 1024,
                          .trend = NEW(&scratch, double, level->space->dof_count)};
-    return m.program && check_corners(level->mesh, &run->result->warnings, run->fault) &&
-           newton_create(&scratch, &m.system, newton_tolerance(&run->problem, 1e-7), &m.newton,
-                         run->fault) &&
-           start(run, level, &m, state) && begin_steps(run, level, given->steps, state) &&
+    m.system = level_system(&scratch, run, level, &terms, false, NEWTON_TOLERANCE);
+    return m.program && m.system && check_corners(level->mesh, &run->result->warnings, run->fault) &&
+           start(run, level, &m, state) &&
+           begin_steps(run, level, given->steps, given->frames, state) &&
            take_steps(run, level, &m, &path, state);
 }
 
-const Equation CAHN_HILLIARD = {"cahn-hilliard", .has_inertia = true, .solve_system = solve,
-                                .support = GUIDED, .field = FIELD_SCALAR};
+const Equation CAHN_HILLIARD = {
+    "cahn-hilliard", PARAMETERS, sizeof(Given),
+    .variables = {"c", [VARIABLE_NOISE - VARIABLE_U] = "noise"},
+    .takes = TAKES_EXACT, .support = GUIDED, .field = FIELD_SCALAR, .has_inertia = true, .settle = settle,
+    .primal = &(const Procedure){solve, .report = report_mesh},
+};

@@ -6,8 +6,79 @@
 // split: CΔu/ε is implicit and the rest explicit, so each scale has one definite matrix.
 #include "core/base/vector.h"
 #include "core/problem/nonlinear.h"
+#include "core/equation/equations.h"
+#include "core/equation/reports.h"
 
 static const double STABILIZER = 1; // C: half of the greatest W″ on [0, 1]
+
+static const double NEWTON_TOLERANCE = 1e-7;
+
+typedef struct {
+    Picture picture, mask;
+    Epsilons epsilons;
+    double fidelity, dt;
+    int steps; // for each ε
+    Formula initial;
+} Given;
+
+static const char A_FILE[] = "the output of base64 -w0 image.png";
+
+static const Parameter PARAMETERS[] = {
+    {"image_base64", IS_IMAGE, GIVEN(picture), .example = A_FILE},
+    {"mask_base64", IS_MASK, GIVEN(mask), .example = A_FILE},
+    {"epsilons", IS_FALLING, .offset = GIVEN(epsilons)},
+    {"fidelity", IS_POSITIVE, GIVEN(fidelity), .fallback = "1"},
+    {"dt", IS_POSITIVE, .offset = GIVEN(dt)},
+    {"steps", IS_WHOLE, GIVEN(steps), .fallback = "40", 1, MAX_TIME_STEPS},
+    {"initial", IS_FORMULA, GIVEN(initial), .variables = OF_PLACE},
+    {0},
+};
+
+static bool apply_mask(Image *image, const Image *mask, Fault *fault) {
+    if (mask->width != image->width || mask->height != image->height)
+        return FAIL(fault, FAULT_INVALID, "/equation/mask_base64",
+                    "The mask has %d × %d pixels, but the image has %d × %d. Make them the same size.",
+                    mask->width, mask->height, image->width, image->height);
+    image->damaged = mask->damaged;
+    return memchr(mask->damaged, false, (size_t)mask->width * mask->height) ||
+           FAIL(fault, FAULT_INVALID, "/equation/mask_base64",
+                "The mask is white all over, so nothing is left to paint from. It should be white "
+                "only where the image is damaged.");
+}
+
+// Squares of 2 × 2 pixels at degree 2 have an unknown for each pixel.
+static void choose_mesh(const Image *image, Problem *problem) {
+    MeshOptions *mesh = &problem->mesh;
+    if (problem->asked_degree == UNSET)
+        problem->asked_degree = 2;
+    if ((int)mesh->shape == UNSET)
+        mesh->shape = RECTANGLE;
+    if (!sets_fineness(mesh)) {
+        mesh->cells[0] = (image->width + 1) / 2;
+        mesh->cells[1] = (image->height + 1) / 2;
+    }
+}
+
+// The first ε spans the widest gap, and a gap of width g takes a time of about g³ to close.
+static bool settle(Problem *problem, Fault *fault) {
+    Given *given = problem->parameters;
+    Image *image = &given->picture.image;
+    double gap;
+    if (!apply_mask(image, &given->mask.image, fault) || !image_gap(image, &gap, fault))
+        return false;
+    if (given->epsilons.count == 0)
+        given->epsilons = (Epsilons){{greater(2, round(gap / 2)), 1}, 2};
+    if (given->dt == 0)
+        given->dt = greater(10, round(pow(gap, 3) / 10));
+    problem->time_steps = given->steps;
+    problem->domain = (Domain){
+        DOMAIN_LATTICE, .lattice = {"rectangle", {{0, 0}, {image->width, image->height}}, {1, 1}}};
+    choose_mesh(image, problem);
+    int most = MAX_TIME_STEPS / given->epsilons.count;
+    return given->steps <= most ||
+           FAIL(fault, FAULT_INVALID, "/equation/steps",
+                "\"steps\" should be a whole number from 1 to %d, not %d.", most, given->steps);
+}
 
 typedef struct {
     const Image *image;
@@ -20,7 +91,7 @@ static double tone_at(const Canvas *c, int pixel) {
     return brightness(c->image->colour[pixel]) > c->tones.threshold;
 }
 
-static bool start_terms(const void *context, Patch *p, Fault *fault) {
+static bool start_terms(void *context, Integrand *p, Fault *fault) {
     const Canvas *c = context;
     for (int q = 0; q < p->count; q++) {
         int pixel = pixel_at(c->image, p->at[q]);
@@ -30,7 +101,7 @@ static bool start_terms(const void *context, Patch *p, Fault *fault) {
 }
 
 // W is continued beyond [0, 1] as a parabola, so that the splitting is stable for any u.
-static bool cell_terms(const void *context, Patch *p, Fault *fault) {
+static bool cell_terms(void *context, Integrand *p, Fault *fault) {
     const Canvas *c = context;
     for (int q = 0; q < p->count; q++) {
         int pixel = pixel_at(c->image, p->at[q]);
@@ -47,7 +118,7 @@ static bool cell_terms(const void *context, Patch *p, Fault *fault) {
 }
 
 // ∫u and ∫ W(u)/ε + ½ε|∇u|²
-static bool add_integrals(void *context, const Patch *p, Fault *fault) {
+static bool add_integrals(void *context, Integrand *p, Fault *fault) {
     Canvas *c = context;
     for (int q = 0; q < p->count; q++) {
         double u = p->u[VALUE][q], well = u < 0 ? u : u > 1 ? u - 1 : u * (1 - u);
@@ -99,37 +170,42 @@ static bool restore(Run *run, const Level *level, const Canvas *c, const double 
 
 static bool solve(Run *run, Level *level) {
     SCOPED Pool scratch = {0};
-    const Parameters *given = &run->problem.parameters;
+    const Given *given = run->problem.parameters;
     int size = level->space->dof_count;
     double *state = NEW(&scratch, double, size), *before = NEW(&scratch, double, size);
-    Canvas c = {&given->image, image_tones(&given->image), .fidelity = given->fidelity,
+    const Image *image = &given->picture.image;
+    Canvas c = {image, image_tones(image), .fidelity = given->fidelity,
                 .dt = given->dt};
-    System system = {level->form,           1,
-                     .on_cell = cell_terms, .context = &c,
-                     .first_order = true,   .linear = true,
-                     .before = before};
-    Newton newton;
-    if (!newton_create(&scratch, &system, newton_tolerance(&run->problem, 1e-7), &newton,
-                       run->fault) ||
-        !(given->initial.graph ? project(run, level, given->initial, false, state)
+    const TermList terms = {.count = 2,
+                            .items = {bending_times(level, 1, FIRST),
+                                      {.on_cell = cell_terms, .context = &c, .order = 1}}};
+    System *system = level_system(&scratch, run, level, &terms, true, NEWTON_TOLERANCE);
+    if (!system ||
+        !(given->initial.graph ? project(run, level, given->initial, 0, false, state)
                                : project_terms(level, start_terms, &c, true, state, run->fault)) ||
-        !begin_steps(run, level, given->epsilon_count * given->steps, state))
+        !begin_steps(run, level, given->epsilons.count * given->steps, UNSET, state))
         return false;
-    for (int step = 0; step < given->epsilon_count * given->steps; step++) {
+    system->before = before;
+    for (int step = 0; step < given->epsilons.count * given->steps; step++) {
         if (step % given->steps == 0)
-            newton_forget(&newton);
-        run->result->epsilon = system.bending[0] = c.epsilon = given->epsilons[step / given->steps];
+            newton_forget(&system->newton);
+        run->result->epsilon = c.epsilon = given->epsilons.of[step / given->steps];
+        system->form->terms.items[0].factor = c.epsilon;
         c.figures = (StepFigures){(step + 1) * c.dt, .parts = 1};
         vector_copy(size, state, before);
-        if (!newton_solve(&newton, state, run->fault))
+        if (!newton_solve(&system->newton, state, run->fault))
             return advise(run->fault, "/equation",
                           "Leave epsilons, fidelity and dt to their defaults.");
-        if (!system_visit(newton.assembler, state, add_integrals, &c, run->fault) ||
-            !record_step(run, level, &newton, c.figures, state))
+        if (!system_visit(system, state, 1, add_integrals, &c, run->fault) ||
+            !record_step(run, level, system, c.figures, state))
             return false;
     }
     return restore(run, level, &c, state);
 }
 
-const Equation INPAINTING = {"inpainting", .has_inertia = true, .solve_system = solve,
-                             .support = GUIDED, .field = FIELD_SCALAR};
+const Equation INPAINTING = {
+    "inpainting", PARAMETERS, sizeof(Given),
+    .takes = TAKES_EXACT, .support = GUIDED, .field = FIELD_SCALAR, .has_inertia = true,
+    .brings_domain = true, .settle = settle,
+    .primal = &(const Procedure){solve, .report = report_mesh},
+};

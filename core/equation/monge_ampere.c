@@ -7,25 +7,56 @@
 #include "core/base/vector.h"
 #include "core/problem/nonlinear.h"
 #include "core/formula/derivative.h"
+#include "core/equation/equations.h"
+#include "core/equation/reports.h"
+
+typedef struct {
+    Epsilons epsilons;
+    Formula g;
+} Given;
+
+static const Parameter PARAMETERS[] = {
+    {"epsilon", IS_FALLING, GIVEN(epsilons), .example = "0.001"},
+    {"g", IS_FORMULA, GIVEN(g), .variables = OF_PLACE},
+    {0},
+};
+
+static const double NEWTON_TOLERANCE = 1e-11;
+
+static bool settle(Problem *problem, Fault *fault) {
+    Given *given = problem->parameters;
+    if (!given->g.graph)
+        given->g = problem->exact.graph ? problem->exact : zero_formula(problem, "/equation/g");
+    return problem->loading.f.graph || problem->exact.graph || refuse_missing("/f", "1", fault);
+}
+
+static void derive_load(Problem *problem) {
+    Graph *g = problem->graph;
+    Term u = problem->exact.term;
+    Term determinant = difference(g, product(g, partial(g, u, 2, 0), partial(g, u, 0, 2)),
+                                  power(g, partial(g, u, 1, 1), 2));
+    problem->loading.f = (Formula){g, determinant, problem->exact.place};
+}
 
 typedef struct {
     Run *run;
+    const Given *given;
     const Level *level;
-    System system;
-    Newton newton;
+    System *system;
+    double *epsilon; // the factor on the plate's form
     Program *f; // with its derivatives by u, ux and uy
     const Smooth *g;
-    double first_epsilon; // the present one is the system's factor on the plate's form
+    double first_epsilon;
     double *kept;         // the state at the last ε that was asked for and reached
     bool flat;            // leave out all but εΔ²u, for a start
 } Regularized;
 
-static bool cell_terms(const void *context, Patch *p, Fault *fault) {
+static bool cell_terms(void *context, Integrand *p, Fault *fault) {
     const Regularized *s = context;
-    double f[4 * MAX_PATCH_POINTS];
+    double f[4 * MAX_POINTS];
     if (s->flat)
         return true;
-    if (!run_on_patch(s->f, p, f, fault))
+    if (!run_at_points(s->f, p, f, fault))
         return false;
     for (int q = 0; q < p->count; q++) {
         add_bilinear(p, q, VALUE, DXX, DYY, -1);
@@ -37,7 +68,7 @@ static bool cell_terms(const void *context, Patch *p, Fault *fault) {
     return true;
 }
 
-static bool edge_terms(const void *context, Patch *p, Fault *fault) {
+static bool edge_terms(void *context, Integrand *p, Fault *fault) {
     const Regularized *s = context;
     Point t = turned(p->normal);
     const double along[3] = {t.x * t.x, 2 * t.x * t.y, t.y * t.y}; // u_tt from u_xx, u_xy, u_yy
@@ -46,7 +77,7 @@ static bool edge_terms(const void *context, Patch *p, Fault *fault) {
         if (p->on_boundary && !smooth_at(s->g, 2, p->at[q], g, fault))
             return false;
         if (p->on_boundary)
-            add_flux(p, q, JUMP, s->system.bending[0] * vector_dot(3, along, g));
+            add_flux(p, q, JUMP, *s->epsilon * vector_dot(3, along, g));
         for (int i = 0; i < 3 && !p->on_boundary && !s->flat; i++)
             add_bilinear(p, q, VALUE, DXX + i, JUMP, along[i]);
     }
@@ -56,8 +87,8 @@ static bool edge_terms(const void *context, Patch *p, Fault *fault) {
 // The parameter is the number of decades below the first ε.
 static void pose_epsilon(void *context, double from, double to, const double *solved) {
     Regularized *s = context;
-    s->run->result->epsilon = s->system.bending[0] = s->first_epsilon * pow(10, -to);
-    newton_forget(&s->newton);
+    s->run->result->epsilon = *s->epsilon = s->first_epsilon * pow(10, -to);
+    newton_forget(&s->system->newton);
     show_state(s->run, s->level, solved);
 }
 
@@ -70,10 +101,10 @@ typedef struct {
     Point where;
 } Inspection;
 
-static bool add_integrals(void *context, const Patch *p, Fault *fault) {
+static bool add_integrals(void *context, Integrand *p, Fault *fault) {
     Inspection *survey = context;
-    double f[4 * MAX_PATCH_POINTS];
-    if (!run_on_patch(survey->problem->f, p, f, fault))
+    double f[4 * MAX_POINTS];
+    if (!run_at_points(survey->problem->f, p, f, fault))
         return false;
     for (int q = 0; q < p->count; q++) {
         survey->area += p->weight[q];
@@ -92,7 +123,7 @@ static bool is_deeper(const Mesh *mesh, Point point, double depth) {
 }
 
 // A cell counts as convex unless its mean Hessian's lesser eigenvalue is clearly below zero.
-static bool check_cell(void *context, const Patch *p, Fault *fault) {
+static bool check_cell(void *context, Integrand *p, Fault *fault) {
     Inspection *survey = context;
     const Mesh *mesh = survey->problem->level->mesh;
     double area = vector_sum(p->count, p->weight), h[3];
@@ -114,11 +145,11 @@ static bool check_cell(void *context, const Patch *p, Fault *fault) {
 static bool check_convexity(Regularized *s, const double *state) {
     Run *run = s->run;
     Inspection survey = {.problem = s};
-    if (!system_visit(s->newton.assembler, state, add_integrals, &survey, run->fault))
+    if (!system_visit(s->system, state, 2, add_integrals, &survey, run->fault))
         return false;
     survey.layer =
         survey.laplacian > 0 ? 5 * sqrt(run->result->epsilon * survey.area / survey.laplacian) : 0;
-    if (!system_visit(s->newton.assembler, state, check_cell, &survey, run->fault))
+    if (!system_visit(s->system, state, 2, check_cell, &survey, run->fault))
         return false;
     double share = lesser(1, survey.convex_area / survey.area);
     run->result->convexity = (Convexity){!survey.concave_inside && share >= 0.5, share};
@@ -140,9 +171,9 @@ static bool start(Regularized *s, double *state) {
     const Space *space = s->level->space;
     Inspection survey = {.problem = s};
     s->flat = true;
-    s->system.bending[0] = 1;
-    if (!newton_solve(&s->newton, state, s->run->fault) ||
-        !system_visit(s->newton.assembler, state, add_integrals, &survey, s->run->fault))
+    *s->epsilon = 1;
+    if (!newton_solve(&s->system->newton, state, s->run->fault) ||
+        !system_visit(s->system, state, 2, add_integrals, &survey, s->run->fault))
         return false;
     double low = state[0], high = state[0];
     for (int i = 0; i < space->dof_count; i++) {
@@ -151,7 +182,7 @@ static bool start(Regularized *s, double *state) {
     }
     s->flat = false;
     s->first_epsilon = greater(high - low + sqrt(survey.load * survey.area),
-                               10 * s->run->problem.parameters.epsilons[0]);
+                               10 * s->given->epsilons.of[0]);
     return true;
 }
 
@@ -159,7 +190,7 @@ static bool record_stage(Regularized *s, Level *level, const double *state) {
     Run *run = s->run;
     Stage *stage = &run->result->stages[run->result->stage_count++];
     *stage = (Stage){run->result->epsilon, .error = {.l2 = NAN}};
-    return keep_solution(run, level, &s->newton, state) &&
+    return keep_solution(run, level, s->system, state) &&
            (!run->problem.exact.graph || true_errors(level->form, level->nets, run->problem.exact,
                                                      false, &stage->error, run->fault));
 }
@@ -167,10 +198,10 @@ static bool record_stage(Regularized *s, Level *level, const double *state) {
 // If one of several ε fails, those before it are still an answer.
 static bool lower_epsilon(Regularized *s, Level *level, Continuation *path, double *state) {
     Run *run = s->run;
-    const Parameters *given = &run->problem.parameters;
-    for (int i = 0; i < given->epsilon_count; i++) {
+    const Epsilons *epsilons = &s->given->epsilons;
+    for (int i = 0; i < epsilons->count; i++) {
         path->stride = lesser(path->stride, 2);
-        if (!newton_continue(&s->newton, path, log10(s->first_epsilon / given->epsilons[i]), state,
+        if (!newton_continue(&s->system->newton, path, log10(s->first_epsilon / epsilons->of[i]), state,
                              run->fault)) {
             if (i == 0 || run->fault->kind != FAULT_NOT_CONVERGED)
                 return advise(run->fault, "/equation/epsilon",
@@ -179,13 +210,13 @@ static bool lower_epsilon(Regularized *s, Level *level, Continuation *path, doub
                               s->first_epsilon * pow(10, -path->at));
             warn(&run->result->warnings, "continuation_stopped",
                  "This is the solution for epsilon = %g. On the way to %g: %s",
-                 given->epsilons[i - 1], given->epsilons[i], run->fault->detail);
+                 epsilons->of[i - 1], epsilons->of[i], run->fault->detail);
             return true;
         }
-        run->result->epsilon = given->epsilons[i];
+        run->result->epsilon = epsilons->of[i];
         if (!record_stage(s, level, state))
             return false;
-        vector_copy(state_size(&s->system), state, s->kept);
+        vector_copy(state_size(s->system), state, s->kept);
     }
     return true;
 }
@@ -193,34 +224,41 @@ static bool lower_epsilon(Regularized *s, Level *level, Continuation *path, doub
 static bool solve(Run *run, Level *level) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = level->mesh;
-    Formula f = run->problem.loading.f, g = run->problem.parameters.data;
+    const Given *given = run->problem.parameters;
+    Formula f = run->problem.loading.f, g = given->g;
     for (const Edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++)
         if (edge_curvature(mesh, edge) != 0)
             return FAIL(run->fault, FAULT_UNSUPPORTED, "/domain",
                         "Monge–Ampère needs straight edges. Give the domain as a polygon.");
-    const Term terms[] = {f.term, derivative(f.graph, f.term, VARIABLE_U),
+    const Term outputs[] = {f.term, derivative(f.graph, f.term, VARIABLE_U),
                           derivative(f.graph, f.term, VARIABLE_UX),
                           derivative(f.graph, f.term, VARIABLE_UY)};
     int size = level->space->dof_count;
-    Regularized s = {run,
-                     level,
-                     {level->form, 1, .on_cell = cell_terms, edge_terms, &s},
-                     .f = program_compile(&scratch, f, terms, COUNT_OF(terms), run->fault),
+    Regularized s = {run, given, level,
+                     .f = program_compile(&scratch, f, outputs, COUNT_OF(outputs), run->fault),
                      .g = smooth_create(&scratch, g, run->fault),
                      .kept = NEW(&scratch, double, size)};
     double *state = NEW(&scratch, double, size);
     Continuation path = {pose_epsilon, &s, .stride = 1, .least_stride = 0.01,
                          .trend = NEW(&scratch, double, size)};
     run->result->stage_count = 0;
-    if (!s.f || !s.g || pool_exhausted(&scratch, run->fault) ||
-        !impose_data(run, level, g, state, NULL) ||
-        !newton_create(&scratch, &s.system, newton_tolerance(&run->problem, 1e-11), &s.newton,
-                       run->fault) ||
+    const TermList terms = {.count = 2,
+                            .items = {bending_times(level, 1, FIRST),
+                                      {.on_cell = cell_terms, edge_terms, &s, .order = 2}}};
+    s.system = level_system(&scratch, run, level, &terms, false, NEWTON_TOLERANCE);
+    if (!s.f || !s.g || !s.system || pool_exhausted(&scratch, run->fault))
+        return false;
+    s.epsilon = &s.system->form->terms.items[0].factor;
+    if (!impose_data(run, level, g, state, NULL) ||
         !start(&s, state) || !lower_epsilon(&s, level, &path, state))
         return false;
     run->result->epsilon = run->result->stages[run->result->stage_count - 1].epsilon;
     return check_convexity(&s, s.kept);
 }
 
-const Equation MONGE_AMPERE = {"monge-ampere", .solve_system = solve, .support = SIMPLY_SUPPORTED,
-                               .field = FIELD_SCALAR};
+const Equation MONGE_AMPERE = {
+    "monge-ampere", PARAMETERS, sizeof(Given), .variables = {"u", "ux", "uy"},
+    .takes = TAKES_SOURCE | TAKES_EXACT,
+    .support = SIMPLY_SUPPORTED, .field = FIELD_SCALAR, .settle = settle, .derive_load = derive_load,
+    .primal = &(const Procedure){solve, .report = report_mesh},
+};

@@ -5,87 +5,93 @@
 //
 // At γ = 0 only the first term is left, and with it the condition on the slope goes.
 #include "core/problem/nonlinear.h"
+#include "core/equation/equations.h"
+#include "core/equation/reports.h"
+#include "core/form/strong.h"
 
-// σ_ij = Σ C_ijkl ∂ₗu_k, and the four indices are the bits of `index`.
 typedef struct {
-    int i, j, k, l;
-    double value;
-} Modulus;
+    Lame lame;
+    double gamma;
+} Given;
 
-static Modulus modulus(Lame lame, int index) {
-    int i = index & 1, j = index >> 1 & 1, k = index >> 2 & 1, l = index >> 3;
-    return (Modulus){i, j, k, l,
-                     lame.lambda * (i == j && k == l) +
-                         lame.mu * ((i == k && j == l) + (i == l && j == k))};
+static const Parameter PARAMETERS[] = {
+    {"mu", IS_POSITIVE, GIVEN(lame.mu), .example = "1"},
+    {"lambda", IS_NUMBER, GIVEN(lame.lambda), .example = "2"},
+    {"gamma", IS_NUMBER, GIVEN(gamma), .example = "0.1", .most = 1e15, "a length, from 0 to 1e15"},
+    {0},
+};
+
+static const double NEWTON_TOLERANCE = 1e-11;
+
+static bool settle(Problem *problem, Fault *fault) {
+    Lame lame = ((const Given *)problem->parameters)->lame;
+    if (!(lame.lambda > -lame.mu && lame.lambda <= 1e6 * lame.mu))
+        return FAIL(fault, FAULT_INVALID, "/equation/lambda",
+                    "\"lambda\" should be above -mu, and at most a million times mu, not %.12g.",
+                    lame.lambda);
+    return problem->loading.f.graph || problem->exact.graph || refuse_missing("/f", "[1, 0]", fault);
 }
 
-static bool cell_terms(const void *context, Patch *p, Fault *fault) {
-    const Parameters *given = context;
-    for (int index = 0; index < 16; index++) {
-        Modulus c = modulus(given->lame, index);
-        int v = c.i * CHANNELS, u = c.k * CHANNELS;
-        for (int q = 0; q < p->count && c.value != 0; q++) {
-            add_linear(p, q, v + slope_along(c.j), u + slope_along(c.l), c.value);
+// C_ijkl (∂ₗu_k ∂ⱼv_i + γ² Σₘ ∂ₘ∂ₗu_k ∂ₘ∂ⱼv_i) for one pair of components, where σ_ij = C_ijkl ∂ₗu_k.
+static void couple_components(const Given *given, int i, int k, Couplings *table) {
+    int v = i * CHANNELS, u = k * CHANNELS;
+    for (int j = 0; j < 2; j++)
+        for (int l = 0; l < 2; l++) {
+            double c = given->lame.lambda * (i == j && k == l) +
+                       given->lame.mu * ((i == k && j == l) + (i == l && j == k));
+            table->of[v + slope_along(j)][u + slope_along(l)] += c;
             for (int m = 0; m < 2; m++)
-                add_linear(p, q, v + curvature_along(c.j, m), u + curvature_along(c.l, m),
-                           square(given->gamma) * c.value);
+                table->of[v + curvature_along(j, m)][u + curvature_along(l, m)] +=
+                    square(given->gamma) * c;
         }
-    }
-    return true;
 }
 
-static bool edge_terms(const void *context, Patch *p, Fault *fault) {
-    const Parameters *given = context;
-    for (int index = 0; index < 16; index++) {
-        Modulus c = modulus(given->lame, index);
-        int v = c.i * CHANNELS, u = c.k * CHANNELS;
-        double weight = square(given->gamma) * c.value * coordinate(p->normal, c.j);
-        for (int q = 0; q < p->count && weight != 0; q++) {
-            add_linear(p, q, v + JUMP, u + JUMP, weight * p->penalty * coordinate(p->normal, c.l));
-            for (int m = 0; m < 2; m++) {
-                add_linear(p, q, v + JUMP, u + curvature_along(c.l, m),
-                           -weight * coordinate(p->normal, m));
-                add_linear(p, q, u + curvature_along(c.l, m), v + JUMP,
-                           -weight * coordinate(p->normal, m));
-            }
-        }
-    }
-    return true;
+static TermList elastic_terms(const Given *given, Couplings *table) {
+    *table = (Couplings){0};
+    for (int i = 0; i < 2; i++)
+        for (int k = 0; k < 2; k++)
+            couple_components(given, i, k, table);
+    return (TermList){2, 1, .items = {{table, .factor = 1, .order = given->gamma > 0 ? 2 : 1}}};
+}
+
+static void derive_load(Problem *problem) {
+    Couplings table;
+    TermList terms = elastic_terms(problem->parameters, &table);
+    Graph *g = problem->graph;
+    const Term u[2] = {problem->exact.term, problem->second_exact.term};
+    problem->loading.f = (Formula){g, strong_formula(&terms, g, u, 0), "/exact"};
+    problem->second_f = (Formula){g, strong_formula(&terms, g, u, 1), "/exact"};
 }
 
 static bool solve(Run *run, Level *level) {
     SCOPED Pool scratch = {0};
     const Problem *problem = &run->problem;
-    const Parameters *given = &problem->parameters;
+    const Given *given = problem->parameters;
     int size = level->space->dof_count;
     double *state = NEW(&scratch, double, 2 * size), *load = NEW(&scratch, double, 2 * size);
-    // ∂ₙσ has mixed derivatives, so rectangles need the penalty of a plate with ν ≠ 0.
-    const Form *form = plate_form_create(
-        &scratch, level->space, (Material){.rigidity = 1, .nu = 0.5}, problem->penalty, run->fault);
-    const System system = {form,
-                           2,
-                           .on_cell = cell_terms,
-                           given->gamma > 0 ? edge_terms : NULL,
-                           given,
-                           .linear = true,
-                           .load = load};
-    Newton newton;
-    double width = sqrt(mesh_area(level->mesh) / level->mesh->cell_count) / problem->degree;
-    if (!form ||
-        !newton_create(&scratch, &system, newton_tolerance(problem, 1e-11), &newton, run->fault) ||
-        !assemble_load(run, level, problem->loading.f, load) ||
-        !assemble_load(run, level, given->second_load, load + size))
+    Couplings table;
+    TermList terms = elastic_terms(given, &table);
+    System *system = level_system(&scratch, run, level, &terms, true, NEWTON_TOLERANCE);
+    if (!system || !assemble_load(run, level, problem->loading.f, load) ||
+        !assemble_load(run, level, problem->second_f, load + size))
         return false;
+    system->load = load;
+    run->result->lame = given->lame;
+    double width = sqrt(mesh_area(level->mesh) / level->cells) / problem->degree;
     if (given->gamma > 0 && given->gamma < width / 2 && !problem->adapt.enabled)
         warn(&run->result->warnings, "layer_not_resolved",
              "The boundary layer is about gamma = %g wide, which is less than this mesh resolves. "
              "Strains at the boundary need a finer one.",
              given->gamma);
-    return (newton_solve(&newton, state, run->fault) ||
+    return (newton_solve(&system->newton, state, run->fault) ||
             advise(run->fault, "/equation",
                    "Take a more even mesh, or a smaller ratio of lambda to mu.")) &&
-           keep_solution(run, level, &newton, state);
+           keep_solution(run, level, system, state);
 }
 
-const Equation STRAIN_GRADIENT = {"strain-gradient", .solve_system = solve, .support = CLAMPED,
-                                  .field = FIELD_DISPLACEMENT};
+const Equation STRAIN_GRADIENT = {
+    "strain-gradient", PARAMETERS, sizeof(Given),
+    .takes = TAKES_LOAD | TAKES_EXACT | TAKES_DISK,
+    .support = CLAMPED, .field = FIELD_DISPLACEMENT, .settle = settle, .derive_load = derive_load,
+    .primal = &(const Procedure){solve, .report = report_plate},
+};

@@ -8,17 +8,40 @@
 #include "core/base/vector.h"
 #include "core/problem/nonlinear.h"
 #include "core/algebra/spectrum.h"
+#include "core/equation/equations.h"
+#include "core/equation/reports.h"
+#include "core/form/operators.h"
 
 enum { XI = FIRST, PSI = SECOND, MOST_ESCAPES = 5, MOST_DESCENTS = 40 };
+static const double NEWTON_TOLERANCE = 1e-10;
+
+typedef struct {
+    Formula psi; // on the boundary, with its slope
+    Formula initial;
+} Given;
+
+static const Parameter PARAMETERS[] = {
+    {"psi", IS_FORMULA, GIVEN(psi), .fallback = "0", .variables = OF_PLACE},
+    {"initial", IS_FORMULA, GIVEN(initial), .variables = OF_PLACE},
+    {0},
+};
+
+static bool settle(Problem *problem, Fault *fault) {
+    if (problem->loading.f.graph)
+        return true;
+    problem->loading.f = zero_formula(problem, "/f");
+    return !problem->exact.graph ||
+           refuse_missing("/f", "Δ²ξ − [ψ,ξ], since it cannot be derived without ψ", fault);
+}
 
 // The variation of factor · u_a u_b u_c
-static void add_cubic(Patch *p, int q, int a, int b, int c, double factor) {
+static void add_cubic(Integrand *p, int q, int a, int b, int c, double factor) {
     add_bilinear(p, q, a, b, c, factor);
     add_bilinear(p, q, b, c, a, factor);
     add_bilinear(p, q, c, a, b, factor);
 }
 
-static bool cell_terms(const void *nothing, Patch *p, Fault *fault) {
+static bool cell_terms(void *nothing, Integrand *p, Fault *fault) {
     for (int q = 0; q < p->count; q++) {
         add_cubic(p, q, PSI + DYY, XI + DX, XI + DX, 0.5);
         add_cubic(p, q, PSI + DXY, XI + DX, XI + DY, -1);
@@ -27,7 +50,7 @@ static bool cell_terms(const void *nothing, Patch *p, Fault *fault) {
     return true;
 }
 
-static bool edge_terms(const void *nothing, Patch *p, Fault *fault) {
+static bool edge_terms(void *nothing, Integrand *p, Fault *fault) {
     Point t = turned(p->normal);
     for (int q = 0; q < p->count && !p->on_boundary; q++)
         for (int i = 0; i < 2; i++)
@@ -40,8 +63,7 @@ static bool edge_terms(const void *nothing, Patch *p, Fault *fault) {
 typedef struct {
     Run *run;
     const Level *level;
-    System system;
-    Newton newton;
+    System *system;
     Operator plate, inverse; // A and A⁻¹, on one function's unknowns
     const Jacobian *jacobian;
     double *state, *load, *full_load;
@@ -59,13 +81,13 @@ static bool find_gradient(Plate *v, double *state, double *gradient) {
     const Space *space = v->level->space;
     int n = space->free_count;
     Fault *fault = v->run->fault;
-    if (!system_residual(v->newton.assembler, state, v->pair[0], fault))
+    if (!system_residual(v->system, state, v->pair[0], fault))
         return false;
     take_part(n, v->pair[0], 1, gradient);
     if (!operator_apply(v->inverse, gradient, gradient, fault))
         return false;
     vector_add(n, 2, gradient, state + space->dof_count);
-    if (!system_residual(v->newton.assembler, state, v->pair[0], fault))
+    if (!system_residual(v->system, state, v->pair[0], fault))
         return false;
     take_part(n, v->pair[0], 0, gradient);
     return true;
@@ -110,7 +132,7 @@ static bool descend(Plate *v) {
         if (!descend_along(v, direction, lesser(size, 10)))
             return false;
     }
-    newton_forget(&v->newton);
+    newton_forget(&v->system->newton);
     return find_gradient(v, v->state, gradient);
 }
 
@@ -121,8 +143,10 @@ static bool apply_softness(void *context, const double *x, double *y, Fault *fau
     double *xi = v->single[0], *psi = y;
     if (!operator_apply(v->inverse, x, xi, fault))
         return false;
-    for (int i = 0; i < 2 * n; i++)
-        v->pair[0][i] = i % 2 ? 0 : xi[i / 2];
+    for (int i = 0; i < n; i++) { // (ξ, 0)
+        v->pair[0][2 * i] = xi[i];
+        v->pair[0][2 * i + 1] = 0;
+    }
     sparse_multiply(v->jacobian->lower, v->pair[0], v->pair[1]);
     take_part(n, v->pair[1], 1, psi);
     if (!operator_apply(v->inverse, psi, psi, fault))
@@ -143,19 +167,21 @@ static bool find_weakest_mode(Plate *v, double *stiffness, double *mode) {
     Fault *fault = v->run->fault;
     Operator softness = {v->plate.size, apply_softness, v};
     double greatest = 0;
-    v->jacobian = system_jacobian(v->newton.assembler, v->state, fault);
+    v->jacobian = system_jacobian(v->system, v->state, fault);
+    const Lanczos roughly = {.count = 1, .tolerance = 0.01, .kept = 20};
+    const Lanczos closely = {.count = 1, .tolerance = 1e-8, .kept = 30};
+    const double clearly_stable = 0.2;
     bool ok = v->jacobian &&
-              greatest_eigenvalues(softness, v->plate, (Lanczos){1, 0.01, 20, 0}, &greatest, mode,
-                                   fault) &&
-              (greatest < 1.8 || greatest_eigenvalues(softness, v->plate, (Lanczos){1, 1e-8, 30, 0},
-                                                      &greatest, mode, fault));
+              greatest_eigenvalues(softness, v->plate, roughly, &greatest, mode, fault) &&
+              (2 - greatest > clearly_stable ||
+               greatest_eigenvalues(softness, v->plate, closely, &greatest, mode, fault));
     *stiffness = 2 - greatest;
     return ok;
 }
 
 // An unstable state is left along its weakest mode: to the side of "initial" or of the load, or
 // upward.
-static bool settle(Plate *v) {
+static bool find_stable_state(Plate *v) {
     int n = v->plate.size;
     double stiffness, *mode = v->single[1];
     for (int escapes = 0;; escapes++) {
@@ -173,7 +199,7 @@ static bool settle(Plate *v) {
         double push = vector_dot(n, mode, v->bias);
         vector_scale(n, (push != 0 ? push : vector_sum(n, mode)) < 0 ? -1 : 1, mode);
         if (!descend_along(v, mode, 1) || !descend(v) ||
-            !newton_solve(&v->newton, v->state, v->run->fault))
+            !newton_solve(&v->system->newton, v->state, v->run->fault))
             return advise(v->run->fault, "/equation/initial",
                           "The plate buckles. Take a finer mesh, or give \"initial\" near the "
                           "shape that you expect.");
@@ -192,21 +218,21 @@ static void pose_load(void *context, double from, double to, const double *solve
 // back.
 static bool find_equilibrium(Plate *v, Continuation *path) {
     Run *run = v->run;
-    Formula initial = run->problem.parameters.initial;
+    Formula initial = ((const Given *)run->problem.parameters)->initial;
     if (initial.graph) {
-        if (!project(run, v->level, initial, false, v->state) ||
+        if (!project(run, v->level, initial, 0, false, v->state) ||
             !operator_apply(v->plate, v->state, v->bias, run->fault))
             return false;
     } else {
         vector_copy(v->plate.size, v->full_load, v->bias);
         if (find_gradient(v, v->state, v->single[0]) &&
-            newton_continue(&v->newton, path, 1, v->state, run->fault))
+            newton_continue(&v->system->newton, path, 1, v->state, run->fault))
             return true;
         if (run->fault->kind != FAULT_NOT_CONVERGED)
             return false;
     }
     pose_load(v, path->at, 1, v->state);
-    return (descend(v) && newton_solve(&v->newton, v->state, run->fault)) ||
+    return (descend(v) && newton_solve(&v->system->newton, v->state, run->fault)) ||
            advise(run->fault, "/equation",
                   "Take a finer mesh or a smaller load, or give \"initial\" near the shape that "
                   "you expect.");
@@ -214,17 +240,20 @@ static bool find_equilibrium(Plate *v, Continuation *path) {
 
 static bool solve(Run *run, Level *level) {
     SCOPED Pool scratch = {0};
-    const Parameters *given = &run->problem.parameters;
+    const Given *given = run->problem.parameters;
     const Mesh *mesh = level->mesh;
     int n = level->space->free_count, size = level->space->dof_count;
     if (mesh->vertex_count - mesh->edge_count + mesh->cell_count != 1)
         return FAIL(run->fault, FAULT_UNSUPPORTED, "/domain",
                     "A stress function describes a plate of one piece without holes or inner "
                     "slits. Take such a domain, or the equation biharmonic.");
+    const TermList terms = {2, 3,
+                            .items = {bending_times(level, 1, XI), bending_times(level, -0.5, PSI),
+                                      {.on_cell = cell_terms, edge_terms, .order = 2}}};
     double *load = NEW(&scratch, double, 2 * size);
     Plate v = {run,
                level,
-               {level->form, 2, {1, -0.5}, cell_terms, edge_terms, .load = load},
+               level_system(&scratch, run, level, &terms, false, NEWTON_TOLERANCE),
                .load = load,
                .full_load = NEW(&scratch, double, size),
                .bias = NEW(&scratch, double, n),
@@ -235,16 +264,19 @@ static bool solve(Run *run, Level *level) {
                .single = {NEW(&scratch, double, n), NEW(&scratch, double, n)}};
     Continuation path = {pose_load, &v, .stride = 1, .least_stride = 1e-4,
                          .trend = NEW(&scratch, double, 2 * size)};
-    if (!v.plate.apply || !v.inverse.apply || pool_exhausted(&scratch, run->fault) ||
+    if (!v.system || !v.plate.apply || !v.inverse.apply || pool_exhausted(&scratch, run->fault) ||
         !assemble_load(run, level, run->problem.loading.f, v.full_load) ||
-        !impose_data(run, level, given->data, v.state + size, load + size) ||
-        !newton_create(&scratch, &v.system, newton_tolerance(&run->problem, 1e-10), &v.newton,
-                       run->fault))
+        !impose_data(run, level, given->psi, v.state + size, load + size))
         return false;
     vector_scale(size, -0.5, load + size);
-    return find_equilibrium(&v, &path) && settle(&v) &&
-           keep_solution(run, level, &v.newton, v.state);
+    v.system->load = load;
+    return find_equilibrium(&v, &path) && find_stable_state(&v) &&
+           keep_solution(run, level, v.system, v.state);
 }
 
-const Equation VON_KARMAN = {"von-karman", .solve_system = solve, .support = CLAMPED,
-                             .field = FIELD_WITH_STRESS_FUNCTION};
+const Equation VON_KARMAN = {
+    "von-karman", PARAMETERS, sizeof(Given),
+    .takes = TAKES_LOAD | TAKES_POINT_LOADS | TAKES_EXACT | TAKES_DISK,
+    .support = CLAMPED, .field = FIELD_WITH_STRESS_FUNCTION, .settle = settle,
+    .primal = &(const Procedure){solve, .report = report_plate},
+};

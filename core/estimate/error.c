@@ -40,7 +40,7 @@ static bool add_cell_squares(const Form *form, const double *nets, Program *exac
             squares->l2 += s.at.weight[q] * square(s.output[0][q] - shift - u.u);
             squares->h1 += s.at.weight[q] * dot(gradient, gradient);
             squares->energy +=
-                s.at.weight[q] * energy_density(form->material, tensor_minus(hessian, u.hessian));
+                s.at.weight[q] * energy_density(cell_material(form, s.at.cell), tensor_minus(hessian, u.hessian));
         }
     }
     return !sampler_failed(sampler);
@@ -51,7 +51,7 @@ static bool add_edge_squares(const Form *form, const double *nets, Program *exac
                              double *total, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = form->space->mesh;
-    const Jumps *jumps = jumps_create(&scratch, form->space->broken, form->material, nets, fault);
+    const Jumps *jumps = jumps_of(&scratch, form, nets, fault);
     if (!jumps)
         return false;
     for (int e = 0; e < mesh->edge_count; e++) {
@@ -63,7 +63,7 @@ static bool add_edge_squares(const Form *form, const double *nets, Program *exac
                 return false;
             double jump = jump_at(jumps, e, SLOPE_JUMP, q) - dot(frame.normal, (Point){u[1], u[2]});
             *total +=
-                form->material.rigidity * form->sigma[e] * jumps->line.weight[q] * square(jump);
+                cell_material(form, mesh->edges[e].cell[0]).rigidity * form->sigma[e] * jumps->line.weight[q] * square(jump);
         }
     }
     return true;

@@ -6,10 +6,6 @@ static double *jump_net(const Jumps *jumps, int edge, JumpKind kind) {
     return jumps->nets + ((size_t)edge * JUMP_KINDS + kind) * (size_t)(jumps->degree + 1);
 }
 
-static Tensor hessian_coefficient(const Derivatives *d, int at) {
-    return (Tensor){d->xx[at], d->xy[at], d->yy[at]};
-}
-
 // Adds ∂ₜM_nt to the shear on a side: ∂ₜ of a net of one variable, in the same degree.
 static void add_twist_slope(const double *twist, int k, double length, double *shear) {
     for (int i = 0; i <= k; i++)
@@ -18,20 +14,10 @@ static void add_twist_slope(const double *twist, int k, double length, double *s
                     length;
 }
 
-static void add_cell(Jumps *jumps, const BrokenSpace *broken, Material material, const double *nets,
-                     int cell) {
+void jumps_add_cell(Jumps *jumps, const BrokenSpace *broken, int cell, const Forces *f) {
     const Mesh *mesh = broken->mesh;
     const Bernstein *basis = cell_basis(broken, cell);
     int k = basis->degree;
-    CellMap map = cell_map(mesh, cell);
-    Derivatives d;
-    net_derivatives(basis, &map, nets + broken->start[cell], &d);
-    double laplacian[MAX_NET], laplacian_x[MAX_NET], laplacian_y[MAX_NET];
-    for (int at = 0; at < basis->size; at++)
-        laplacian[at] = d.xx[at] + d.yy[at];
-    net_derivative(basis, laplacian, reference_direction(&map, (Point){1, 0}), laplacian_x);
-    net_derivative(basis, laplacian, reference_direction(&map, (Point){0, 1}), laplacian_y);
-
     for (int side = 0; side < (int)mesh->shape; side++) {
         int e = cell_edge(mesh, cell, side);
         EdgeFrame frame = edge_frame(mesh, &mesh->edges[e]);
@@ -40,12 +26,12 @@ static void add_cell(Jumps *jumps, const BrokenSpace *broken, Material material,
         double trace[JUMP_KINDS][MAX_DEGREE + 1] = {{0}}, twist[MAX_DEGREE + 1] = {0};
         for (int i = 0; i <= k; i++) {
             int at = basis->near[side][first ? i : k - i];
-            Tensor m = moment_of(material, hessian_coefficient(&d, at));
-            trace[VALUE_JUMP][i] = (first ? 1 : -1) * d.u[at];
-            trace[SLOPE_JUMP][i] = dot(n, (Point){d.x[at], d.y[at]});
+            Tensor m = {f->flux[DXX][at], f->flux[DXY][at] / 2, f->flux[DYY][at]};
+            trace[VALUE_JUMP][i] = (first ? 1 : -1) * f->u.u[at];
+            trace[SLOPE_JUMP][i] = dot(n, (Point){f->u.x[at], f->u.y[at]});
             trace[MOMENT_JUMP][i] = (first ? 1 : -1) * tensor_along(m, n, n);
             trace[SHEAR_JUMP][i] =
-                material.rigidity * dot(n, (Point){laplacian_x[at], laplacian_y[at]});
+                dot(n, (Point){f->shear[0][at], f->shear[1][at]});
             twist[i] = tensor_along(m, n, turned(n));
         }
         if (on_boundary(&mesh->edges[e]))
@@ -58,8 +44,7 @@ static void add_cell(Jumps *jumps, const BrokenSpace *broken, Material material,
     }
 }
 
-Jumps *jumps_create(Pool *pool, const BrokenSpace *broken, Material material, const double *nets,
-                    Fault *fault) {
+Jumps *jumps_create(Pool *pool, const BrokenSpace *broken, Fault *fault) {
     int k = broken->max_degree;
     Jumps *jumps = NEW(pool, Jumps, 1);
     double *storage = NEW(pool, double, (size_t)broken->mesh->edge_count *JUMP_KINDS *(k + 1));
@@ -69,8 +54,18 @@ Jumps *jumps_create(Pool *pool, const BrokenSpace *broken, Material material, co
     line_rule(2 * k + 2, &jumps->line);
     for (int q = 0; q < jumps->line.count; q++)
         bernstein_line_values(k, jumps->line.point[q], jumps->basis[q]);
-    for (int cell = 0; cell < broken->mesh->cell_count; cell++)
-        add_cell(jumps, broken, material, nets, cell);
+    return jumps;
+}
+
+const Jumps *jumps_of(Pool *pool, const Form *form, const double *nets, Fault *fault) {
+    const BrokenSpace *broken = form->space->broken;
+    const Couplings *sums = sum_couplings(pool, &form->terms, fault);
+    Jumps *jumps = sums ? jumps_create(pool, broken, fault) : NULL;
+    for (int cell = 0; jumps && cell < broken->mesh->cell_count; cell++) {
+        Forces forces;
+        cell_forces(sums, broken, nets, cell, &forces);
+        jumps_add_cell(jumps, broken, cell, &forces);
+    }
     return jumps;
 }
 

@@ -25,7 +25,7 @@ static bool add_cell_terms(const Form *form, Drive drive, const double *u, const
             of_u[s.at.cell] += s.at.weight[q] * square(h * (moment + vector_dot(n, at, laplacian_u)));
             of_w[s.at.cell] +=
                 s.at.weight[q] *
-                square(h * (f / form->material.rigidity + vector_dot(n, at, laplacian_w)));
+                square(h * (f / cell_material(form, s.at.cell).rigidity + vector_dot(n, at, laplacian_w)));
         }
     }
     return !sampler_failed(sampler);
@@ -36,7 +36,7 @@ static bool add_slope_jumps(const Form *form, const Boundary *boundary, const do
                             double *indicators, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = form->space->mesh;
-    const Jumps *jumps = jumps_create(&scratch, form->space->broken, form->material, nets, fault);
+    const Jumps *jumps = jumps_of(&scratch, form, nets, fault);
     for (int e = 0; jumps && e < mesh->edge_count; e++) {
         const Edge *edge = &mesh->edges[e];
         if (on_boundary(edge) && !(boundary && boundary->support[e] & HOLDS_SLOPE))
@@ -73,6 +73,6 @@ bool mixed_indicators(const Form *form, const Boundary *boundary, Drive drive, c
                                              cell_diameter(mesh, cell));
         indicators[cell] = weights.u * indicators[cell] + weights.w * of_w[cell];
     }
-    add_point_terms(mesh, drive.load, square(length / form->material.rigidity), indicators);
+    add_point_terms(mesh, drive.load, square(length / cell_material(form, 0).rigidity), indicators);
     return true;
 }

@@ -4,32 +4,51 @@
 #include "core/estimate/jumps.h"
 #include "core/integral/sampler.h"
 
-// h_T⁴ ‖f − DΔ²u_h‖² / D
-static bool add_cell_terms(const Form *form, Drive drive, const double *nets,
-                           double *indicators, Fault *fault) {
+typedef struct {
+    const Form *form;
+    const TermList *terms;
+    const Boundary *boundary;
+    const double *nets;
+    const Couplings *sums;
+    Jumps *jumps;
+} Residuals;
+
+// f, and the sum of the weights, which multiplies u.
+static Program *compile_loads(Pool *pool, const TermList *terms, Formula f, Fault *fault) {
+    Term outputs[2] = {f.term, TERM_ZERO};
+    for (const FormTerm *term = terms->items; term < terms->items + terms->count; term++)
+        if (term->weight.graph)
+            outputs[1] = sum(f.graph, outputs[1], scaled(f.graph, term->factor, term->weight.term));
+    return program_compile(pool, f, outputs, outputs[1] == TERM_ZERO ? 1 : 2, fault);
+}
+
+// h_T⁴ ‖f − strong form of u_h‖² / D. Each cell also leaves its part of the jumps.
+static bool add_cell_terms(const Residuals *r, Formula f, double *indicators, Fault *fault) {
     SCOPED Pool scratch = {0};
-    const BrokenSpace *broken = form->space->broken;
+    const BrokenSpace *broken = r->form->space->broken;
+    Program *loads = compile_loads(&scratch, r->terms, f, fault);
     Sampler *sampler =
-        sampler_create(&scratch, broken, drive.factor, FOR_SQUARES, (Demand){.care = HASTY}, fault);
+        loads ? sampler_create(&scratch, broken, loads, FOR_SQUARES, (Demand){.care = HASTY}, fault)
+              : NULL;
     if (!sampler)
         return false;
-    double d = form->material.rigidity, laplacian[MAX_NET] = {0}, bilaplacian[MAX_NET] = {0};
+    Forces forces;
+    double strong[MAX_NET] = {0};
     for (Samples s; sampler_next(sampler, &s);) {
-        const Bernstein *basis = cell_basis(broken, s.cell);
-        const double *u = nets + broken->start[s.cell];
-        bool quartic = basis->shape == RECTANGLE || basis->degree >= 4;
-        if (s.first_of_cell && (quartic || drive.thrust != 0))
-            cell_laplacian(broken, s.cell, u, laplacian);
-        if (s.first_of_cell && quartic)
-            cell_laplacian(broken, s.cell, laplacian, bilaplacian);
-        double h2 = square(cell_diameter(broken->mesh, s.cell));
-        for (int q = 0, n = basis->size; q < s.count; q++) {
-            const double *at = s.basis + q * n;
-            double residual = !drive.is_mode ? s.value[0][q]
-                                             : drive_at(drive, s.value[0][q], vector_dot(n, at, u),
-                                                        vector_dot(n, at, laplacian));
-            residual -= quartic ? d * vector_dot(n, at, bilaplacian) : 0;
-            indicators[s.cell] += s.weight[q] * square(h2 * residual) / d;
+        int cell = s.at.cell;
+        if (s.first_of_cell) {
+            cell_forces(r->sums, broken, r->nets, cell, &forces);
+            cell_strong_form(broken, cell, &forces, strong);
+            jumps_add_cell(r->jumps, broken, cell, &forces);
+        }
+        double h2 = square(cell_diameter(broken->mesh, cell));
+        double d = cell_material(r->form, cell).rigidity;
+        for (int q = 0; q < s.at.count; q++) {
+            const double *basis = basis_row(&s.at, VALUE, q);
+            double residual = s.output[0][q] - vector_dot(s.at.size, basis, strong);
+            if (loads->output_count > 1)
+                residual -= s.output[1][q] * vector_dot(s.at.size, basis, r->nets + broken->start[cell]);
+            indicators[cell] += s.at.weight[q] * square(h2 * residual) / d;
         }
     }
     return !sampler_failed(sampler);
@@ -49,19 +68,21 @@ void add_point_terms(const Mesh *mesh, const Load *load, double weight, double *
 
 // What is left of each condition on the edge: the value's and the slope's where they are held or
 // continuous, and the shear's and the moment's where those are not held.
-static bool edge_term(const Form *form, const Boundary *boundary, const Jumps *jumps,
-                      double thrust, int e, double *term, Fault *fault) {
+static bool edge_term(const Residuals *r, int e, double *term, Fault *fault) {
+    const Form *form = r->form;
+    const Boundary *boundary = r->boundary;
+    const Jumps *jumps = r->jumps;
     const Edge *edge = &boundary->mesh->edges[e];
     EdgeFrame frame = edge_frame(boundary->mesh, edge);
     Support support =
         holds_only_ends(boundary->mesh, edge, boundary->support[e]) ? FREE : boundary->support[e];
-    double d = form->material.rigidity, h = frame.length;
+    double d = cell_material(form, edge->cell[0]).rigidity, h = frame.length;
     double sigma = form->space->element->family == PENALIZED ? form->sigma[e] : 1;
     *term = 0;
     for (int q = 0; q < jumps->line.count; q++) {
         Traces g = {0};
         if (on_boundary(edge) && edge_data(boundary, e) &&
-            !boundary_traces(edge_data(boundary, e), form->material,
+            !boundary_traces(edge_data(boundary, e), &r->sums[cell_region(boundary->mesh, edge->cell[0])],
                              between(frame.start, frame.end, jumps->line.point[q]), frame.normal,
                              &g, fault))
             return false;
@@ -74,7 +95,7 @@ static bool edge_term(const Form *form, const Boundary *boundary, const Jumps *j
             mean += square(h * (jump_at(jumps, e, MOMENT_JUMP, q) - g.moment)) / d;
         if (!(support & HOLDS_VALUE))
             mean +=
-                square(h * h * (jump_at(jumps, e, SHEAR_JUMP, q) + thrust * slope - g.kirchhoff)) /
+                square(h * h * (jump_at(jumps, e, SHEAR_JUMP, q) - g.kirchhoff)) /
                 d;
         *term += jumps->line.weight[q] * mean;
     }
@@ -97,25 +118,25 @@ static double sliver_term(const Form *form, const Jumps *jumps, const double *ne
         Jet u = broken_jet(form->space->broken, nets, edge->cell[0], reference);
         double work = jump_at(jumps, e, SHEAR_JUMP, q) * jump_at(jumps, e, SLOPE_JUMP, q);
         mean +=
-            jumps->line.weight[q] * (energy_density(form->material, u.hessian) + 2 * fabs(work));
+            jumps->line.weight[q] * (energy_density(cell_material(form, edge->cell[0]), u.hessian) + 2 * fabs(work));
     }
     return square(overstatement) * sliver * mean;
 }
 
-bool residual_indicators(const Form *form, const Boundary *boundary, Drive drive,
-                         const double *nets, double *indicators, Fault *fault) {
+bool residual_indicators(const Form *form, const TermList *terms, const Boundary *boundary,
+                         Formula f, const double *nets, double *indicators, Fault *fault) {
     const Mesh *mesh = boundary->mesh;
     SCOPED Pool scratch = {0};
-    const Jumps *jumps = jumps_create(&scratch, form->space->broken, form->material, nets, fault);
-    if (!jumps || !add_cell_terms(form, drive, nets, indicators, fault))
+    const Residuals r = {form, terms, boundary, nets, sum_couplings(&scratch, terms, fault),
+                         jumps_create(&scratch, form->space->broken, fault)};
+    if (!r.sums || !r.jumps || !add_cell_terms(&r, f, indicators, fault))
         return false;
-    add_point_terms(mesh, drive.load, 1 / form->material.rigidity, indicators);
     for (int e = 0; e < mesh->edge_count; e++) {
         const Edge *edge = &mesh->edges[e];
         double term;
-        if (!edge_term(form, boundary, jumps, drive.thrust, e, &term, fault))
+        if (!edge_term(&r, e, &term, fault))
             return false;
-        term += on_boundary(edge) ? sliver_term(form, jumps, nets, e) : 0;
+        term += on_boundary(edge) ? sliver_term(form, r.jumps, nets, e) : 0;
         for (int i = 0; i < edge_cell_count(edge); i++)
             indicators[edge->cell[i]] += term;
     }

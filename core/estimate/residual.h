@@ -9,7 +9,11 @@
 #include "core/form/load.h"
 #include "core/form/form.h"
 
-// What drives the plate: f and the point loads; or λρu in a vibration; or −λΔu in buckling.
+// Adds η²(T) of the equation terms(u, v) = (f, v) to the indicators, with the form's penalties.
+bool residual_indicators(const Form *form, const TermList *terms, const Boundary *boundary,
+                         Formula f, const double *nets, double *indicators, Fault *fault);
+
+// What drives the mixed method: f and the point loads; or λρu in a vibration; or −λΔu in buckling.
 typedef struct {
     bool is_mode;
     const Load *load;       // for its point loads; or NULL
@@ -22,11 +26,8 @@ static inline double drive_at(Drive drive, double factor, double u, double lapla
     return !drive.is_mode ? factor : drive.inertia * factor * u - drive.thrust * laplacian;
 }
 
-// Both write η²(T) to the zeroed indicators.
-bool residual_indicators(const Form *form, const Boundary *boundary, Drive drive,
-                         const double *nets, double *indicators, Fault *fault);
-
-// The sum of the residual indicators of −Δu = w and −DΔw = f (Yang, Bi and Zhang).
+// The sum of the residual indicators of −Δu = w and −DΔw = f (Yang, Bi and Zhang). Those
+// that it is given are zero.
 bool mixed_indicators(const Form *form, const Boundary *boundary, Drive drive, const double *u,
                       const double *w, double *indicators, Fault *fault);
 

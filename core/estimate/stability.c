@@ -20,12 +20,12 @@ bool measure_stability(const Form *form, double *stability, double *condition, F
         *stability = 1;
     } else if (stability) {
         Form mesh_norm = *form;
-        mesh_norm.consistent = false;
+        mesh_norm.only_penalty = true;
         const Sparse *norm = form_matrix(&scratch, &mesh_norm, fault);
         double reciprocal;
         // The low end of this spectrum is crowded; the value is far better than this residual.
         if (!norm || !greatest_eigenvalues(inverse, matrix_operator(norm),
-                                           (Lanczos){1, 1e-4, 20, 0}, &reciprocal, NULL, fault))
+                                           (Lanczos){.count = 1, .tolerance = 1e-4, .kept = 20}, &reciprocal, NULL, fault))
             return false;
         *stability = 1 / reciprocal;
     }

@@ -182,7 +182,7 @@ static bool goes_to_integrator(const Form *form, int t) {
     return !form->by_kernel[t] && !form->terms.items[t].weight.graph;
 }
 
-static bool add_integrated_terms(const void *context, Integrand *p, Fault *fault) {
+static bool add_integrated_terms(void *context, Integrand *p, Fault *fault) {
     const Form *form = context;
     for (int t = 0; t < form->terms.count; t++) {
         const FormTerm *term = &form->terms.items[t];
@@ -225,7 +225,7 @@ typedef struct {
 } WeightedTerm;
 
 // A branch may be continued a little beyond its jump, so only the formula itself can be wrong.
-static bool add_weighted_term(const void *context, Integrand *p, Fault *fault) {
+static bool add_weighted_term(void *context, Integrand *p, Fault *fault) {
     const WeightedTerm *w = context;
     for (int q = 0; q < p->count; q++) {
         double value = w->values[q];
@@ -285,7 +285,7 @@ bool form_apply(const Form *form, State state, double *dual_nets, Fault *fault) 
             kernel_apply(form, term, state.nets + start, dual_nets + start);
     }
     Needs needs = integrator_needs(form);
-    Walk w = {form, .job = {add_integrated_terms, form, needs.order, state.nets, state.before,
+    Walk w = {form, .job = {add_integrated_terms, (void *)form, needs.order, state.nets, state.before,
                             .dual_nets = dual_nets}};
     for (int cell = 0; needs.cells && cell < mesh->cell_count; cell++)
         if (!integrate_cell(form->integrator, &w.job, cell, fault))
@@ -331,7 +331,7 @@ bool form_assemble(const Form *form, State state, Jacobian matrix, Fault *fault)
                 max_int(broken->basis[broken->max_degree].size, cell_dof_count(form->space, 0));
     Needs needs = integrator_needs(form);
     Walk w = {form,
-              {add_integrated_terms, form, needs.order, state.nets, state.before,
+              {add_integrated_terms, (void *)form, needs.order, state.nets, state.before,
                .local = NEW(&scratch, double, width *width)},
               matrix,
               .spare = NEW(&scratch, double, width *width),

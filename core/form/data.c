@@ -10,7 +10,7 @@ typedef struct {
     const Couplings *sums;
 } Data;
 
-static bool add_data(const void *context, Integrand *p, Fault *fault) {
+static bool add_data(void *context, Integrand *p, Fault *fault) {
     const Data *data = context;
     const Couplings *table = &data->sums[cell_region(data->boundary->mesh, p->cell)];
     Support support = data->boundary->support[p->edge];
@@ -60,7 +60,7 @@ bool boundary_apply_data(const Boundary *boundary, const Form *form, double *u, 
     enum { BEYOND_POLYNOMIALS = 6 }; // further degrees for the rule, since g may be any function
     SCOPED Pool scratch = {0};
     const Space *space = form->space;
-    const Data data = {boundary, form, sum_couplings(&scratch, &form->terms, fault)};
+    Data data = {boundary, form, sum_couplings(&scratch, &form->terms, fault)};
     const Integration job = {add_data, &data, .dual_nets = dual_nets};
     Integrator *integrator = NULL;
     for (int e = 0; data.sums && e < boundary->mesh->edge_count; e++) {

@@ -14,7 +14,7 @@ Integrator *integrator_create(Pool *pool, const Form *form, int on_cell, int on_
 // What is integrated, and where the integrals go.
 typedef struct {
     Flux *flux;
-    const void *context;
+    void *context;
     int order;                   // of the highest derivatives that it needs on a cell
     const double *nets, *before; // the states that the Integrand shows; either may be NULL
     double *dual_nets;           // gains the fluxes; or NULL

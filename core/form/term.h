@@ -18,7 +18,7 @@ typedef struct {
 } Couplings;
 
 // A state outside the term's domain is a fault of the kind FAULT_NOT_FINITE.
-typedef bool Flux(const void *context, Integrand *p, Fault *fault);
+typedef bool Flux(void *context, Integrand *p, Fault *fault);
 
 typedef struct {
     const Couplings *couplings; // NULL unless it is linear
@@ -29,7 +29,7 @@ typedef struct {
     const char *positive; // what a fault calls the weight, which must be positive
 
     Flux *on_cell, *on_edge; // of any other term; the second may be NULL
-    const void *context;
+    void *context;
     int order; // of the highest derivatives
 } FormTerm;
 

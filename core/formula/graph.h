@@ -82,6 +82,7 @@ typedef struct {
     Graph *graph;
     Term term;
     const char *place;
+    const char *text; // if it was typed
 } Formula;
 
 Graph *graph_create(Pool *pool);

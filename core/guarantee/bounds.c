@@ -3,8 +3,12 @@
 #include "core/bound/certificate.h"
 #include "core/guarantee/lifting.h"
 #include "core/mesh/refine.h"
+#include "core/plate/statics.h"
 
 const char *why_no_bound(const Problem *problem, const Level *level) {
+    SCOPED Pool scratch = {0};
+    if (plate_terms(&scratch, problem).count > 1)
+        return "the theorems are for bending alone";
     for (int e = 0; e < level->mesh->edge_count; e++)
         if (edge_curvature(level->mesh, &level->mesh->edges[e]) != 0)
             return "the rim is curved, and the theorems are for polygons";
@@ -43,9 +47,7 @@ bool prepare_stand_in(const Problem *problem, const Level *level, const Mesh *me
         return false;
     if (prepared->space->free_count > MAX_DOFS)
         return FAIL(fault, FAULT_LIMIT, "", "too many unknowns");
-    prepared->form = plate_form_create(&prepared->pool, prepared->space, problem->material,
-                                       stand_in->penalty, fault);
-    return prepared->form != NULL;
+    return level_pose(prepared, stand_in, fault);
 }
 
 // ‖u − u_h‖ ≤ ‖(u − g) − w‖ + ‖w − (u_h − g)‖, and the certificate is that of u − g.
@@ -59,7 +61,7 @@ static bool bound_with_data(const Certificate *certificate, const Level *level, 
         !bound_difference(level, g, w, to_w, &rest, fault))
         return false;
     *bound =
-        to_w + rest + round_off_allowance(level->space->broken, level->form->material, level->nets);
+        to_w + rest + round_off_allowance(level->space->broken, level->form->terms.materials, level->nets);
     return true;
 }
 
@@ -76,7 +78,7 @@ static bool find_bound(const Problem *problem, const Level *level, double *bound
     Warnings unheard = {0};
     if (!own && (!prepare_stand_in(problem, level, mesh_as_triangles(&scratch, level->mesh, fault),
                                    &stand_in, &other, fault) ||
-                 !BIHARMONIC.primal->solve(&other, &stand_in, &unheard, fault)))
+                 !solve_statics(&other, &stand_in, &unheard, fault)))
         return false;
     const Level *source = own ? level : &other;
     Certificate certificate;
@@ -112,7 +114,7 @@ bool bound_level(Run *run, const Level *level, LevelFigures *figures) {
     figures->bound = bound;
     run->result->assumptions = static_assumptions(problem, level);
     double size =
-        sqrt(broken_energy(level->space->broken, problem->material, level->nets, level->nets));
+        sqrt(broken_energy(level->space->broken, level->form->terms.materials, level->nets, level->nets));
     figures->relative_bound = figures->bound > 0 ? figures->bound / size : 0;
     return true;
 }

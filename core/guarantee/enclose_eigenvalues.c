@@ -62,9 +62,8 @@ static bool prepare(Auxiliary *a, const Problem *problem, const Mesh *mesh, Faul
     if (!mesh || !level_prepare(level, problem, mesh, fault))
         return false;
     a->vectors = NEW(pool, double, (size_t)level->space->free_count * problem->mode_count);
-    level->form = plate_form_create(pool, level->space, problem->material, problem->penalty, fault);
-    return level->form && modes_create(pool, problem, &level->modes, fault) &&
-           bound_density(pool, level->space->broken, level->modes.density, &a->density, fault);
+    return level_pose(level, problem, fault) && prepare_modes(level, problem, fault) &&
+           bound_density(pool, level->space->broken, level->drive, &a->density, fault);
 }
 
 static bool is_density_bounded(const Auxiliary *a, Bounds *bounds) {
@@ -84,14 +83,13 @@ static bool find_upper_bounds(const Mesh *mesh, Bounds *bounds, Fault *fault) {
         return false;
     if (!is_density_bounded(&a, bounds))
         return true;
-    const Sparse *mass = mass_assemble(&level->pool, level->space, level->space->free_count,
-                                       level->modes.density, fault);
+    const Sparse *mass = term_matrix(&level->pool, level->space, mode_term(&problem, 1), level->dofs, fault);
     int count = level->modes.count;
     RigidModes rigid;
     if (!mass || !find_modes(level, &problem, mass, a.vectors, fault) ||
         !ritz_upper_bounds(level->form, mass, a.density.miss, count, a.vectors, bounds->upper,
                            fault) ||
-        !find_rigid_modes(level, mass, &rigid, fault))
+        !find_rigid_modes(level, &problem, mass, &rigid, fault))
         return false;
     for (int j = 0; j < min_int(rigid.exact_count, count); j++)
         bounds->upper[j] = 0;
@@ -99,12 +97,12 @@ static bool find_upper_bounds(const Mesh *mesh, Bounds *bounds, Fault *fault) {
 }
 
 // C
-static double interpolation_factor(const Mesh *mesh, const double *peak, Material material) {
+static double interpolation_factor(const Mesh *mesh, const double *peak, Materials materials) {
     double coarseness = 0;
     for (int cell = 0; cell < mesh->cell_count; cell++)
         coarseness = greater(coarseness, pow(cell_diameter(mesh, cell), 4) * peak[cell]);
     return square(MORLEY_INTERPOLATION) * coarseness /
-           (material.rigidity * (1 - fabs(material.nu)));
+           stiffness_of(materials).least;
 }
 
 static bool find_lower_bounds(const Mesh *mesh, Bounds *bounds, Fault *fault) {
@@ -112,7 +110,6 @@ static bool find_lower_bounds(const Mesh *mesh, Bounds *bounds, Fault *fault) {
     SCOPED_AUXILIARY Auxiliary a = {0};
     Level *level = &a.level;
     Problem problem = with_element(bounds->problem, &MORLEY);
-    Material material = problem.material;
     while (mesh && mesh->cell_count < MORLEY_CELLS)
         mesh = mesh_refine(&scratch, mesh, fault);
     if (!prepare(&a, &problem, mesh, fault))
@@ -122,14 +119,14 @@ static bool find_lower_bounds(const Mesh *mesh, Bounds *bounds, Fault *fault) {
     LowerPencil pencil;
     Guesses guesses = {level->modes.count, level->modes.values, a.vectors};
     bool proved;
-    if (!morley_pencil(&scratch, level->space, material, level->modes.density, a.density.miss,
+    if (!morley_pencil(&scratch, level->form, problem.density, a.density.miss,
                        &pencil, fault) ||
         !find_modes(level, &problem, pencil.mass, a.vectors, fault) ||
         !bound_least_eigenvalues(pencil, guesses, bounds->lower, &proved, fault))
         return false;
     if (!proved)
         bounds->obstacle = "counting by inertia did not confirm Morley's eigenvalues";
-    double factor = interpolation_factor(level->mesh, a.density.peak, material);
+    double factor = interpolation_factor(level->mesh, a.density.peak, level->form->terms.materials);
     for (int j = 0; j < guesses.count; j++)
         bounds->lower[j] *= ROUNDED_DOWN / (1 + factor * bounds->lower[j]);
     return true;

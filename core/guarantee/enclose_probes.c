@@ -10,6 +10,7 @@
 #include "core/guarantee/lifting.h"
 #include "core/mesh/refine.h"
 #include "core/algebra/cg.h"
+#include "core/form/operators.h"
 
 // z is singular at x, and a load off the vertices costs in proportion to its cell's size.
 enum { HALVINGS = 6 };
@@ -91,7 +92,7 @@ static bool solve_primal(Pool *pool, const Plate *plate, const Loading *loading,
     if (!load || pool_exhausted(pool, fault) ||
         !demand_create(pool, split->mesh, support, &demand, fault))
         return false;
-    demand.tolerance = QUADRATURE_SHARE * primal->bound / softness(plate->form->material);
+    demand.tolerance = QUADRATURE_SHARE * primal->bound / softness(plate->form);
     primal->pressure = load->pressure;
     if (!(pressure_missed(&load->pressure, split->mesh->cell_count, demand) <= demand.tolerance) &&
         !integrate_pressure(pool, split, load->f, demand, &primal->pressure, fault))
@@ -123,15 +124,15 @@ static bool enclose(const Plate *plate, const Problem *problem, const Primal *pr
     if (!deflect(&scratch, plate, &unit, &z, &bound, fault) ||
         !field_probe(&(Field){split, .nets = primal->u.nets}, &conforming, 1, &unheard, fault))
         return false;
-    Material material = problem->material;
+    Materials materials = plate->form->terms.materials;
     int size = broken_size(split);
     double work = vector_dot_pairwise(size, primal->pressure.dual_nets, z.nets);
     double centre =
-        conforming.jet.u + work - broken_energy(split, material, primal->u.nets, z.nets);
-    double round_off = round_off_allowance(split, material, primal->u.nets) *
-                           sqrt(broken_energy(split, material, z.nets, z.nets)) +
-                       round_off_allowance(split, material, z.nets) *
-                           sqrt(broken_energy(split, material, primal->u.nets, primal->u.nets));
+        conforming.jet.u + work - broken_energy(split, materials, primal->u.nets, z.nets);
+    double round_off = round_off_allowance(split, materials, primal->u.nets) *
+                           sqrt(broken_energy(split, materials, z.nets, z.nets)) +
+                       round_off_allowance(split, materials, z.nets) *
+                           sqrt(broken_energy(split, materials, primal->u.nets, primal->u.nets));
     double radius = primal->bound * bound + missed_work(&primal->pressure, split, z.nets) +
                     round_off + 1e-14 * vector_peak(size, primal->u.nets);
     probe->enclosure = (Enclosure){.lower = centre - radius, .upper = centre + radius};

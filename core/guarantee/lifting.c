@@ -2,7 +2,6 @@
 
 #include "core/base/vector.h"
 #include "core/formula/derivative.h"
-#include "core/formula/polar.h"
 
 #include <lapacke.h>
 
@@ -25,7 +24,7 @@ bool find_common_data(const Boundary *boundary, Formula *g) {
 
 void subtract_data(Problem *problem, Formula g) {
     Graph *graph = problem->graph;
-    Term own = scaled(graph, problem->material.rigidity, bilaplacian(graph, g.term));
+    Term own = plate_load_for(problem, g.term);
     Formula *f = &problem->loading.f;
     f->term = f->term == own ? TERM_ZERO : difference(graph, f->term, own);
     problem->loading.derived = true;
@@ -129,8 +128,7 @@ bool bound_difference(const Level *level, Formula g, Approximation w, double sca
                       Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = w.broken->mesh;
-    Material material = level->form->material;
-    double stiffness = sqrt(material.rigidity * (1 + fabs(material.nu)));
+    double stiffness = sqrt(stiffness_of(level->form->terms.materials).greatest);
     Term terms[] = {partial(g.graph, g.term, 2, 0), partial(g.graph, g.term, 1, 1),
                     partial(g.graph, g.term, 0, 2)};
     Program *hessian = program_compile(&scratch, g, terms, 3, fault);
@@ -157,7 +155,7 @@ bool bound_difference(const Level *level, Formula g, Approximation w, double sca
                              hessian_of(w.broken, &of_w, s.at.cell,
                                         basis_row(&s.at, VALUE, q)));
             left = tensor_minus(left, (Tensor){s.output[0][q], s.output[1][q], s.output[2][q]});
-            squares += s.at.weight[q] * energy_density(material, left);
+            squares += s.at.weight[q] * energy_density(cell_material(level->form, s.at.cell), left);
         }
         defects += square(s.piece->defect);
     }

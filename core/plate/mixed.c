@@ -8,6 +8,7 @@
 #include "core/formula/derivative.h"
 #include "core/mesh/corners.h"
 #include "core/algebra/pencil.h"
+#include "core/plate/modes.h"
 
 #include <stdio.h>
 
@@ -53,16 +54,19 @@ static bool build_system(Pool *pool, Level *level, MixedSystem *system, Fault *f
     const Space *space = level->space;
     double started = clock_seconds();
     bool *supported = NEW(pool, bool, space->dof_count);
-    *system = (MixedSystem){gradient_assemble(pool, space, space->dof_count, fault),
-                            mass_assemble(pool, space, space->dof_count, NULL, fault),
+    *system = (MixedSystem){term_matrix(pool, space, gradient_term(1), space->dof_count, fault),
+                            term_matrix(pool, space, mass_term(1, (Formula){0}), space->dof_count, fault),
                             space->free_count, supported, box_length(space->mesh->box)};
     if (!system->stiffness || !system->mass || pool_exhausted(pool, fault))
         return false;
-    for (int e = 0; e < space->mesh->edge_count; e++)
-        for (int i = -2; space->support[e] == SIMPLY_SUPPORTED && i < edge_degree(space, e) - 1;
-             i++)
-            supported[i < 0 ? vertex_dof(space, space->mesh->edges[e].vertex[i + 2], 0)
-                            : edge_dof(space, e, i)] = true;
+    for (int e = 0; e < space->mesh->edge_count; e++) {
+        if (space->support[e] != SIMPLY_SUPPORTED)
+            continue;
+        for (int end = 0; end < 2; end++)
+            supported[vertex_dof(space, space->mesh->edges[e].vertex[end], 0)] = true;
+        for (int i = 0; i < edge_degree(space, e) - 1; i++)
+            supported[edge_dof(space, e, i)] = true;
+    }
     level->solver =
         (SolverReport){DIRECT_SOLVER.name, 1, .assembly_seconds = clock_seconds() - started};
     return true;
@@ -86,8 +90,10 @@ static bool impose_moments(const Level *level, double *w, Fault *fault) {
                                          w, fault);
 }
 
-static bool solve(Level *level, const Problem *problem, Warnings *warnings, Fault *fault) {
+bool solve_mixed_statics(Run *run, Level *level) {
     SCOPED Pool scratch = {0};
+    const Problem *problem = &run->problem;
+    Fault *fault = run->fault;
     Pool *pool = &level->pool;
     const Space *space = level->space;
     int n = space->dof_count, size = broken_size(space->broken);
@@ -100,9 +106,10 @@ static bool solve(Level *level, const Problem *problem, Warnings *warnings, Faul
     level->load = load_create(pool, space->broken, &problem->loading, fault);
     MixedSystem system;
     if (!level->load || !build_system(&scratch, level, &system, fault) ||
-        !boundary_apply_data(level->boundary, level->form, u, slope_nets, warnings, fault) ||
+        !boundary_apply_data(level->boundary, level->form, u, slope_nets, &run->result->warnings, fault) ||
         !impose_moments(level, w, fault))
         return false;
+    level->drive = level->load->f;
     space_contract(space, slope_nets, slope);
     space_contract(space, level->load->dual_nets, load);
     if (!check_magnitude(vector_peak(n, load), level->load->f->place, fault))
@@ -120,14 +127,6 @@ static bool solve(Level *level, const Problem *problem, Warnings *warnings, Faul
     vector_scale(n, rigidity, level->residual);
     return true;
 }
-
-static bool estimate(Level *level, Fault *fault) {
-    return mixed_indicators(level->form, level->boundary,
-                            (Drive){.load = level->load, .factor = level->load->f}, level->nets,
-                            level->moments, level->indicators, fault);
-}
-
-const Procedure MIXED_STATICS = {solve, estimate};
 
 bool mixed_modes(MixedSystem system, const Sparse *b, Modes *modes, double *u, double *w,
                  int *solves, Fault *fault) {
@@ -153,8 +152,10 @@ bool mixed_modes(MixedSystem system, const Sparse *b, Modes *modes, double *u, d
     return true;
 }
 
-bool solve_mixed_modes(Level *level, const Problem *problem, Warnings *warnings, Fault *fault) {
+bool solve_mixed_modes(Run *run, Level *level) {
     SCOPED Pool scratch = {0};
+    const Problem *problem = &run->problem;
+    Fault *fault = run->fault;
     const Space *space = level->space;
     Modes *modes = &level->modes;
     size_t n = (size_t)space->dof_count, size = (size_t)broken_size(space->broken),
@@ -163,12 +164,10 @@ bool solve_mixed_modes(Level *level, const Problem *problem, Warnings *warnings,
     level->nets = NEW(&level->pool, double, size *count);
     level->moments = NEW(&level->pool, double, size *count);
     MixedSystem system;
-    if (!modes_create(&level->pool, problem, modes, fault) ||
+    if (!prepare_modes(level, problem, fault) ||
         !build_system(&scratch, level, &system, fault))
         return false;
-    const Sparse *b = modes->has_inertia
-                          ? mass_assemble(&scratch, space, space->free_count, modes->density, fault)
-                          : sparse_leading(&scratch, system.stiffness, space->free_count, fault);
+    const Sparse *b = term_matrix(&scratch, space, mode_term(problem, 1), space->free_count, fault);
     if (!b || !mixed_modes(system, b, modes, u, w, &level->solver.iterations, fault))
         return false;
     vector_scale(modes->count, problem->material.rigidity, modes->values);

@@ -1,12 +1,11 @@
 // The method of Ciarlet and Raviart.
 #pragma once
 
-#include "core/problem/level.h"
+#include "core/problem/equation.h"
 #include "core/algebra/saddle.h"
 
-extern const Procedure MIXED_STATICS;
-
-bool solve_mixed_modes(Level *level, const Problem *problem, Warnings *warnings, Fault *fault);
+bool solve_mixed_statics(Run *run, Level *level);
+bool solve_mixed_modes(Run *run, Level *level);
 
 // Refuses edges that it cannot express, and domains on which it converges to another solution.
 bool check_mixed(const Problem *problem, const Boundary *boundary, Warnings *warnings,

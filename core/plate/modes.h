@@ -1,10 +1,15 @@
-// The discrete eigenvalue problem of a level that has its form, and room from modes_create.
+// The least eigenvalues of A x = λ B x, where A is the plate's form.
 #pragma once
 
-#include "core/problem/level.h"
 #include "core/algebra/sparse.h"
+#include "core/problem/equation.h"
 
-// Sets the level's eigenvalues of A x = λ B x, and writes their B-orthonormal vectors of unknowns
-// one after the other.
+// B times a factor: the mass of a vibration, or the ∇u·∇v of buckling.
+FormTerm mode_term(const Problem *problem, double factor);
+
+bool solve_modes(Run *run, Level *level);
+
+// For a level that has its form, and room from prepare_modes. Sets its eigenvalues, and writes their
+// B-orthonormal vectors of unknowns one after the other.
 bool find_modes(Level *level, const Problem *problem, const Sparse *b, double *vectors,
                 Fault *fault);

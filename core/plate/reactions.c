@@ -12,6 +12,7 @@
 #include "core/problem/level.h"
 #include "core/estimate/jumps.h"
 #include "core/mesh/corners.h"
+#include "core/plate/reactions.h"
 
 #include <lapacke.h>
 
@@ -208,7 +209,7 @@ static Jet jet_at_end(const Reactions *r, int e, int end) {
 
 // M_nt at an end of the edge.
 static double twist_at(const Reactions *r, int e, int end) {
-    Tensor moment = moment_of(r->level->form->material, jet_at_end(r, e, end).hessian);
+    Tensor moment = moment_of(cell_material(r->level->form, r->mesh->edges[e].cell[0]), jet_at_end(r, e, end).hessian);
     Point normal = edge_frame(r->mesh, &r->mesh->edges[e]).normal;
     return tensor_along(moment, normal, turned(normal));
 }
@@ -223,7 +224,7 @@ static double twist_by_slopes(const Reactions *r, const int edges[2]) {
         slope[near] = dot(jet_at_end(r, last, near).gradient, normal);
         span += (s.reach[s.count - 1] + s.reach[s.count]) / 2;
     }
-    Material material = r->level->form->material;
+    Material material = cell_material(r->level->form, r->mesh->edges[edges[0]].cell[0]);
     return material.rigidity * (1 - material.nu) * (slope[0] - slope[1]) / span;
 }
 
@@ -283,8 +284,7 @@ static bool add_reactions(const Level *level, const double *residual, RuleFigure
         if (!holds_value(&r, next) || rule[next] == rule[e])
             continue;
         if (space->element->family == CONFORMING && !r.jumps) {
-            r.jumps =
-                jumps_create(&scratch, space->broken, level->form->material, level->nets, fault);
+            r.jumps = jumps_of(&scratch, level->form, level->nets, fault);
             if (!r.jumps)
                 return false;
         }

@@ -2,6 +2,7 @@
 
 #include "core/boundary/rigid.h"
 #include "core/form/assemble.h"
+#include "core/problem/equation.h"
 
 // Held directions that differ by less do so by round-off alone.
 static const double EXACTLY_PARALLEL = 1e-9;
@@ -37,9 +38,9 @@ static double guess_first_eigenvalue(const Part *part, double rigidity) {
     return TYPICAL_EIGENVALUE * rigidity / (density * pow(box_diameter(part->box), 4));
 }
 
-bool find_rigid_modes(const Level *level, const Sparse *mass, RigidModes *rigid, Fault *fault) {
+bool find_rigid_modes(const Level *level, const Problem *problem, const Sparse *mass, RigidModes *rigid, Fault *fault) {
     *rigid = (RigidModes){0};
-    if (!level->moves || !level->modes.has_inertia)
+    if (!level->moves || !problem->equation->has_inertia)
         return true;
     SCOPED Pool scratch = {0};
     const Space *space = level->space;
@@ -47,7 +48,7 @@ bool find_rigid_modes(const Level *level, const Sparse *mass, RigidModes *rigid,
     int part_count = part_of ? mesh_label_parts(space->mesh, part_of) : 0;
     Part *parts = NEW(&scratch, Part, part_count);
     Freedom *freedoms = NEW(&scratch, Freedom, part_count);
-    const Sparse *unit_mass = mass_assemble(&scratch, space, space->free_count, NULL, fault);
+    const Sparse *unit_mass = term_matrix(&scratch, space, mass_term(1, (Formula){0}), space->free_count, fault);
     if (!unit_mass || pool_exhausted(&scratch, fault))
         return false;
     for (int p = 0; p < part_count; p++)
@@ -60,7 +61,7 @@ bool find_rigid_modes(const Level *level, const Sparse *mass, RigidModes *rigid,
         rigid->count += count_motions(&freedoms[p], NEARLY_PARALLEL);
         rigid->exact_count += count_motions(&freedoms[p], EXACTLY_PARALLEL);
         rigid->shift =
-            lesser(rigid->shift, guess_first_eigenvalue(&parts[p], level->form->material.rigidity));
+            lesser(rigid->shift, guess_first_eigenvalue(&parts[p], problem->material.rigidity));
     }
     return true;
 }

@@ -4,6 +4,7 @@
 
 #include "core/problem/level.h"
 #include "core/algebra/sparse.h"
+#include "core/algebra/sparse.h"
 
 typedef struct {
     int count;
@@ -11,7 +12,7 @@ typedef struct {
     double shift;    // about the first elastic eigenvalue, so that A + shift · B is definite; or 0
 } RigidModes;
 
-bool find_rigid_modes(const Level *level, const Sparse *mass, RigidModes *rigid, Fault *fault);
+bool find_rigid_modes(const Level *level, const Problem *problem, const Sparse *mass, RigidModes *rigid, Fault *fault);
 
 // Sets their eigenvalues to zero. False unless the others are positive and stand well clear.
 bool settle_rigid_modes(RigidModes rigid, Modes *modes);

@@ -1,8 +1,8 @@
 #include "core/plate/statics.h"
 
 #include "core/base/vector.h"
-#include "core/plate/mixed.h"
 #include "core/form/data.h"
+#include "core/form/assemble.h"
 
 // A floating plate has a solution only under a load of sum zero. What quadrature leaves of that sum
 // is taken off evenly.
@@ -36,16 +36,16 @@ static bool find_residual(const Level *level, const double *nets, double *residu
     SCOPED Pool scratch = {0};
     int size = broken_size(level->space->broken);
     double *dual_nets = NEW(&scratch, double, size);
-    if (pool_exhausted(&scratch, fault))
+    if (pool_exhausted(&scratch, fault) ||
+        !form_apply(level->form, (State){.nets = nets}, dual_nets, fault))
         return false;
-    plate_apply(level->form, nets, dual_nets);
     for (int at = 0; at < size; at++)
         dual_nets[at] = level->right_side[at] - dual_nets[at];
     space_contract(level->space, dual_nets, residual);
     return true;
 }
 
-const double *biharmonic_residual(Pool *pool, const Level *level, Fault *fault) {
+const double *statics_residual(Pool *pool, const Level *level, Fault *fault) {
     if (level->residual)
         return level->residual;
     double *residual = NEW(pool, double, level->space->dof_count);
@@ -83,7 +83,7 @@ static bool solve_unknowns(Level *level, const Problem *problem, double *u, Faul
     return fault->kind == FAULT_NOT_POSITIVE_DEFINITE && explain_indefinite(level, problem, fault);
 }
 
-static bool solve(Level *level, const Problem *problem, Warnings *warnings, Fault *fault) {
+bool solve_statics(Level *level, const Problem *problem, Warnings *warnings, Fault *fault) {
     SCOPED Pool scratch = {0};
     Pool *pool = &level->pool;
     const BrokenSpace *broken = level->space->broken;
@@ -91,6 +91,7 @@ static bool solve(Level *level, const Problem *problem, Warnings *warnings, Faul
     level->load = load_create(pool, broken, &problem->loading, fault);
     if (!level->load)
         return false;
+    level->drive = level->load->f;
     level->right_side = pool_copy(pool, level->load->dual_nets, (size_t)size, sizeof(double));
     level->nets = NEW(pool, double, size);
     double *u = NEW(&scratch, double, level->space->dof_count);
@@ -104,13 +105,3 @@ static bool solve(Level *level, const Problem *problem, Warnings *warnings, Faul
         broken_remove_mean(broken, level->nets);
     return true;
 }
-
-static bool estimate(Level *level, Fault *fault) {
-    return residual_indicators(level->form, level->boundary,
-                               (Drive){.load = level->load, .factor = level->load->f}, level->nets,
-                               level->indicators, fault);
-}
-
-static const Procedure PRIMAL = {solve, estimate};
-
-const Equation BIHARMONIC = {"biharmonic", .primal = &PRIMAL, .mixed = &MIXED_STATICS};

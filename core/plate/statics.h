@@ -3,8 +3,11 @@
 
 #include "core/problem/level.h"
 
+// For a level that has its form.
+bool solve_statics(Level *level, const Problem *problem, Warnings *warnings, Fault *fault);
+
 // Eᵀ(right side − A u), on all degrees of freedom. The level's own, if it has one.
-const double *biharmonic_residual(Pool *pool, const Level *level, Fault *fault);
+const double *statics_residual(Pool *pool, const Level *level, Fault *fault);
 
 // Energies are squares, and must neither overflow nor vanish.
 bool check_magnitude(double force, const char *place, Fault *fault);

@@ -2,23 +2,9 @@
 
 #include "core/boundary/rigid.h"
 #include "core/mesh/refine.h"
+#include "core/problem/equation.h"
 
 #include <string.h>
-
-const Equation *const EQUATIONS[] = {&BIHARMONIC, &VIBRATION,       &BUCKLING,
-                                     &VON_KARMAN, &MONGE_AMPERE,    &CAHN_HILLIARD,
-                                     &INPAINTING, &STRAIN_GRADIENT, NULL};
-
-double dofs_per_cell(const Problem *problem) {
-    const Element *element = problem->element;
-    double corners = problem->mesh.shape;
-    if (problem->domain.kind == DOMAIN_BOX)
-        return pow(problem->degree, 3) / 6;
-    return field_components(problem->equation->field) *
-           (element->vertex_dofs * (corners - 2) / 2 +
-            element->edge_dofs(problem->degree) * corners / 2 +
-            element->inner_dofs(problem->mesh.shape, problem->degree));
-}
 
 static bool choose_degrees(const Problem *problem, const Mesh *mesh, uint8_t *degree,
                            Fault *fault) {
@@ -79,11 +65,37 @@ bool level_prepare(Level *level, const Problem *problem, const Mesh *mesh, Fault
     if (broken)
         level->space = space_create(pool, problem->element, broken, level->boundary->support,
                                     level->floats, fault);
-    return level->space != NULL;
+    if (!level->space)
+        return false;
+    level->dofs = field_components(problem->equation->field) * level->space->free_count;
+    level->cells = level->mesh->cell_count;
+    return true;
+}
+
+bool level_pose(Level *level, const Problem *problem, Fault *fault) {
+    TermList terms = plate_terms(&level->pool, problem);
+    level->form = form_create(&level->pool, level->space, &terms, problem->penalty, fault);
+    return level->form != NULL;
+}
+
+bool prepare_modes(Level *level, const Problem *problem, Fault *fault) {
+    Pool *pool = &level->pool;
+    int count = problem->mode_count;
+    level->modes = (Modes){count, NEW(pool, double, count), NEW(pool, double, count)};
+    level->drive = formula_compile(pool, problem->density, fault);
+    return level->drive && !pool_exhausted(pool, fault);
+}
+
+bool check_mode_count(const Problem *problem, int dofs, Fault *fault) {
+    return dofs >= problem->mode_count || FAIL(fault, FAULT_INVALID, "/equation/count",
+                                               "The mesh has %d unknowns, too few for %d modes. "
+                                               "Take a finer mesh, or ask for fewer.",
+                                               dofs, problem->mode_count);
 }
 
 void level_free(Level *level) {
     pool_free(&level->pool);
+    pool_free(&level->meshes);
     *level = (Level){0};
 }
 

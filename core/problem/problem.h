@@ -1,45 +1,19 @@
-// A problem as the core takes it. Each value is in its range; whether they fit together on the
-// mesh is found out by solving.
+// A problem as the core takes it. A reader fills in what the user gave, each value in its range;
+// problem_settle fills in the rest. Whether it all fits the mesh is found out by solving.
 #pragma once
 
-#include "core/problem/field.h"
 #include "core/boundary/boundary.h"
 #include "core/form/load.h"
-#include "core/mesh/domain.h"
+#include "core/problem/field.h"
+#include "core/problem/parameter.h"
 #include "core/solver/solver.h"
 
 // Factors fill far more in three dimensions.
-enum { MAX_DOFS = 5000000, MAX_SOLID_DOFS = 500000, MAX_MODES = 100 };
-
-typedef struct Level Level;
-typedef struct Problem Problem;
-typedef struct Run Run;
-
-// How one family of methods solves an equation on one mesh.
-typedef struct {
-    bool (*solve)(Level *level, const Problem *problem, Warnings *warnings, Fault *fault);
-    bool (*estimate)(Level *level, Fault *fault); // adds to the level's indicators
-} Procedure;
+enum { MAX_DOFS = 5000000, MAX_SOLID_DOFS = 500000, DEFAULT_DOFS = 20000 };
+enum { MAX_MODES = 100, MAX_TIME_STEPS = 10000, MAX_FRAME_BYTES = 128 << 20 };
 
 typedef struct {
-    const char *name;
-    bool has_modes;
-    bool has_inertia; // so the plate need not be held
-    const Procedure *primal, *mixed;
-
-    // Or else it is a System, by c0ip on uniform meshes, with one kind of edge all round.
-    bool (*solve_system)(Run *run, Level *level);
-    Support support;
-    FieldKind field;
-} Equation;
-
-extern const Equation BIHARMONIC, VIBRATION, BUCKLING, VON_KARMAN, MONGE_AMPERE, CAHN_HILLIARD,
-    INPAINTING, STRAIN_GRADIENT;
-
-// Ends with NULL.
-extern const Equation *const EQUATIONS[];
-
-typedef struct {
+    int asked; // for, or against; or UNSET
     bool enabled;
     double theta; // Dörfler's bulk parameter; 1 cuts every cell into four
     int max_dofs;
@@ -54,57 +28,55 @@ typedef enum {
     REPORT_CONSTANTS = 16,
     REPORT_ENCLOSURES = 32,
     REPORT_CONTRACTION = 64,
+    USUAL_REPORTS = REPORT_ESTIMATE | REPORT_BOUND,
 } Report;
 
-enum { MAX_TIME_STEPS = 10000, MAX_EPSILONS = 32, MAX_FRAME_BYTES = 128 << 20 };
-
-// Of the equations that are a System; each uses some.
+// As an engineer gives it; all but ν may be 0.
 typedef struct {
-    Formula data; // on the boundary: ψ, or g
-    Formula initial;
-    double epsilons[MAX_EPSILONS];
-    int epsilon_count;
-    Formula energy, mobility;
-    double dt;
-    int steps, seed;
-    int frames; // to keep at most, after the first; or 0
-    Image image;
-    double fidelity;
-    Lame lame;
-    double gamma;
-    Formula second_load, second_exact;
-} Parameters;
+    bool given;
+    double modulus, thickness, nu, density;
+} PlateData;
 
-struct Problem {
+typedef struct {
     Graph *graph; // of all the formulas
-    const Equation *equation;
-    Parameters parameters;
+    const struct Equation *equation;
+    void *parameters; // the equation's own
     int mode_count;
+    int time_steps;  // at each scale, if it has several
     Formula density; // ρ of a vibration, and 1 for buckling
     bool in_hertz;   // is it a physical mass for each unit of area?
     Domain domain;
     MeshOptions mesh;
     Adaptation adapt;
     const Element *element;
-    int degree; // the least that is possible, if there is a formula
+    int degree;       // the least that is possible, if there is a formula
+    int asked_degree; // an element with a degree of its own lets another pass
     Formula degree_formula;
-    bool degree_ignored; // was another asked for than the element has?
-    bool force;          // go on where the method is known to be wrong
+    bool force; // go on where the method is known to be wrong
     Penalty penalty;
+    PlateData plate;
     Material material;
-    bool has_plate; // was a material given?
     Rules rules;
     Loading loading; // without f, the load is that of `exact`
     Formula exact;
-    Probe *probes; // with only their places
+    Formula second_f, second_exact; // of a displacement's other component
+    Probe *probes;                  // with only their places
     int probe_count;
     SolverOptions solver;
     unsigned report; // of Report
-};
+} Problem;
 
-// Unknowns for each cell of a large mesh.
-double dofs_per_cell(const Problem *problem);
+// The plate's weak form. Its tables are kept in the pool, which fails if memory is short.
+TermList plate_terms(Pool *pool, const Problem *problem);
+
+// The load under which the plate takes the deflection u.
+Term plate_load_for(const Problem *problem, Term u);
 
 static inline int dof_limit(const Problem *problem) {
     return problem->domain.kind == DOMAIN_BOX ? MAX_SOLID_DOFS : MAX_DOFS;
+}
+
+// Has the user said how fine the mesh is? For before the problem is settled.
+static inline bool sets_fineness(const MeshOptions *mesh) {
+    return mesh->cells[0] > 0 || mesh->size > 0 || mesh->refine != UNSET;
 }

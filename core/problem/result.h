@@ -79,7 +79,7 @@ typedef struct {
     double stability, condition;
     SolverReport solver;
 
-    NewtonReport newton; // this and what follows is of a System
+    NewtonReport newton; // this and what follows is of Newton's method
     StepFigures *steps;
     int step_count, stage_count; // so far
     Frames frames;
@@ -87,6 +87,7 @@ typedef struct {
     Stage stages[MAX_EPSILONS];
     Convexity convexity;
     Image image; // restored
+    Lame lame;   // of a displacement
 
     Warnings warnings;
     double seconds[PHASE_COUNT];

@@ -1,14 +1,12 @@
-// The loop in the plane: solve, estimate, mark, refine; then report.
-#include "core/base/vector.h"
-#include "core/run/adapt.h"
+// Meshes of triangles and rectangles, for the loop.
 #include "core/advice/advice.h"
-#include "core/plate/statics.h"
-#include "core/guarantee/bounds.h"
-#include "core/plate/mixed.h"
-#include "core/problem/progress.h"
-#include "core/estimate/stability.h"
+#include "core/boundary/clash.h"
 #include "core/boundary/resolve.h"
+#include "core/estimate/marking.h"
+#include "core/guarantee/bounds.h"
 #include "core/mesh/refine.h"
+#include "core/plate/mixed.h"
+#include "core/run/discretization.h"
 
 static const Mesh *first_mesh(Run *run) {
     const Problem *problem = &run->problem;
@@ -27,17 +25,15 @@ static const Mesh *first_mesh(Run *run) {
     return rules_by_points(run->pool, mesh, &problem->rules, room, warnings, run->fault);
 }
 
-bool first_level(Run *run, Level *level) {
+static bool first(Run *run, Level *level) {
+    const Mesh *mesh = first_mesh(run);
+    return mesh && level_prepare(level, &run->problem, mesh, run->fault);
+}
+
+static bool check(Run *run, const Level *level) {
     SCOPED Pool scratch = {0};
     const Problem *problem = &run->problem;
     Warnings *warnings = &run->result->warnings;
-    for (const Mesh *mesh = first_mesh(run);; mesh = mesh_refine(run->pool, mesh, run->fault)) {
-        level_free(level);
-        if (!mesh || !level_prepare(level, problem, mesh, run->fault))
-            return false;
-        if (!run_starts_too_coarse(run, level->space->free_count))
-            break;
-    }
     const char *obstacle = problem->adapt.tolerance > 0 ? why_no_bound(problem, level) : NULL;
     if (obstacle)
         return FAIL(run->fault, FAULT_UNSUPPORTED, "/adapt/tolerance",
@@ -45,212 +41,93 @@ bool first_level(Run *run, Level *level) {
                     "and watch estimate.eta.",
                     obstacle);
     Hits hits;
-    return run_check_first_mesh(run, field_components(problem->equation->field) *
-                                         level->space->free_count) &&
-           (problem->element->family != MIXED ||
+    return (problem->element->family != MIXED ||
             check_mixed(problem, level->boundary, warnings, run->fault)) &&
            locate_probes(&scratch, level->mesh, problem->probes, problem->probe_count, &hits,
                          run->fault) &&
-           (!problem->exact.graph || problem->equation->solve_system ||
-            check_exact(problem, level, run->load_derived, warnings, run->fault));
+           (!problem->exact.graph || is_solved_by_newton(problem->equation) ||
+            check_exact(problem, level, warnings, run->fault));
 }
 
-static bool solve_level(Run *run, Level *level) {
-    const Problem *problem = &run->problem;
-    const Procedure *procedure =
-        problem->element->family == MIXED ? problem->equation->mixed : problem->equation->primal;
-    LevelFigures figures = level_figures(level->space->free_count, level->mesh->cell_count);
-    run_enter(run, PHASE_SOLVE);
-    level->form = plate_form_create(&level->pool, level->space, problem->material, problem->penalty,
-                                    run->fault);
-    if (!level->form || !procedure->solve(level, problem, &run->result->warnings, run->fault))
+// Of the marked cells, or of all if there is no marking.
+static bool prepare_finer(Run *run, const Mesh *mesh, const Marking *marking, Level *next) {
+    SCOPED Pool meshes = {0};
+    level_free(next);
+    mesh = marking ? refine_marked(&meshes, mesh, marking, run->fault)
+                   : mesh_refine(&meshes, mesh, run->fault);
+    if (!mesh || !level_prepare(next, &run->problem, mesh, run->fault))
         return false;
-    if (wants_indicators(problem)) {
-        int cell_count = level->space->mesh->cell_count;
-        run_enter(run, PHASE_ESTIMATE);
-        level->indicators = NEW(&level->pool, double, cell_count);
-        if (pool_exhausted(&level->pool, run->fault) || !procedure->estimate(level, run->fault))
-            return false;
-        figures.eta = sqrt(vector_sum(cell_count, level->indicators));
-    }
-    if (problem->report & REPORT_BOUND && level->load && !bound_level(run, level, &figures))
+    pool_adopt(&next->meshes, &meshes);
+    return true;
+}
+
+// The saddle-point system rounds u by its greatest value everywhere, and w by that over h².
+static double least_width(const Level *level) {
+    bool clamped = false;
+    for (int e = 0; e < level->mesh->edge_count; e++)
+        clamped |= level->mesh_boundary->support[e] & HOLDS_SLOPE;
+    return level->moments && clamped ? 1e-6 * box_diameter(level->mesh->box) : 0;
+}
+
+// Where boundary data jumps the energy is infinite, and η never falls. With no energy to aim at,
+// marking follows the error in a weaker norm, and at the probes.
+static bool weigh_for_jumps(const Problem *problem, const Level *level, double *indicators,
+                            Fault *fault) {
+    SCOPED Pool scratch = {0};
+    Clashes clashes;
+    if (!find_clashes(&scratch, level->mesh_boundary, &clashes, fault))
         return false;
-    if (problem->exact.graph) {
-        run_enter(run, PHASE_ERROR);
-        if (!true_errors(level->form, level->nets, problem->exact, level->floats, &figures.error,
-                         run->fault))
-            return false;
-    }
-    if (problem->adapt.enabled)
-        run_show(run, &(Field){level->space->broken, .nets = level->nets, .function_count = 1,
-                               .indicators = level->indicators});
-    return run_record(run, figures, level->solver, &level->modes);
-}
-
-// Is there nothing left to find but round-off?
-static bool is_converged(const Run *run, const Level *level) {
-    double size = vector_peak(broken_size(level->space->broken), level->nets);
-    if (!level->moments)
-        size *= sqrt(run->problem.material.rigidity) / box_diameter(level->mesh->box);
-    return adapts_locally(&run->problem) &&
-           last_level(run->result)->eta <= 1e-10 * (level->load ? size : 1);
-}
-
-static bool meets_tolerance(const Run *run) {
-    return run->problem.adapt.tolerance > 0 &&
-           last_level(run->result)->relative_bound <= run->problem.adapt.tolerance;
-}
-
-// Has round-off stopped the bound from falling, or would even the best rate need far more unknowns
-// than a job may have?
-static bool tolerance_is_hopeless(const Run *run, const Level *level) {
-    const LevelFigures *now = last_level(run->result), *earlier = now;
-    if (run->problem.adapt.tolerance == 0 || now->dofs < 50000)
-        return false;
-    while (earlier > run->result->history && 4 * earlier->dofs > now->dofs)
-        earlier--;
-    double best_rate = (level->space->broken->max_degree - 1) / 2.0;
-    return (earlier != now && !(now->relative_bound < 0.9 * earlier->relative_bound)) ||
-           (run->problem.adapt.max_dofs == MAX_DOFS &&
-            now->relative_bound * pow(now->dofs / (2.0 * MAX_DOFS), best_rate) >
-                run->problem.adapt.tolerance);
-}
-
-static void swap_levels(Level *a, Level *b) {
-    Level first = *a;
-    *a = *b;
-    *b = first;
-}
-
-// Solves the level after this one. Leaves next->space NULL if the sequence ends here.
-static bool solve_next_level(Run *run, const Level *level, Level *next) {
-    Warnings *warnings = &run->result->warnings;
-    run_enter(run, PHASE_MESH);
-    if (!next_level(run->pool, &run->problem, level, next, warnings, run->fault))
-        return false;
-    if (!next->space || solve_level(run, next))
+    if (!worst_jump(clashes))
         return true;
-    bool out_of_room = run->fault->kind == FAULT_LIMIT && run->problem.adapt.tolerance > 0;
-    if (run->fault->kind != FAULT_NOT_CONVERGED && !out_of_room)
-        return false;
-    warn(warnings, "refinement_stopped",
-         "%s kept the next mesh, with %d unknowns, from being solved. This is the result on the "
-         "best one that was.",
-         out_of_room ? "Memory" : "Round-off", next->space->free_count);
-    next->space = NULL;
-    return true;
+    discount_jumps(level->mesh, clashes, indicators);
+    Hits hits;
+    return locate_probes(&scratch, level->mesh, problem->probes, problem->probe_count, &hits,
+                         fault) &&
+           favour_points(level->mesh, hits, problem->degree, indicators, fault);
 }
 
-// A bound wavers a little about the error, so a finer mesh is worse only beyond this factor.
-static const double CLEARLY_WORSE = 1.1;
-
-static void go_back_to(Run *run, const LevelFigures *best, const Level *level) {
-    Result *result = run->result;
-    warn(&result->warnings, "refinement_stopped",
-         "Finer meshes, of up to %d unknowns, gave worse bounds: round-off or the load's "
-         "quadrature is the limit. This is the result on the best one, with %d.",
-         last_level(result)->dofs, best->dofs);
-    result->later_levels = (int)(last_level(result) - best);
-    result->solver = level->solver;
-    run->no_bound = NULL;
-}
-
-static void advise_on_tolerance(const Run *run) {
-    const LevelFigures *last = reported_level(run->result);
-    Warnings *warnings = &run->result->warnings;
-    if (isnan(last->bound))
-        warn(warnings, "tolerance_not_reached", "There is no bound to hold against the tolerance.");
-    warn(warnings, "tolerance_not_reached",
-         "With %d unknowns the relative bound is %.2g, not %.2g. A higher degree gets further, and "
-         "round-off ends all at about 1e-8.",
-         last->dofs, last->relative_bound, run->problem.adapt.tolerance);
-}
-
-// Replaces `level` by finer ones for as long as they fit, and ends with the best: the last, unless
-// an earlier one has a clearly lower bound.
-static bool refine_levels(Run *run, Level *level) {
-    SCOPED_LEVEL Level earlier = {0}; // the best, while that is not the latest
-    const LevelFigures *best = last_level(run->result);
-    double least = best->bound;
-    while (!is_converged(run, level) && !meets_tolerance(run) &&
-           !tolerance_is_hopeless(run, level) && run_has_room(run)) {
-        SCOPED_LEVEL Level next = {0};
-        if (!solve_next_level(run, level, &next))
-            return false;
-        if (!next.space)
-            break;
-        const LevelFigures *latest = last_level(run->result);
-        least = fmin(least, latest->bound);
-        if (isnan(least) || latest->bound <= CLEARLY_WORSE * least || meets_tolerance(run)) {
-            best = latest;
-            level_free(&earlier);
-        } else if (best + 1 == latest) {
-            swap_levels(level, &earlier);
-        }
-        swap_levels(level, &next);
-    }
-    if (earlier.space) {
-        swap_levels(level, &earlier);
-        go_back_to(run, best, level);
-    }
-    if (run->problem.adapt.tolerance > 0 && !meets_tolerance(run))
-        advise_on_tolerance(run);
-    return true;
-}
-
-void report_mesh(const Level *level, Result *result) {
-    result->area = mesh_area(level->mesh);
-    result->least_sigma = level->form->least_sigma;
-    result->greatest_sigma = level->form->greatest_sigma;
-    result->kappa = guaranteed_stability(level->form);
-}
-
-static bool report(Run *run, const Level *level) {
+static bool refine(Run *run, const Level *level, bool everywhere, Level *next) {
+    if (everywhere)
+        return prepare_finer(run, level->mesh, NULL, next);
     SCOPED Pool scratch = {0};
     const Problem *problem = &run->problem;
-    const BrokenSpace *broken = level->space->broken;
-    Result *result = run->result;
-    run_enter(run, PHASE_REPORT);
-    report_mesh(level, result);
-    if (problem->solver.solver->needs_hierarchy && !level->mesh->coarser)
-        warn(&result->warnings, "no_coarser_mesh",
-             "The solver %s needs a coarser mesh, so the direct one ran. Give an even number of "
-             "cells, or mesh.refine.",
-             problem->solver.solver->name);
-    const double *residual = NULL;
-    if (level->load) {
-        result->load = level->load->total;
-        result->compliance =
-            vector_dot_pairwise(broken_size(broken), level->load->dual_nets, level->nets);
-        residual = biharmonic_residual(&scratch, level, run->fault);
+    double *indicators = NEW(&scratch, double, level->cells);
+    if (pool_exhausted(&scratch, run->fault))
+        return false;
+    for (int cell = 0; cell < level->space->mesh->cell_count; cell++)
+        indicators[cell / level->space->pieces] += level->indicators[cell];
+    Marking marking;
+    if (!weigh_for_jumps(problem, level, indicators, run->fault) ||
+        !mark_cells(&scratch, level->mesh_boundary, indicators, problem->adapt.theta,
+                    least_width(level), &marking, run->fault))
+        return false;
+    if (marking.limited)
+        warn(&run->result->warnings, "refinement_limited",
+             "Cells at a singularity are as small as double precision allows, and keep much of "
+             "the estimate. Only the others were refined further.");
+    for (int limit = problem->adapt.max_dofs; marking.count > 0;) {
+        if (!prepare_finer(run, level->mesh, &marking, next))
+            return false;
+        if (next->dofs <= limit)
+            break;
+        marking_shrink(&marking, marks_that_fit(marking.count, level->dofs, next->dofs, limit));
     }
-    if ((level->load && !residual) ||
-        !run_report_field(run, (Field){broken, .nets = level->nets,
-                                       .function_count = max_int(1, problem->mode_count),
-                                       .indicators = level->indicators}) ||
-        !level_rule_figures(level, residual, result->rules, run->fault) ||
-        !give_advice(problem, level, result, run->fault))
-        return false;
-    if (problem->report & REPORT_ENCLOSURES &&
-        !(level->load ? enclose_probes : enclose_eigenvalues)(run, level))
-        return false;
-    if (problem->report & (REPORT_BOUND | REPORT_CONSTANTS) && !bound_hermite(run, level))
-        return false;
-    double *stability = problem->report & REPORT_STABILITY ? &result->stability : NULL;
-    double *condition = problem->report & REPORT_CONDITION ? &result->condition : NULL;
-    if ((stability || condition) && level->moves && !level->floats)
-        return FAIL(run->fault, FAULT_UNSUPPORTED, "/report",
-                    "A plate that can move has a singular matrix, with no stability constant or "
-                    "condition. Leave those out, or support it.");
-    return level->space->free_count == 0 || (!stability && !condition) ||
-           measure_stability(level->form, stability, condition, run->fault);
-}
-
-bool solve_in_the_plane(Run *run) {
-    SCOPED_LEVEL Level level = {0};
-    if (!first_level(run, &level) || !solve_level(run, &level) ||
-        (run->problem.adapt.enabled && !refine_levels(run, &level)) || !report(run, &level))
-        return false;
-    pool_adopt(run->pool, &level.pool);
     return true;
 }
+
+// Of a displacement, over both components.
+static bool measure_errors(Run *run, const Level *level, const Field *field, Errors *errors) {
+    const Problem *problem = &run->problem;
+    Errors first, second = {0};
+    if (!true_errors(level->form, field->nets, problem->exact, level->floats, &first, run->fault) ||
+        (problem->second_exact.graph &&
+         !true_errors(level->form, field->nets + broken_size(field->broken), problem->second_exact,
+                      false, &second, run->fault)))
+        return false;
+    *errors =
+        (Errors){hypot(first.l2, second.l2), hypot(first.h1, second.h1),
+                 hypot(first.energy, second.energy), hypot(first.mesh_norm, second.mesh_norm)};
+    return true;
+}
+
+const Discretization IN_THE_PLANE = {first, refine, check, measure_errors, .growth = 3};

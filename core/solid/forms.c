@@ -60,8 +60,12 @@ Sparse *solid_stiffness(Pool *pool, const SolidSpace *space, int size, Fault *fa
     return matrix;
 }
 
-Sparse *solid_mass(Pool *pool, const SolidSpace *space, int size, Program *density, Fault *fault) {
+Sparse *solid_mass(Pool *pool, const SolidSpace *space, int size, Formula rho, Fault *fault) {
     SCOPED Pool scratch = {0};
+    const FormTerm term = mass_term(1, rho);
+    Program *density = rho.graph ? formula_compile(&scratch, rho, fault) : NULL;
+    if (rho.graph && !density)
+        return NULL;
     const SolidBasis *basis = &space->basis;
     int n = basis->size;
     double *mean = NEW(&scratch, double, n *n), *local = NEW(&scratch, double, n *n);
@@ -77,7 +81,7 @@ Sparse *solid_mass(Pool *pool, const SolidSpace *space, int size, Program *densi
                 return NULL;
             vector_zero(n * n, mean);
             for (int q = 0; q < rule.count; q++) {
-                if (density && !check_density(density, rule.values[q], rule.plane[q], fault))
+                if (density && !check_weight(&term, rule.values[q], rule.plane[q], fault))
                     return NULL;
                 add_outer(n, rule.weight[q] * (density ? rule.values[q] : 1), rule.basis + q * n,
                           rule.basis + q * n, mean);

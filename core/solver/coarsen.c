@@ -43,7 +43,7 @@ static const Form *coarse_form(Pool *pool, const Form *form, const Mesh *coarse,
     const BrokenSpace *broken = broken_create(pool, coarse, fine->broken->degree, fault);
     const Space *space =
         broken ? space_create(pool, fine->element, broken, support, pinned, fault) : NULL;
-    return space ? plate_form_create(pool, space, form->material, form->penalty, fault) : NULL;
+    return space ? form_create(pool, space, &form->terms, form->penalty, fault) : NULL;
 }
 
 // Row i has every basis function at the point of coefficient i, in the cell with this origin and

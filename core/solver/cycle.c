@@ -2,6 +2,7 @@
 
 #include "core/base/vector.h"
 #include "core/form/assemble.h"
+#include "core/form/operators.h"
 
 enum { POWER_STEPS = 100 };
 
@@ -27,7 +28,7 @@ static bool prepare_relaxation(Pool *pool, Tier *tier, Fault *fault) {
     const Space *space = tier->form->space;
     int n = space->free_count;
     if (tier->options->smoother == SMOOTHER_POISSON) {
-        const Sparse *laplacian = gradient_assemble(&scratch, space, n, fault);
+        const Sparse *laplacian = term_matrix(&scratch, space, gradient_term(1), n, fault);
         tier->inverse = laplacian ? inverse_operator(pool, laplacian, fault) : (Operator){0};
         if (!tier->inverse.apply)
             return false;

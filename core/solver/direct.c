@@ -4,6 +4,7 @@
 #include "core/form/assemble.h"
 #include "core/algebra/cg.h"
 #include "core/solver/solver.h"
+#include "core/form/operators.h"
 
 static bool solve(const Form *form, const SolverOptions *options, const double *b, double *u,
                   SolverReport *report, Fault *fault) {

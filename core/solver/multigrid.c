@@ -4,6 +4,7 @@
 #include "core/base/vector.h"
 #include "core/algebra/cg.h"
 #include "core/solver/cycle.h"
+#include "core/form/operators.h"
 
 // What one round can trust the fast matrix for, and how far a coarser mesh is solved.
 static const double ROUND_TOLERANCE = 1e-8, START_TOLERANCE = 0.1;

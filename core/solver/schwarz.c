@@ -9,6 +9,7 @@
 #include "core/algebra/cg.h"
 #include "core/solver/coarsen.h"
 #include "core/solver/solver.h"
+#include "core/form/operators.h"
 
 enum { LEVELS_BETWEEN = 3, OVERLAP = 2 };
 

@@ -35,11 +35,17 @@ struct Solver {
     // b and u are on the unknowns, of which there is at least one. It never succeeds unconverged.
     bool (*solve)(const Form *form, const SolverOptions *options, const double *b, double *u,
                   SolverReport *report, Fault *fault);
-    bool needs_hierarchy; // and c0ip of one degree. Without a coarser mesh it solves directly.
+    bool needs_hierarchy; // see hierarchy_takes. Without a coarser mesh it solves directly.
 };
 
 extern const Solver AUTOMATIC_SOLVER, DIRECT_SOLVER, MULTIGRID_SOLVER, SCHWARZ_SOLVER;
 extern const SolverOptions DEFAULT_SOLVER;
+
+// What multigrid and Schwarz take. Multigrid shares a patch's rows among all that are similar to it,
+// and takes a constant off their input, so the form must be plain bending.
+static inline bool hierarchy_takes(const Element *element, bool one_degree, const TermList *terms) {
+    return element == &C0IP && one_degree && is_plain_plate(terms);
+}
 
 // Each ends with NULL.
 extern const Solver *const SOLVERS[];

@@ -2,6 +2,7 @@
 
 #include "core/base/vector.h"
 #include "core/form/assemble.h"
+#include "core/form/kernel.h"
 
 #include <lapacke.h>
 
@@ -59,7 +60,8 @@ static void choose_columns(Draft *d) {
 static void add_cell(Draft *d, int slot) {
     int n = d->basis->size;
     double local[MAX_NET * MAX_NET];
-    plate_cell_matrix(d->form, d->around->cell[slot], local);
+    vector_zero(n * n, local);
+    kernel_add_cell(d->form, bending_of(d->form), d->around->cell[slot], local);
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n && d->column[slot][i] < d->size; j++)
             d->rows[d->column[slot][i] * d->columns + d->column[slot][j]] += local[i * n + j];
@@ -85,7 +87,8 @@ static void add_edge(Draft *d, int e) {
         if (column[i] >= d->size)
             continue;
         double row[2 * MAX_NEAR];
-        plate_edge_matrix_row(d->form, &rows, n, i, row);
+        vector_zero(n, row);
+        kernel_add_edge_row(d->form, &rows, i, row);
         for (int j = 0; j < n; j++)
             d->rows[column[i] * d->columns + column[j]] += row[j];
     }

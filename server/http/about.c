@@ -6,6 +6,7 @@
 #include "server/http/limits.h"
 #include "server/spec/value.h"
 #include "server/version.h"
+#include "core/equation/equations.h"
 
 #include <cblas.h>
 #include <stdlib.h>
@@ -77,7 +78,7 @@ static void put_methods(Writer *w) {
         close_array(w);
         open_array(w, "equations");
         for (const Equation *const *equation = EQUATIONS; *equation; equation++)
-            if (*e == &C0IP || !(*equation)->solve_system)
+            if (*e == &C0IP || (*equation)->takes & TAKES_ANY_METHOD)
                 put_string(w, NULL, (*equation)->name);
         close_array(w);
         close_object(w);

@@ -1,7 +1,7 @@
 #include "server/jobs/worker.h"
 
 #include "core/base/clock.h"
-#include "core/run/solve.h"
+#include "core/run/loop.h"
 #include "server/blas.h"
 #include "server/field/codec.h"
 #include "server/field/export.h"

@@ -1,4 +1,6 @@
 #include "server/spec/cost.h"
+#include "core/problem/equation.h"
+#include "core/problem/takes.h"
 
 enum { SMALL_DOFS = 30000, BYTES_OF_A_GMSH_CELL = 35, BASE_MEGABYTES = 40 };
 
@@ -35,8 +37,7 @@ static bool expects_multigrid(const Problem *problem) {
     const MeshOptions *mesh = &problem->mesh;
     bool has_coarser = problem->adapt.enabled || mesh->refine > 0 ||
                        (mesh->cells[0] > 0 && (mesh->cells[0] | mesh->cells[1]) % 4 == 0);
-    return has_coarser && problem->element == &C0IP && !problem->degree_formula.graph &&
-           problem->degree <= 4 && problem->penalty.a > 1 && problem->equation == &BIHARMONIC &&
+    return has_coarser && takes_hierarchy(problem) && problem->degree <= 4 && (problem->penalty.a > 1 || problem->penalty.sigma > 0) &&
            problem->solver.solver != &DIRECT_SOLVER &&
            !(problem->report & (REPORT_STABILITY | REPORT_CONDITION));
 }
@@ -50,14 +51,14 @@ static double bytes_per_dof(const Problem *problem, double dofs) {
     for (int r = 0; r < problem->rules.count; r++)
         saddle |= problem->element->family == MIXED && problem->rules.items[r].support == CLAMPED;
     double factor = solid ? 200 * cbrt(dofs) : (120 + 20 * problem->degree) * log2(2 + dofs);
-    if (problem->equation->solve_system) // L and U, and blocks for two components
+    if (is_solved_by_newton(problem->equation)) // L and U, and blocks for two components
         return 2 * field_components(problem->equation->field) * factor;
     return (!saddle ? 1 : solid ? 8 : 4) * factor + 60.0 * problem->mode_count;
 }
 
 // Fitted from below. A thin box has small separators, and so less fill than a cube.
 static double least_bytes_per_dof(const Problem *problem, double dofs) {
-    if (problem->element == &C0IP && problem->equation == &BIHARMONIC &&
+    if (takes_hierarchy(problem) &&
         problem->solver.solver != &DIRECT_SOLVER)
         return 250; // multigrid may serve
     int across = min_int(problem->mesh.cells[0], problem->mesh.cells[1]);
@@ -74,9 +75,9 @@ Cost estimate_cost(const Problem *problem) {
     double first = first_mesh_dofs(problem);
     double last = problem->adapt.enabled ? greater(first, problem->adapt.max_dofs) : first;
     double likely = problem->adapt.tolerance > 0 ? first : last;
-    int steps = problem->parameters.steps;
+    int steps = problem->time_steps;
     double solves =
-        problem->equation->solve_system ? 5 + steps / 2.0 : greater(1, problem->mode_count / 12.0);
+        is_solved_by_newton(problem->equation) ? 5 + steps / 2.0 : greater(1, problem->mode_count / 12.0);
     double frames = lesser(MAX_FRAME_BYTES, 50.0 * steps * last);
     double least = least_dofs(problem, first);
     return (Cost){likely * solves <= SMALL_DOFS,

@@ -1,157 +1,185 @@
-// The keys that say how to solve it: element, penalty, solver and reports.
+// The keys that say how to solve it: element, mesh, solver and reports.
 #include "server/spec/keys.h"
 
 const char *const REPORT_NAMES[] = {"estimate",  "bound",      "stability",   "condition",
                                     "constants", "enclosures", "contraction", NULL};
 
-bool read_method(const Value *value, Problem *problem) {
+bool read_method(const Value *value, void *field) {
+    Problem *problem = field;
     const char *names[MAX_NAMES] = {0};
-    int index = 0;
-    for (int i = 0; ELEMENTS[i]; i++)
+    for (int i = 0; ELEMENTS[i]; i++) {
         names[i] = ELEMENTS[i]->name;
-    bool aliased = false;
-    for (int i = 0; ELEMENTS[i] && cJSON_IsString(value->json); i++)
-        if (ELEMENTS[i]->alias && same_name(value->json->valuestring, ELEMENTS[i]->alias)) {
-            index = i;
-            aliased = true;
-        }
-    if (!aliased && !read_name(value, names, &index))
-        return false;
+        problem->element = ELEMENTS[i];
+        if (cJSON_IsString(value->json) && ELEMENTS[i]->alias &&
+            same_name(value->json->valuestring, ELEMENTS[i]->alias))
+            return true;
+    }
+    int index = 0;
+    bool ok = read_name(value, names, &index);
     problem->element = ELEMENTS[index];
-    put_string(&value->reading->echo, value->key, names[index]);
-    return check_combination(value, problem);
+    return ok;
+}
+
+void echo_method(Writer *w, const char *name, const void *field) {
+    put_string(w, name, ((const Problem *)field)->element->name);
 }
 
 // An element with a degree of its own lets another pass, so that one word changes the method.
-bool read_degree(const Value *value, Problem *problem) {
-    Reading *reading = value->reading;
+bool read_degree(const Value *value, void *field) {
+    Problem *problem = field;
     const Element *element = problem->element;
-    bool fixed = element->min_degree == element->max_degree;
+    problem->asked_degree = UNSET;
     Formula formula = {0};
-    if (cJSON_IsString(value->json) && !formula_parse(&reading->scope, value->json->valuestring,
-                                                      "/degree", &formula, reading->fault))
+    if (cJSON_IsString(value->json) && !read_formula(value, OF_PLACE, &formula))
         return false;
     if (formula.graph && !is_constant(formula.graph, formula.term)) {
-        problem->degree = element->min_degree;
-        return element->family == PENALIZED && !problem->equation->solve_system
-                   ? read_formula(value, &problem->degree_formula)
-                   : REFUSE_AS(FAULT_UNSUPPORTED, value,
-                               "Only c0ip takes a degree that varies, for the linear plate. Use "
-                               "that, or one degree.");
+        problem->degree_formula = formula;
+        return true;
     }
-    int degree = problem->equation == &INPAINTING ? 2 : element->default_degree;
-    if (!read_integer(value, fixed ? 1 : element->min_degree,
-                      fixed ? MAX_DEGREE : element->max_degree, &degree))
-        return false;
-    problem->degree = fixed ? element->default_degree : degree;
-    problem->degree_ignored = problem->degree != degree;
-    put_integer(&reading->echo, value->key, degree);
-    return true;
+    bool fixed = element->min_degree == element->max_degree;
+    return read_integer(value, fixed ? 1 : element->min_degree,
+                        fixed ? MAX_DEGREE : element->max_degree, &problem->asked_degree);
 }
 
-bool read_force(const Value *value, Problem *problem) {
-    if (!read_flag(value, &problem->force))
-        return false;
-    put_bool(&value->reading->echo, value->key, problem->force);
-    return true;
+void echo_degree(Writer *w, const char *name, const void *field) {
+    const Problem *problem = field;
+    if (problem->degree_formula.graph)
+        echo_formula(w, name, problem->degree_formula.text);
+    else
+        put_integer(w, name, problem->asked_degree);
 }
 
-bool read_sigma(const Value *value, Problem *problem) {
-    if (!read_positive(value, &problem->penalty.sigma))
+// A count that is merely too great is past a limit, not invalid.
+static bool read_count(const Value *value, int *count) {
+    double number = 0;
+    if (!read_number(value, &number))
         return false;
-    if (value->json && problem->element->family == PENALIZED)
-        put_number(&value->reading->echo, value->key, problem->penalty.sigma);
-    return true;
+    if (number > MAX_DOFS)
+        return REFUSE_AS(FAULT_LIMIT, value, "%.10g is too many: the limit is %d unknowns.", number,
+                         MAX_DOFS);
+    return read_integer(value, 1, MAX_DOFS, count);
 }
 
-bool read_a(const Value *value, Problem *problem) {
-    problem->penalty.a = 2;
-    if (!read_positive(value, &problem->penalty.a))
-        return false;
-    if (problem->penalty.sigma == 0 && problem->element->family == PENALIZED)
-        put_number(&value->reading->echo, value->key, problem->penalty.a);
-    return true;
+static bool read_cells(const Value *value, void *field) {
+    const Domain *domain = &value->reading->problem->domain;
+    int *cells = field;
+    int axes = domain->kind == DOMAIN_BOX ? 3 : 2;
+    if (value->json && axes == 2 && !domain_is_rectangle(domain))
+        return REFUSE_AS(
+            FAULT_UNSUPPORTED, value,
+            "\"cells\" counts the cells along the sides of a rectangle or box. For this "
+            "domain give \"size\", the edge length to aim at, or \"refine\".");
+    const char *text = cJSON_GetStringValue(value->json);
+    char counts[3][10] = {""}, rest;
+    if (text && sscanf(text, "%9[0-9] %*1[xX] %9[0-9] %c %9[0-9]", counts[0], counts[1], &rest,
+                       counts[2]) >= 2)
+        return REFUSE(value, "Give the cells along each side as a list: [%s, %s%s%s].", counts[0],
+                      counts[1], *counts[2] ? ", " : "", counts[2]);
+    bool listed = cJSON_IsArray(value->json);
+    bool ok = !listed || read_list(value, axes, axes,
+                                   axes == 2 ? "n or [nx, ny]" : "n or [nx, ny, nz]", &axes);
+    Value item = listed ? first_item(value) : *value;
+    for (int axis = 0; ok && axis < axes; axis++, item = listed ? next_item(item) : item)
+        ok = read_count(&item, &cells[axis]);
+    return ok;
 }
 
-static const char *const CYCLE_KEYS[] = {"cycle", "smoother", "steps"};
-
-// Brenner's smoothers default to her W-cycle, with enough steps for it to contract.
-static bool read_cycle(const Value *value, SolverOptions *options) {
-    static const int DEFAULT_STEPS[] = {
-        [SMOOTHER_PATCH] = 1, [SMOOTHER_POISSON] = 5, [SMOOTHER_RICHARDSON] = 80};
-    Value cycle = member(value, "cycle"), smoother = member(value, "smoother"),
-          steps = member(value, "steps");
-    int kind = SMOOTHER_PATCH;
-    if (!read_name(&smoother, SMOOTHER_NAMES, &kind))
-        return false;
-    int shape = kind == SMOOTHER_PATCH ? CYCLE_VARIABLE : CYCLE_W;
-    options->steps = DEFAULT_STEPS[kind];
-    if (!read_name(&cycle, CYCLE_NAMES, &shape) ||
-        !read_integer(&steps, 1, MAX_SMOOTHING_STEPS, &options->steps))
-        return false;
-    options->cycle = (Cycle)shape;
-    options->smoother = (Smoother)kind;
-    Writer *echo = &value->reading->echo;
-    put_string(echo, cycle.key, CYCLE_NAMES[shape]);
-    put_string(echo, smoother.key, SMOOTHER_NAMES[kind]);
-    put_integer(echo, steps.key, options->steps);
-    return true;
+static void echo_cells(Writer *w, const char *name, const void *field) {
+    const int *n = field;
+    if (n[0] != n[1] || (n[2] > 0 && n[2] != n[0]))
+        put_numbers(w, name, (double[]){n[0], n[1], n[2]}, n[2] > 0 ? 3 : 2);
+    else if (n[0] > 0)
+        put_integer(w, name, n[0]);
 }
 
-bool read_solver(const Value *value, Problem *problem) {
+const Key MESH_KEYS[] = {
+    {{"cells", .offset = offsetof(MeshOptions, cells)}, .read = read_cells, echo_cells},
+    {{"size", IS_POSITIVE, offsetof(MeshOptions, size)}},
+    {{"refine", IS_WHOLE, offsetof(MeshOptions, refine), .most = MAX_REFINEMENTS,
+      .limited = "refinements"}},
+    {{"shape", IS_NAME, offsetof(MeshOptions, shape), .least = TRIANGLE,
+      .names = (const char *const[]){"triangle", "rectangle", NULL}}},
+    {{0}},
+};
+
+const Key ADAPT_KEYS[] = {
+    {{"theta", IS_POSITIVE, offsetof(Adaptation, theta), .most = 1, "above 0 and at most 1"}},
+    {{"max_dofs", IS_WHOLE, offsetof(Adaptation, max_dofs), .least = 1, MAX_DOFS,
+      .limited = "unknowns"}},
+    {{"tolerance", IS_POSITIVE, offsetof(Adaptation, tolerance)}},
+    {{0}},
+};
+
+// True and false are objects without members.
+bool read_adapt(const Value *value, void *field) {
+    ((Adaptation *)field)->asked = value->json ? !cJSON_IsFalse(value->json) : UNSET;
+    Value object = *value;
+    object.json = cJSON_IsBool(value->json) ? NULL : value->json;
+    return read_members(&object, ADAPT_KEYS, field);
+}
+
+static bool read_solver_type(const Value *value, void *field) {
     const char *names[MAX_NAMES] = {0};
     for (int i = 0; SOLVERS[i]; i++)
         names[i] = SOLVERS[i]->name;
-    bool detailed = cJSON_IsObject(value->json);
-    Value type = detailed ? member(value, "type") : *value, tolerance = member(value, "tolerance");
-    SolverOptions *options = &problem->solver;
-    *options = DEFAULT_SOLVER;
     int index = 0;
-    if (!read_name(&type, names, &index) ||
-        (detailed && !read_object(value, (const char *[]){"type", "tolerance", "cycle", "smoother",
-                                                          "steps", NULL})) ||
-        !read_number(&tolerance, &options->tolerance))
-        return false;
-    if (!(options->tolerance >= 1e-15 && options->tolerance <= 0.1))
-        return refuse_type(&tolerance, "from 1e-15 to 0.1");
-    options->solver = SOLVERS[index];
-    for (int i = 0; i < COUNT_OF(CYCLE_KEYS); i++) {
-        Value key = member(value, CYCLE_KEYS[i]);
-        if (key.json && options->solver != &MULTIGRID_SOLVER)
-            return REFUSE_AS(
-                FAULT_INVALID, &key,
-                "Only multigrid has this. Give \"type\": \"multigrid\", or leave it out.");
-    }
-    Writer *echo = &value->reading->echo;
-    open_object(echo, value->key);
-    put_string(echo, "type", names[index]);
-    put_number(echo, tolerance.key, options->tolerance);
-    if (options->solver == &MULTIGRID_SOLVER && !read_cycle(value, options))
-        return false;
-    close_object(echo);
-    return check_solver(value, problem);
+    bool ok = read_name(value, names, &index);
+    *(const Solver **)field = SOLVERS[index];
+    return ok;
+}
+
+static void echo_solver_type(Writer *w, const char *name, const void *field) {
+    put_string(w, name, (*(const Solver *const *)field)->name);
+}
+
+static bool is_multigrid(const void *options) {
+    return ((const SolverOptions *)options)->solver == &MULTIGRID_SOLVER;
+}
+
+const Key SOLVER_KEYS[] = {
+    {{"type", .offset = offsetof(SolverOptions, solver)}, .read = read_solver_type, echo_solver_type},
+    {{"tolerance", IS_NUMBER, offsetof(SolverOptions, tolerance), .fallback = "1e-12", 1e-15, 0.1,
+      "from 1e-15 to 0.1"}},
+    {{"cycle", IS_NAME, offsetof(SolverOptions, cycle), .names = CYCLE_NAMES}, .is_shown = is_multigrid},
+    {{"smoother", IS_NAME, offsetof(SolverOptions, smoother), .names = SMOOTHER_NAMES},
+     .is_shown = is_multigrid},
+    {{"steps", IS_WHOLE, offsetof(SolverOptions, steps), .least = 1, MAX_SMOOTHING_STEPS},
+     .is_shown = is_multigrid},
+    {{0}},
+};
+
+// A name alone is its type.
+bool read_solver(const Value *value, void *field) {
+    if (cJSON_IsObject(value->json))
+        return read_members(value, SOLVER_KEYS, field);
+    Value object = *value;
+    object.json = NULL;
+    return read_members(&object, SOLVER_KEYS, field) &&
+           read_solver_type(value, &((SolverOptions *)field)->solver);
 }
 
 // The i-th name is the bit 1 << i of Report.
-bool read_report(const Value *value, Problem *problem) {
+bool read_report(const Value *value, void *field) {
+    enum { MOST_ITEMS = 100 };
+    Problem *problem = field;
     int count, index = 0;
-    if (!read_list(value, 0, 100, "a list such as [\"estimate\", \"stability\"]", &count))
+    if (!read_list(value, 0, MOST_ITEMS, "a list such as [\"estimate\", \"stability\"]", &count))
         return false;
-    problem->report = value->json ? 0 : REPORT_ESTIMATE | REPORT_BOUND;
+    problem->report = value->json ? 0 : USUAL_REPORTS;
     for (Value item = first_item(value); item.json; item = next_item(item)) {
-        if (!read_name(&item, REPORT_NAMES, &index))
+        if (!read_name(&item, REPORT_NAMES, &index) ||
+            !check_report(problem, (Report)(1U << index), place_of_value(&item).text,
+                          value->reading->fault))
             return false;
         problem->report |= 1U << index;
-        if (!check_report(&item, problem, (Report)(1U << index)))
-            return false;
     }
-    problem->report |= problem->adapt.tolerance > 0 ? REPORT_BOUND : 0;
-    problem->solver.measures_contraction = problem->report & REPORT_CONTRACTION;
-    Writer *echo = &value->reading->echo;
-    open_array(echo, value->key);
-    for (int i = 0; REPORT_NAMES[i]; i++)
-        if (problem->report >> i & 1)
-            put_string(echo, NULL, REPORT_NAMES[i]);
-    close_array(echo);
     return true;
+}
+
+void echo_report(Writer *w, const char *name, const void *field) {
+    open_array(w, name);
+    for (int i = 0; REPORT_NAMES[i]; i++)
+        if (((const Problem *)field)->report >> i & 1)
+            put_string(w, NULL, REPORT_NAMES[i]);
+    close_array(w);
 }

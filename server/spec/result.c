@@ -162,7 +162,7 @@ static void put_boundary(Writer *w, const Problem *problem, const RuleFigures *f
     const Rules *rules = &problem->rules;
     open_array(w, "boundary");
     for (int r = 0;
-         !problem->equation->solve_system && r < rules->count + (figures[rules->count].edges > 0);
+         problem->equation->takes & TAKES_ANY_EDGES && r < rules->count + (figures[rules->count].edges > 0);
          r++) {
         Rule rule = r < rules->count ? rules->items[r] : (Rule){.support = CLAMPED};
         bool data = rule.data.graph && !problem->equation->has_modes;
@@ -339,11 +339,11 @@ void put_result(Writer *w, const char *key, const Problem *problem, const Result
     if (result->field.kind == FIELD_DISPLACEMENT)
         put_integer(w, "component", result->maximum.component);
     close_object(w);
-    if (problem->equation->solve_system)
+    if (is_solved_by_newton(problem->equation))
         put_system(w, result);
     put_if_computed(w, "compliance", result->compliance);
     put_if_computed(w, "load", result->load);
-    if (problem->has_plate)
+    if (problem->plate.given)
         put_number(w, "rigidity", problem->material.rigidity);
     put_quality(w, problem, result);
     put_probes(w, "probes", &result->field, result->probes, problem->probe_count);

@@ -1,3 +1,4 @@
+#include "core/problem/settle.h"
 #include "server/spec/keys.h"
 
 #include <nettle/sha2.h>
@@ -15,7 +16,6 @@ static bool read_probe_list(const Value *value, Probe **probes, int *count) {
     *probes = NEW(reading->pool, Probe, *count);
     if (pool_exhausted(reading->pool, reading->fault))
         return false;
-    open_array(&reading->echo, value->key);
     for (Value item = first_item(value); item.json; item = next_item(item)) {
         Probe *probe = &(*probes)[item.index];
         double at[3] = {0};
@@ -24,15 +24,21 @@ static bool read_probe_list(const Value *value, Probe **probes, int *count) {
             return false;
         if (in_space)
             *probe = (Probe){{at[0], at[1]}, .z = at[2]};
-        put_numbers(&reading->echo, NULL, (double[]){probe->at.x, probe->at.y, probe->z},
-                    2 + in_space);
     }
-    close_array(&reading->echo);
     return true;
 }
 
-static bool read_probes(const Value *value, Problem *problem) {
+static bool read_probes(const Value *value, void *field) {
+    Problem *problem = field;
     return read_probe_list(value, &problem->probes, &problem->probe_count);
+}
+
+static void echo_probes(Writer *w, const char *name, const void *field) {
+    const Problem *problem = field;
+    open_array(w, name);
+    for (const Probe *p = problem->probes; p < problem->probes + problem->probe_count; p++)
+        put_numbers(w, NULL, (double[]){p->at.x, p->at.y, p->z}, 2 + problem->graph->in_space);
+    close_array(w);
 }
 
 static int by_name(const void *a, const void *b) {
@@ -62,47 +68,53 @@ static bool define_names(const Value *value) {
     return scope_check(scope, reading->fault);
 }
 
-static bool echo_names(const Value *value, Problem *problem) {
-    Reading *reading = value->reading;
-    open_object(&reading->echo, value->key);
-    for (int i = 0; i < reading->scope.definition_count; i++) {
-        const Definition *definition = &reading->scope.definitions[i];
-        echo_formula(&reading->echo, definition->name, definition->text);
-    }
-    close_object(&reading->echo);
-    return true;
+static void echo_names(Writer *w, const Scope *scope) {
+    open_object(w, "let");
+    for (int i = 0; i < scope->definition_count; i++)
+        echo_formula(w, scope->definitions[i].name, scope->definitions[i].text);
+    close_object(w);
 }
 
-// The domain comes first, from the JSON or beside it. Editors use "$schema".
-static const struct {
-    const char *key;
-    KeyReader *read;
-} KEYS[] = {
-    {"domain", NULL},
-    {"equation", read_equation},
-    {"boundary", read_boundary},
-    {"plate", read_plate},
-    {"point_loads", read_point_loads},
-    {"exact", read_exact},
-    {"f", read_f},
-    {"let", echo_names},
-    {"method", read_method},
-    {"force", read_force},
-    {"degree", read_degree},
-    {"sigma", read_sigma},
-    {"a", read_a},
-    {"mesh", read_mesh},
-    {"adapt", read_adapt},
-    {"solver", read_solver},
-    {"probes", read_probes},
-    {"report", read_report},
-    {"title", NULL},
-    {"comment", NULL},
-    {"$schema", NULL},
+static bool has_plate(const void *problem) {
+    return ((const Problem *)problem)->plate.given;
+}
+
+static bool adapts(const void *problem) {
+    return ((const Problem *)problem)->adapt.enabled;
+}
+
+#define AT(field) .offset = offsetof(Problem, field)
+
+// They are read in this order. A new key is a row here and an entry in the JSON Schema.
+static const Key KEYS[] = {
+    {{"domain"}, .read = skip_key}, // these two come first, since the others depend on them
+    {{"let"}, .read = skip_key},
+    {{"equation"}, .read = read_equation, echo_equation},
+    {{"boundary", AT(rules)}, .read = read_boundary, echo_boundary},
+    {{"plate", AT(plate)}, PLATE_KEYS, read_plate, .is_shown = has_plate},
+    {{"point_loads", AT(loading)}, .read = read_point_loads, echo_point_loads},
+    {{"exact"}, .read = read_exact, echo_exact},
+    {{"f"}, .read = read_f, echo_f},
+    {{"method"}, .read = read_method, echo_method},
+    {{"force", IS_FLAG, AT(force)}},
+    {{"degree"}, .read = read_degree, echo_degree},
+    {{"sigma", IS_POSITIVE, AT(penalty.sigma)}},
+    {{"a", IS_POSITIVE, AT(penalty.a), .fallback = "2"}},
+    {{"mesh", AT(mesh)}, MESH_KEYS},
+    {{"adapt", AT(adapt)}, ADAPT_KEYS, read_adapt, .is_shown = adapts},
+    {{"solver", AT(solver)}, SOLVER_KEYS, read_solver},
+    {{"probes"}, .read = read_probes, echo_probes},
+    {{"report"}, .read = read_report, echo_report},
+    {{"title"}, .read = skip_key}, // no part of the problem
+    {{"comment"}, .read = skip_key},
+    {{"$schema"}, .read = skip_key}, // editors use it
+    {{0}},
 };
 
+_Static_assert(COUNT_OF(KEYS) <= MAX_MEMBERS, "every key must be known");
+
 static bool read_any_domain(const Value *domain, Text mesh, Problem *problem) {
-    if (problem->equation == &INPAINTING)
+    if (problem->equation->brings_domain)
         return (!mesh.bytes && !domain->json) ||
                REFUSE(domain, "The image is the domain of an inpainting, so leave this out.");
     if (mesh.bytes && domain->json)
@@ -111,23 +123,31 @@ static bool read_any_domain(const Value *domain, Text mesh, Problem *problem) {
                       : read_domain(domain, problem);
 }
 
+// A name that an equation knows its unknown by cannot be defined too.
+static bool check_variables(const Scope *scope, Fault *fault) {
+    const char *unknown = scope->variable_names[0];
+    for (int i = 0; i < scope->definition_count; i++)
+        if (unknown && strcmp(unknown, "c") == 0 && strcmp(scope->definitions[i].name, unknown) == 0)
+            return FAIL(fault, FAULT_INVALID, scope->definitions[i].place,
+                        "In this equation c is the concentration. Choose another name.");
+    return true;
+}
+
 static bool read_keys(const Value *root, Text mesh, Problem *problem) {
-    const char *known[COUNT_OF(KEYS) + 1] = {0};
-    for (int i = 0; i < COUNT_OF(KEYS); i++)
-        known[i] = KEYS[i].key;
+    Reading *reading = root->reading;
     Value names = member(root, "let"), domain = member(root, "domain"),
           equation = member(root, "equation");
+    reading->problem = problem;
     problem->graph->in_space = names_a_box(&domain);
-    if (!read_object(root, known) || !choose_equation(&equation, problem))
+    if (!check_members(root, KEYS) || !choose_equation(&equation, problem))
         return false;
-    root->reading->scope.variable_names = variable_names(problem->equation);
-    if (!define_names(&names) || !read_any_domain(&domain, mesh, problem))
+    reading->scope.variable_names = problem->equation->variables;
+    if (!define_names(&names) || !check_variables(&reading->scope, reading->fault) ||
+        !read_any_domain(&domain, mesh, problem) || !read_members(root, KEYS, problem) ||
+        !problem_settle(problem, reading->fault))
         return false;
-    for (int i = 0; i < COUNT_OF(KEYS); i++) {
-        Value value = member(root, KEYS[i].key);
-        if (KEYS[i].read && !KEYS[i].read(&value, problem))
-            return false;
-    }
+    echo_names(&reading->echo, &reading->scope);
+    echo_members(&reading->echo, KEYS, problem);
     return true;
 }
 

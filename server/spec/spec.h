@@ -1,19 +1,18 @@
 // From a spec's JSON to a checked problem and its canonical form.
 #pragma once
 
-#include "core/problem/problem.h"
+#include "core/problem/equation.h"
+#include "core/problem/takes.h"
 #include "server/json/text.h"
 #include "server/spec/cost.h"
 #include "server/spec/labels.h"
 
 enum {
     MAX_PROBES = 10000,
-    MAX_ENCLOSED_PROBES = 100,
     MAX_POINT_LOADS = 1000,
     MAX_DEFINITIONS = 200,
     MAX_SMOOTHING_STEPS = 200,
     MAX_REFINEMENTS = 15,
-    DEFAULT_DOFS = 20000,
     KEY_SIZE = 32,
 };
 
@@ -37,8 +36,5 @@ bool probes_read(Pool *pool, Text json, bool in_space, Probe **probes, int *coun
 // Programs that agree in it give the same results.
 extern const char NUMERICS_REVISION[];
 
-// The names that a spec may use; each list ends with NULL.
-extern const char *const SUPPORT_NAMES[], *const REPORT_NAMES[];
-
-// Can the method express this kind of edge?
-bool method_takes(const Element *element, Support support);
+// The names of the reports; ends with NULL.
+extern const char *const REPORT_NAMES[];

@@ -299,17 +299,13 @@ bool read_formula_text(const Value *value, const char **text) {
 
 void echo_formula(Writer *echo, const char *key, const char *text) {
     double number;
-    if (text_is_number(text, &number))
+    if (text && text_is_number(text, &number))
         put_number(echo, key, number);
-    else
+    else if (text)
         put_string(echo, key, text);
 }
 
-bool read_formula(const Value *value, Formula *formula) {
-    return read_formula_in(value, (1U << VARIABLE_U) - 1, formula);
-}
-
-bool read_formula_in(const Value *value, unsigned variables, Formula *formula) {
+bool read_formula(const Value *value, unsigned variables, Formula *formula) {
     Reading *reading = value->reading;
     const char *text = "";
     if (!value->json)
@@ -319,7 +315,7 @@ bool read_formula_in(const Value *value, unsigned variables, Formula *formula) {
         return false;
     unsigned others = formula->graph->nodes[formula->term].variables & ~variables;
     int first = others ? __builtin_ctz(others) : 0;
-    echo_formula(&reading->echo, value->key, text);
+    formula->text = text;
     return !others ||
            REFUSE(value, "%s cannot depend on %s.", title_of(value).text,
                   first < VARIABLE_U ? "the place"

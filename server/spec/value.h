@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/formula/parse.h"
+#include "core/problem/problem.h"
 #include "server/json/document.h"
 #include "server/json/writer.h"
 
@@ -11,6 +12,7 @@ typedef struct {
     Scope scope;
     Writer echo; // the spec in canonical form
     Fault *fault;
+    const Problem *problem; // as far as it is read
 } Reading;
 
 typedef struct Value {
@@ -64,11 +66,11 @@ bool read_name(const Value *value, const char *const *names, int *index);
 
 // The text of a formula, which may be given as a number.
 bool read_formula_text(const Value *value, const char **text);
+// Nothing, if there is no text.
 void echo_formula(Writer *echo, const char *key, const char *text);
 
-// Of the coordinates; or of the variables whose bits are set. Both also echo it.
-bool read_formula(const Value *value, Formula *formula);
-bool read_formula_in(const Value *value, unsigned variables, Formula *formula);
+// Of the variables whose bits are set.
+bool read_formula(const Value *value, unsigned variables, Formula *formula);
 
 // The value's pointer, kept in the pool.
 const char *keep_place(const Value *value);

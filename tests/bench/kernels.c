@@ -21,8 +21,10 @@ static const Tier *clamped_square(Pool *pool, int cells, int degree, Fault *faul
         support[e] = on_boundary(&mesh->edges[e]) ? CLAMPED : FREE;
     const BrokenSpace *broken = broken_create(pool, mesh, degrees, fault);
     const Space *space = broken ? space_create(pool, &C0IP, broken, support, false, fault) : NULL;
+    Materials materials = {&(Material){.rigidity = 1}, 1};
+    TermList terms = single_term(bending_term(pool, materials));
     const Form *form =
-        space ? plate_form_create(pool, space, (Material){.rigidity = 1}, (Penalty){.a = 2}, fault)
+        space ? form_create(pool, space, &terms, (Penalty){.a = 2}, fault)
               : NULL;
     return form ? tiers_create(pool, form, &DEFAULT_SOLVER, fault) : NULL;
 }

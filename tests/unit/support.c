@@ -86,3 +86,29 @@ const Result *solve_spec(const char *format, ...) {
     const Spec *spec = spec_read(pool, (Text){json, strlen(json)}, (Text){0}, fault);
     return spec ? problem_solve(pool, &spec->problem, (Observer){0}, fault) : NULL;
 }
+
+const Space *space_on(const Mesh *mesh, const Element *element, int degree, Support rim) {
+    uint8_t *degrees = NEW(pool, uint8_t, mesh->cell_count);
+    uint8_t *support = NEW(pool, uint8_t, mesh->edge_count);
+    memset(degrees, degree, (size_t)mesh->cell_count);
+    for (int e = 0; e < mesh->edge_count; e++)
+        support[e] = on_boundary(&mesh->edges[e]) ? rim : FREE;
+    return space_create(pool, element, broken_create(pool, mesh, degrees, fault), support, false, fault);
+}
+
+TermList bending_terms(const Material *materials, int count) {
+    Materials kept = {pool_copy(pool, materials, (size_t)count, sizeof *materials), count};
+    return (TermList){.count = 1, .items = {bending_term(pool, kept)}, .materials = kept};
+}
+
+const Form *plate_form(const Space *space, Material material) {
+    TermList terms = bending_terms(&material, 1);
+    return form_create(pool, space, &terms, (Penalty){.a = 2}, fault);
+}
+
+double *random_vector(int size) {
+    double *x = NEW(pool, double, size);
+    for (int i = 0; i < size; i++)
+        x[i] = random_between(-1, 1);
+    return x;
+}

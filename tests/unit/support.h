@@ -1,7 +1,8 @@
 // What every unit test uses. Each file ends with SUITE(name, tests…), and main.c lists the names.
 #pragma once
 
-#include "core/run/solve.h"
+#include "core/run/loop.h"
+#include "core/form/operators.h"
 #include "core/formula/parse.h"
 
 #include <setjmp.h>
@@ -49,6 +50,17 @@ double value_at(Formula formula, Point point);
 
 // The unit square in n × n cells, with the inner vertices of triangles moved at random.
 Mesh *uneven_mesh(Shape shape, int n);
+
+// With one degree on all cells, and one kind of edge all round.
+const Space *space_on(const Mesh *mesh, const Element *element, int degree, Support rim);
+
+// The bending of these materials, one for each region of the mesh.
+TermList bending_terms(const Material *materials, int count);
+
+// With the usual penalty.
+const Form *plate_form(const Space *space, Material material);
+
+double *random_vector(int size);
 
 // Solves a spec in which ' stands for ". NULL on a fault.
 const Result *solve_spec(const char *format, ...) PRINTF_LIKE(1);

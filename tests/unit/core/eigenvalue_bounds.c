@@ -88,15 +88,7 @@ TEST(lower_eigenvalue_bounds_survive_bad_guesses) {
 }
 
 static const Form *square_plate(const Element *element, Support rim, Material material) {
-    const Mesh *mesh = uneven_mesh(TRIANGLE, 5);
-    uint8_t *degree = NEW(pool, uint8_t, mesh->cell_count);
-    uint8_t *support = NEW(pool, uint8_t, mesh->edge_count);
-    memset(degree, element->default_degree, (size_t)mesh->cell_count);
-    for (int e = 0; e < mesh->edge_count; e++)
-        support[e] = on_boundary(&mesh->edges[e]) ? rim : FREE;
-    const BrokenSpace *broken = broken_create(pool, mesh, degree, fault);
-    const Space *space = space_create(pool, element, broken, support, false, fault);
-    return plate_form_create(pool, space, material, (Penalty){.a = 2}, fault);
+    return plate_form(space_on(uneven_mesh(TRIANGLE, 5), element, element->default_degree, rim), material);
 }
 
 TEST(the_enclosed_morley_matrix_is_the_assembled_one) {
@@ -105,7 +97,7 @@ TEST(the_enclosed_morley_matrix_is_the_assembled_one) {
     const Sparse *assembled = form_matrix(pool, form, fault);
     const double *no_miss = NEW(pool, double, form->space->mesh->cell_count);
     LowerPencil pencil;
-    assert_ok(morley_pencil(pool, form->space, material, NULL, no_miss, &pencil, fault));
+    assert_ok(morley_pencil(pool, form, (Formula){0}, no_miss, &pencil, fault));
     for (int j = 0; j < assembled->size; j++) {
         double diagonal = assembled->value[assembled->start[j]];
         assert_true(pencil.slack[j] > 0 && pencil.slack[j] < 1e-14 * diagonal);
@@ -118,7 +110,7 @@ TEST(upper_eigenvalue_bounds_survive_bad_vectors) {
     const double truth[MODES] = {4, 25, 25, 64}; // over π⁴
     const Form *form = square_plate(&ARGYRIS, SIMPLY_SUPPORTED, (Material){1, 0.3, 0});
     int n = form->space->free_count;
-    const Sparse *mass = mass_assemble(pool, form->space, n, NULL, fault);
+    const Sparse *mass = term_matrix(pool, form->space, mass_term(1, (Formula){0}), n, fault);
     double *miss = NEW(pool, double, form->space->mesh->cell_count);
     double *vectors = NEW(pool, double, MODES *n), values[MODES], upper[MODES];
     Pencil pencil = {form_inverse(pool, form, fault), .b = matrix_operator(mass)};
@@ -156,8 +148,7 @@ TEST(a_miss_keeps_the_upper_bound_above) {
     const Form *form = square_plate(&ARGYRIS, SIMPLY_SUPPORTED, (Material){1, 0, 0});
     const Space *space = form->space;
     double *vector = NEW(pool, double, space->free_count), upper, truth = 4 * pow(PI, 4);
-    const Sparse *heavy = mass_assemble(pool, space, space->free_count,
-                                        formula_compile(pool, formula_of("1.01"), fault), fault);
+    const Sparse *heavy = term_matrix(pool, space, mass_term(1, formula_of("1.01")), space->free_count, fault);
     assert_true(first_mode(form, heavy, vector) < truth);
     assert_ok(
         ritz_upper_bounds(form, heavy, hundredth_missed(space->mesh), 1, vector, &upper, fault));
@@ -168,11 +159,10 @@ TEST(a_miss_keeps_morleys_eigenvalue_below) {
     const Form *form = square_plate(&MORLEY, SIMPLY_SUPPORTED, (Material){1, 0, 0});
     const Space *space = form->space;
     double *vector = NEW(pool, double, space->free_count);
-    Program *light = formula_compile(pool, formula_of("0.99"), fault);
     LowerPencil pencil;
-    assert_ok(morley_pencil(pool, space, form->material, light, hundredth_missed(space->mesh),
+    assert_ok(morley_pencil(pool, form, formula_of("0.99"), hundredth_missed(space->mesh),
                             &pencil, fault));
-    const Sparse *right = mass_assemble(pool, space, space->free_count, NULL, fault);
+    const Sparse *right = term_matrix(pool, space, mass_term(1, (Formula){0}), space->free_count, fault);
     assert_true(first_mode(form, pencil.mass, vector) <= first_mode(form, right, vector));
 }
 

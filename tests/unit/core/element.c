@@ -93,7 +93,7 @@ static const Mesh *mesh_for(const Element *element, const Mesh *whole) {
     return element->splits_cells ? mesh_split(pool, whole, fault) : whole;
 }
 
-static const Space *space_on(const Element *element, const Mesh *mesh, const uint8_t *support) {
+static const Space *space_with(const Element *element, const Mesh *mesh, const uint8_t *support) {
     uint8_t *degree = NEW(pool, uint8_t, mesh->cell_count);
     memset(degree, element->default_degree, (size_t)mesh->cell_count);
     const BrokenSpace *broken = broken_create(pool, mesh, degree, fault);
@@ -108,7 +108,7 @@ static void assert_conforming(const Space *space) {
     for (int i = 0; i < space->free_count; i++)
         u[i] = random_between(-1, 1);
     space_expand(space, u, nets);
-    const Jumps *jumps = jumps_create(pool, space->broken, (Material){1, 0, 0}, nets, fault);
+    const Jumps *jumps = jumps_of(pool, plate_form(space, (Material){1, 0, 0}), nets, fault);
     for (int e = 0; e < mesh->edge_count; e++)
         for (int q = 0; q < jumps->line.count; q++) {
             int held = on_boundary(&mesh->edges[e]) ? space->support[e] : CLAMPED;
@@ -129,7 +129,7 @@ TEST(conforming_elements_have_continuous_slopes_and_keep_their_supports) {
         uint8_t *support = NEW(pool, uint8_t, mesh->edge_count);
         for (int e = 0; e < mesh->edge_count; e++)
             support[e] = (uint8_t)(on_boundary(&mesh->edges[e]) ? random_below(4) : FREE);
-        assert_conforming(space_on(element, mesh, support));
+        assert_conforming(space_with(element, mesh, support));
     }
 }
 
@@ -160,7 +160,7 @@ static const Space *corner_space(const Element *element, double angle, Support a
         if (on_boundary(&mesh->edges[e]) && mesh->edges[e].vertex[1] == 0)
             support[e] = arriving;
     }
-    return space_on(element, mesh, support);
+    return space_with(element, mesh, support);
 }
 
 static void assert_every_corner_conforms(const Element *element, double miss) {

@@ -20,7 +20,7 @@ TEST(the_matrix_is_the_form) {
             support[e] = (uint8_t)(on_boundary(&mesh->edges[e]) ? random_below(4) : FREE);
         const Space *space = space_create(pool, &C0IP, broken, support, false, fault);
         const Form *form =
-            plate_form_create(pool, space, (Material){3, 0.3, 0}, (Penalty){2, 0}, fault);
+            plate_form(space, (Material){3, 0.3, 0});
         int size = space->free_count;
         double *x = NEW(pool, double, size), *y = NEW(pool, double, size),
                *z = NEW(pool, double, size);

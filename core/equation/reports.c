@@ -1,0 +1,74 @@
+#include "core/equation/reports.h"
+
+#include "core/advice/advice.h"
+#include "core/base/vector.h"
+#include "core/estimate/stability.h"
+#include "core/guarantee/bounds.h"
+#include "core/plate/reactions.h"
+#include "core/plate/statics.h"
+
+static void measure_mesh(const Level *level, Result *result) {
+    result->area = mesh_area(level->mesh);
+    result->least_sigma = level->form->least_sigma;
+    result->greatest_sigma = level->form->greatest_sigma;
+    result->kappa = guaranteed_stability(level->form);
+}
+
+bool report_mesh(Run *run, const Level *level) {
+    measure_mesh(level, run->result);
+    advise_on_method(level, false, &run->result->warnings);
+    return true;
+}
+
+static bool report_supports(Run *run, const Level *level, const double *residual) {
+    measure_mesh(level, run->result);
+    return level_rule_figures(level, residual, run->result->rules, run->fault) &&
+           give_advice(&run->problem, level, run->result, run->fault);
+}
+
+bool report_plate(Run *run, const Level *level) {
+    return report_supports(run, level, NULL);
+}
+
+static bool report_matrix(Run *run, const Level *level) {
+    unsigned asked = run->problem.report;
+    double *stability = asked & REPORT_STABILITY ? &run->result->stability : NULL;
+    double *condition = asked & REPORT_CONDITION ? &run->result->condition : NULL;
+    if (!stability && !condition)
+        return true;
+    if (level->moves && !level->floats)
+        return FAIL(run->fault, FAULT_UNSUPPORTED, "/report",
+                    "A plate that can move has a singular matrix, with no stability constant or "
+                    "condition. Leave those out, or support it.");
+    return level->dofs == 0 || measure_stability(level->form, stability, condition, run->fault);
+}
+
+bool report_statics(Run *run, const Level *level) {
+    SCOPED Pool scratch = {0};
+    const Problem *problem = &run->problem;
+    Result *result = run->result;
+    if (problem->solver.solver->needs_hierarchy && !level->mesh->coarser)
+        warn(&result->warnings, "no_coarser_mesh",
+             "The solver %s needs a coarser mesh, so the direct one ran. Give an even number of "
+             "cells, or mesh.refine.",
+             problem->solver.solver->name);
+    result->load = level->load->total;
+    result->compliance = vector_dot_pairwise(broken_size(level->space->broken),
+                                             level->load->dual_nets, level->nets);
+    const double *residual = statics_residual(&scratch, level, run->fault);
+    return residual && report_supports(run, level, residual) &&
+           (!(problem->report & REPORT_ENCLOSURES) || enclose_probes(run, level)) &&
+           (!(problem->report & (REPORT_BOUND | REPORT_CONSTANTS)) || bound_hermite(run, level)) &&
+           report_matrix(run, level);
+}
+
+bool report_modes(Run *run, const Level *level) {
+    return report_plate(run, level) &&
+           (!(run->problem.report & REPORT_ENCLOSURES) || enclose_eigenvalues(run, level)) &&
+           report_matrix(run, level);
+}
+
+bool report_box(Run *run, const Level *level) {
+    run->result->area = brick_volume(level->solid->mesh->brick);
+    return true;
+}
