@@ -33,7 +33,7 @@ TEST(broken_json_is_explained) {
     const char *const cases[][3] = {
         {"{\"a\": 1,\n}", "", "line 1, column 8"},
         {"{'a': 1}", "", "double quotes"},
-        {"{\"a\": 1} // b", "", "comments"},
+        {"{\"a\": 1 # b\n}", "", "a comment follows //"},
         {"{\"a\": NaN}", "", "no JSON value"},
         {"{\"a\": [1, 2", "", "cut short"},
         {"{\"a\": \"b}", "", "never closed"},
