@@ -1,7 +1,7 @@
 // The points of the boundary where moments or reactions are infinite.
+#include "core/mesh/corners.h"
 #include "core/advice/advice.h"
 #include "core/boundary/clash.h"
-#include "core/mesh/corners.h"
 
 // The inner angle, in degrees, beyond which the moments at a corner between two kinds of edge are
 // unbounded (Williams; with a guided edge, by reflection). With a free edge it varies a little

@@ -1,7 +1,7 @@
 // A "true error" against a function that solves another problem would mislead.
 #include "core/advice/advice.h"
-#include "core/formula/derivative.h"
 #include "core/form/strong.h"
+#include "core/formula/derivative.h"
 
 static const double MISMATCH = 1e-5; // relative; constants are often typed to seven digits
 
@@ -29,7 +29,9 @@ static bool measure_size(const Mesh *mesh, const Smooth *exact, double *size, Fa
     return true;
 }
 
-static bool check_point(const Problem *problem, const Level *level, const Smooth *exact, const Couplings *sums, int e, double along, double size, Warnings *warnings, Fault *fault) {
+static bool check_point(const Problem *problem, const Level *level, const Smooth *exact,
+                        const Couplings *sums, int e, double along, double size, Warnings *warnings,
+                        Fault *fault) {
     const Mesh *mesh = level->boundary->mesh;
     const Edge *edge = &mesh->edges[e];
     Point at = edge_point(mesh, edge, along), normal = edge_frame(mesh, edge).normal;
@@ -66,9 +68,7 @@ static bool check_equation(const Problem *problem, const Mesh *mesh, double size
                            Warnings *warnings, Fault *fault) {
     SCOPED Pool scratch = {0};
     double rigidity = problem->material.rigidity;
-    Term sides[] = {
-        plate_load_for(problem, problem->exact.term),
-        problem->loading.f.term};
+    Term sides[] = {plate_load_for(problem, problem->exact.term), problem->loading.f.term};
     Program *program = program_compile(&scratch, problem->exact, sides, 2, fault);
     if (!program)
         return false;
@@ -86,8 +86,7 @@ static bool check_equation(const Problem *problem, const Mesh *mesh, double size
     return true;
 }
 
-bool check_exact(const Problem *problem, const Level *level, Warnings *warnings,
-                 Fault *fault) {
+bool check_exact(const Problem *problem, const Level *level, Warnings *warnings, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = level->boundary->mesh;
     const Smooth *exact = smooth_create(&scratch, problem->exact, fault);
@@ -105,8 +104,8 @@ bool check_exact(const Problem *problem, const Level *level, Warnings *warnings,
             continue;
         bool curved = edge_curvature(mesh, &mesh->edges[e]) != 0; // its normal is right midway only
         for (int i = 0; i < (curved ? 1 : COUNT_OF(ALONG)); i++)
-            if (!check_point(problem, level, exact, sums, e, curved ? 0.5 : ALONG[i], size, warnings,
-                             fault))
+            if (!check_point(problem, level, exact, sums, e, curved ? 0.5 : ALONG[i], size,
+                             warnings, fault))
                 return false;
     }
     return problem->loading.derived || check_equation(problem, mesh, size, warnings, fault);
@@ -124,8 +123,7 @@ bool check_exact_in_box(const Problem *problem, Brick brick, Warnings *warnings,
                           derivative(g, u, VARIABLE_Z),
                           lap,
                           difference(g, plate_load_for(problem, u), problem->loading.f.term)};
-    Program *program =
-        program_compile(&scratch, problem->exact, terms, COUNT_OF(terms), fault);
+    Program *program = program_compile(&scratch, problem->exact, terms, COUNT_OF(terms), fault);
     double length = brick_length(brick), size = 0;
     for (int face = -1; program && face < 6; face++) {
         double at[3], d[COUNT_OF(terms)];
@@ -134,18 +132,18 @@ bool check_exact_in_box(const Problem *problem, Brick brick, Warnings *warnings,
             at[axis] = brick.low.x[axis] + t * (brick.high.x[axis] - brick.low.x[axis]);
         }
         if (!program_run_with(program, 1, &(Point){at[0], at[1]},
-                              (const double *[VARIABLE_COUNT]){[VARIABLE_Z] = &at[2]}, d,
-                              fault))
+                              (const double *[VARIABLE_COUNT]){[VARIABLE_Z] = &at[2]}, d, fault))
             return false;
         size = face < 0 ? fabs(d[0]) + square(length) * fabs(d[4]) : size;
         if (face < 0 && pow(length, 4) * fabs(d[5]) > MISMATCH * size)
             warn(warnings, "exact_violates_equation",
                  "f is not Δ² of exact, so \"error\" is not the error of the method. Leave f out.");
-        if (face >= 0 && fabs(d[0]) + fabs(clamped ? length * d[1 + face / 2]
-                                                               : square(length) * d[4]) >
-                             MISMATCH * size)
+        if (face >= 0 &&
+            fabs(d[0]) + fabs(clamped ? length * d[1 + face / 2] : square(length) * d[4]) >
+                MISMATCH * size)
             warn(warnings, "exact_violates_boundary",
-                 "At (%g, %g, %g) exact misses the boundary conditions, so \"error\" is not the error of the method.",
+                 "At (%g, %g, %g) exact misses the boundary conditions, so \"error\" is not the "
+                 "error of the method.",
                  at[0], at[1], at[2]);
     }
     return program != NULL;

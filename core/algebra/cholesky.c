@@ -1,7 +1,7 @@
 #include "core/algebra/cholesky.h"
 
-#include "core/base/vector.h"
 #include "core/algebra/dissection.h"
+#include "core/base/vector.h"
 
 #include <suitesparse/cholmod.h>
 

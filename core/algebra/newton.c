@@ -2,8 +2,8 @@
 // equations.
 #include "core/algebra/newton.h"
 
-#include "core/base/vector.h"
 #include "core/algebra/lu.h"
+#include "core/base/vector.h"
 
 #include <stdio.h>
 
@@ -31,8 +31,8 @@ static void release(void *factors) {
 bool newton_create(Pool *pool, Equations equations, double tolerance, Newton *newton,
                    Fault *fault) {
     int n = equations.unknowns;
-    *newton = (Newton){equations, tolerance,
-                       .factors = pool_object(pool, sizeof(Factors), release)};
+    *newton =
+        (Newton){equations, tolerance, .factors = pool_object(pool, sizeof(Factors), release)};
     if (newton->factors)
         *newton->factors = (Factors){pool,
                                      .residual = NEW(pool, double, n),

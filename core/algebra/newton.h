@@ -2,8 +2,8 @@
 // long as they contract well, also from one solve to the next; their symbolic part is made once.
 #pragma once
 
-#include "core/algebra/sparse.h"
 #include "core/algebra/operator.h"
+#include "core/algebra/sparse.h"
 
 enum { MAX_NEWTON_STEPS = 50 };
 
@@ -31,8 +31,7 @@ typedef struct {
     struct Factors *factors;
 } Newton;
 
-bool newton_create(Pool *pool, Equations equations, double tolerance, Newton *newton,
-                   Fault *fault);
+bool newton_create(Pool *pool, Equations equations, double tolerance, Newton *newton, Fault *fault);
 
 // For when the Jacobian has changed much. A linear system needs it for any change.
 void newton_forget(Newton *newton);

@@ -1,6 +1,5 @@
 #include "core/algebra/operator.h"
 
-
 static bool apply_matrix(void *matrix, const double *x, double *y, Fault *fault) {
     sparse_multiply(matrix, x, y);
     return true;

@@ -1,7 +1,7 @@
 #include "core/algebra/pencil.h"
 
-#include "core/base/vector.h"
 #include "core/algebra/spectrum.h"
+#include "core/base/vector.h"
 
 #include <lapacke.h>
 
@@ -65,13 +65,17 @@ static bool find_missed(Deflated *d, int count, double *mu, double *vectors, Fau
         return false;
     d->known = count;
     for (int round = 1; round <= count; round++) {
-        if (!greatest_eigenvalues(rest, d->pencil.b, (Lanczos){1, 0.03, 8, round}, &greatest, found,
-                                  fault))
+        if (!greatest_eigenvalues(
+                rest, d->pencil.b,
+                (Lanczos){.count = 1, .tolerance = 0.03, .kept = 8, .seed = round}, &greatest,
+                found, fault))
             return false;
         if (greatest <= mu[count - 1] * (1 + TOLERANCE))
             return true;
-        if (!greatest_eigenvalues(rest, d->pencil.b, (Lanczos){1, TOLERANCE, 20, round}, &greatest,
-                                  found, fault))
+        if (!greatest_eigenvalues(
+                rest, d->pencil.b,
+                (Lanczos){.count = 1, .tolerance = TOLERANCE, .kept = 20, .seed = round}, &greatest,
+                found, fault))
             return false;
         int at = count - 1;
         for (; at > 0 && mu[at - 1] < greatest; at--) {

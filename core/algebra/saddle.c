@@ -1,7 +1,7 @@
 #include "core/algebra/saddle.h"
 
-#include "core/base/vector.h"
 #include "core/algebra/lu.h"
+#include "core/base/vector.h"
 
 struct MixedSolver {
     MixedSystem system;

@@ -5,9 +5,11 @@
 
 #define PRINTF_LIKE(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
 
-typedef enum {
+// The core's own. A caller may add more, from FAULT_KINDS on.
+typedef int FaultKind;
+
+enum {
     FAULT_NONE,
-    FAULT_SYNTAX,
     FAULT_INVALID,
     FAULT_NOT_FINITE,
     FAULT_ILL_POSED,
@@ -16,19 +18,9 @@ typedef enum {
     FAULT_SPURIOUS,
     FAULT_UNSUPPORTED,
     FAULT_LIMIT,
-    FAULT_BAD_REQUEST,
-    FAULT_NOT_FOUND,
-    FAULT_WRONG_METHOD,
-    FAULT_CONFLICT,
-    FAULT_TOO_LARGE,
-    FAULT_BUSY,
-    FAULT_UNAVAILABLE,
     FAULT_INTERNAL,
-    FAULT_UNAUTHORIZED,
-    FAULT_FORBIDDEN,
-    FAULT_LOCKED, // unavailable, until another program lets go
-    FAULT_WRONG_ENCODING,
-} FaultKind;
+    FAULT_KINDS,
+};
 
 enum { PLACE_SIZE = 160, MESSAGE_SIZE = 600 };
 

@@ -7,13 +7,13 @@
 #include "core/bound/matrix.h"
 
 typedef enum {
-    ITSELF,    // v
-    FOURTH,    // the clamped spline g with (g, φ) = (v″, φ″)
-    CLAMPED_CURVATURE,    // the projection of v″ on the clamped splines
-    CURVATURE, // v″
-    SMOOTHED,  // its projection w on all splines
-    ROUGHNESS, // v″ − w
-    EXCESS,    // g − w″
+    ITSELF,            // v
+    FOURTH,            // the clamped spline g with (g, φ) = (v″, φ″)
+    CLAMPED_CURVATURE, // the projection of v″ on the clamped splines
+    CURVATURE,         // v″
+    SMOOTHED,          // its projection w on all splines
+    ROUGHNESS,         // v″ − w
+    EXCESS,            // g − w″
     FACTOR_COUNT,
 } Factor;
 

@@ -36,7 +36,8 @@ double round_off_allowance(const BrokenSpace *broken, Materials materials, const
             spread = greater(spread, fabs(net[i] - net[0]));
         double blur = DBL_EPSILON * (vector_peak(basis->size, net) +
                                      spread * box_reach(cell_box(mesh, cell)) / width);
-        total += material_at(materials, mesh, cell).rigidity * area * square(4 * square(basis->degree) * blur / square(width));
+        total += material_at(materials, mesh, cell).rigidity * area *
+                 square(4 * square(basis->degree) * blur / square(width));
     }
     return sqrt(total);
 }
@@ -107,8 +108,8 @@ static void add_thirds(const Certificate *c, const BrokenSpace *broken, const do
                 sigma = (Tensor){sigma.xx + size * unit[s].xx, sigma.xy + size * unit[s].xy,
                                  sigma.yy + size * unit[s].yy};
             }
-            add_point(d, cell_material(c->moments.form, third / 3), map.area * rule->weight[q], sigma,
-                      hessian_at(cell_basis(split, 0), &conforming, tables[q][1]),
+            add_point(d, cell_material(c->moments.form, third / 3), map.area * rule->weight[q],
+                      sigma, hessian_at(cell_basis(split, 0), &conforming, tables[q][1]),
                       hessian_at(basis, &w, tables[q][2]));
         }
     }

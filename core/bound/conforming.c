@@ -6,8 +6,8 @@
 #include "core/base/vector.h"
 #include "core/bound/directions.h"
 #include "core/bound/spline_tables.h"
-#include "core/mesh/refine.h"
 #include "core/form/kernel.h"
+#include "core/mesh/refine.h"
 
 typedef struct {
     const Space *space;

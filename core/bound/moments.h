@@ -13,7 +13,10 @@
 #include "core/element/dubiner.h"
 #include "core/form/form.h"
 
-enum { MAX_MOMENT_MODES = 36, MAX_TRIANGLE_NET = 45 };
+enum {
+    MAX_MOMENT_MODES = MAX_DEGREE * (MAX_DEGREE + 1) / 2,
+    MAX_TRIANGLE_NET = (MAX_DEGREE + 1) * (MAX_DEGREE + 2) / 2
+};
 
 typedef struct {
     int k, net_size;

@@ -6,10 +6,9 @@
 // That is rational in the corners and the degrees of freedom, so balls enclose it.
 #include "core/bound/morley_pencil.h"
 
+#include "core/base/vector.h"
 #include "core/bound/ball.h"
 #include "core/form/assemble.h"
-#include "core/form/assemble.h"
-#include "core/base/vector.h"
 
 enum { DOFS = 6, FIRST_SLOPE = 3 };
 
@@ -100,8 +99,8 @@ static void add_miss(Sparse *mass, const Space *space, int cell, double miss) {
     sparse_add(mass, cell_dofs(space, cell), DOFS, local[0]);
 }
 
-bool morley_pencil(Pool *pool, const Form *form, Formula density,
-                   const double *miss, LowerPencil *pencil, Fault *fault) {
+bool morley_pencil(Pool *pool, const Form *form, Formula density, const double *miss,
+                   LowerPencil *pencil, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Space *space = form->space;
     int *terms = NEW(&scratch, int, space->dof_count);

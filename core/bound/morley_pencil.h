@@ -7,5 +7,5 @@
 
 // The exact stiffness is at least the pencil's, and the exact mass at most. `miss` is that of
 // DensityBounds.
-bool morley_pencil(Pool *pool, const Form *form, Formula density,
-                   const double *miss, LowerPencil *pencil, Fault *fault);
+bool morley_pencil(Pool *pool, const Form *form, Formula density, const double *miss,
+                   LowerPencil *pencil, Fault *fault);

@@ -328,7 +328,8 @@ static bool integrate_load(Grid *g, const Form *form, const Load *load, double *
     if (!integrate_pressure(&scratch, form->space->broken, load->f, demand, &pressure, fault))
         return false;
     project_by_quadrature(g, form->space->broken, &pressure, cell_material(form, 0).rigidity);
-    *missed = pressure_missed(&pressure, mesh->cell_count, demand) / cell_material(form, 0).rigidity;
+    *missed =
+        pressure_missed(&pressure, mesh->cell_count, demand) / cell_material(form, 0).rigidity;
     return true;
 }
 

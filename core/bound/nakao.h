@@ -4,8 +4,8 @@
 //     ‖Δ(u − u_h)‖ ≤ K ‖Δu_h − w‖ + C h² ‖f − Δw‖,       ‖Δ(u − u_h)‖ ≤ C₀ h² ‖f‖.
 #pragma once
 
-#include "core/form/load.h"
 #include "core/form/form.h"
+#include "core/form/load.h"
 #include "core/solver/solver.h"
 
 // Just above (2 + 2(20√21 C + 1)²)^½ and 1/π².

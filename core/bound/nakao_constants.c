@@ -11,7 +11,10 @@
 #include <lapacke.h>
 #include <stdio.h>
 
-enum { MOST_SUMMANDS = 5, MOST_PRODUCTS = 5 * 5 + 3 * 3 }; // the squares of a misfit and of the load
+enum {
+    MOST_SUMMANDS = 5,
+    MOST_PRODUCTS = 5 * 5 + 3 * 3
+}; // the squares of a misfit and of the load
 
 typedef struct {
     int count;
@@ -21,7 +24,8 @@ typedef struct {
     } terms[MOST_SUMMANDS];
 } TensorSum;
 
-static const TensorSum LOAD = {3, {{1, FOURTH, ITSELF}, {2, CLAMPED_CURVATURE, CLAMPED_CURVATURE}, {1, ITSELF, FOURTH}}};
+static const TensorSum LOAD = {
+    3, {{1, FOURTH, ITSELF}, {2, CLAMPED_CURVATURE, CLAMPED_CURVATURE}, {1, ITSELF, FOURTH}}};
 static const TensorSum MISFITS[2] = {
     {2, {{1, ROUGHNESS, ITSELF}, {1, ITSELF, ROUGHNESS}}},
     {5,

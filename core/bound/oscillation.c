@@ -99,8 +99,8 @@ static double roughness(const Bernstein *basis, double polynomials[][MAX_NET], c
 
 // v − Iv is orthogonal to degree k − 3, so (f̃, v − Iv) = (f̃ − Πf̃, v − Iv). A load that is gathered
 // in a small part of its cell does better as a point load.
-static bool split_pressure(Pool *pool, const Form *form, const Load *load,
-                           const Pressure *pressure, SplitLoad *split, Fault *fault) {
+static bool split_pressure(Pool *pool, const Form *form, const Load *load, const Pressure *pressure,
+                           SplitLoad *split, Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = form->space->broken;
     const Mesh *mesh = broken->mesh;
@@ -150,8 +150,7 @@ bool split_load(Pool *pool, const Form *form, const Load *load, double error, Sp
     if (!split_pressure(pool, form, load, &load->pressure, split, fault) ||
         !demand_create(&scratch, space->mesh, space->support, &demand, fault))
         return false;
-    double factor = softness(form),
-           allowed = QUADRATURE_SHARE * (error + split->oscillation);
+    double factor = softness(form), allowed = QUADRATURE_SHARE * (error + split->oscillation);
     split->missed = factor * pressure_missed(&load->pressure, cell_count, demand);
     if (split->missed <= allowed || (load->pressure.diverges && !load->loading->derived))
         return true;

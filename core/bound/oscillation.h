@@ -1,8 +1,8 @@
 // Splits the load into a functional on polynomials, which moments can balance, and a small rest.
 #pragma once
 
-#include "core/form/load.h"
 #include "core/form/form.h"
+#include "core/form/load.h"
 
 // For one degree k on triangles. Let I keep a function's values at the vertices, and its moments up
 // to degree k − 2 on the edges and k − 3 in the cells. Then, in the energy norm,

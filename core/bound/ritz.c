@@ -35,8 +35,8 @@ static double greatest_energy(const Form *form, int cell) {
     return sum;
 }
 
-static void find_uncertainties(const Form *form, const double *miss, int count,
-                               const double *nets, Norms *norms) {
+static void find_uncertainties(const Form *form, const double *miss, int count, const double *nets,
+                               Norms *norms) {
     const BrokenSpace *broken = form->space->broken;
     for (int cell = 0; cell < broken->mesh->cell_count; cell++) {
         int size = cell_basis(broken, cell)->size;

@@ -1,8 +1,8 @@
 // Upper bounds on a plate's eigenvalues, from any conforming functions (Rayleigh and Ritz).
 #pragma once
 
-#include "core/form/form.h"
 #include "core/algebra/sparse.h"
+#include "core/form/form.h"
 
 // `vectors` are `count` vectors of unknowns, and `miss` is that of DensityBounds for `mass`. The
 // bounds hold whatever the vectors are. They are sharp for ascending modes, and may be infinite.

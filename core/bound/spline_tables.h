@@ -8,7 +8,7 @@
 #include "core/bound/fit.h"
 #include "core/element/bernstein.h"
 
-enum { MAX_SPLINE_FUNCTIONS = 87 };
+enum { MAX_SPLINE_FUNCTIONS = 6 * (MAX_DEGREE - 1) + 3 * (MAX_DEGREE - 2) * (MAX_DEGREE - 3) / 2 };
 
 typedef struct {
     Bernstein basis;        // of each third, placed as in mesh_split

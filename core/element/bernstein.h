@@ -9,6 +9,8 @@
 
 enum { MAX_DEGREE = 8, MAX_NET = (MAX_DEGREE + 1) * (MAX_DEGREE + 1) };
 
+_Static_assert(MAX_NET <= UINT8_MAX + 1, "a coefficient's index is a byte");
+
 // A side's coefficients and the two rows beside them: all that second derivatives there depend on.
 enum { MAX_NEAR = 3 * (MAX_DEGREE + 1) };
 

@@ -1,5 +1,7 @@
 #include "core/element/quadrature.h"
 
+#include <assert.h>
+
 // By the three-term recurrence.
 double jacobi(int n, double alpha, double x, double *slope) {
     *slope = 0;
@@ -21,7 +23,8 @@ double jacobi(int n, double alpha, double x, double *slope) {
 
 // Newton's method starts from the asymptotic roots.
 void gauss_jacobi(int degree, double alpha, LineRule *rule) {
-    int n = rule->count = min_int(degree, MAX_RULE_DEGREE) / 2 + 1;
+    assert(degree <= MAX_RULE_DEGREE);
+    int n = rule->count = degree / 2 + 1;
     for (int i = 0; i < n; i++) {
         double x = cos(PI * (n - i + alpha / 2 - 0.25) / (n + (alpha + 1) / 2)), slope = 1;
         for (int step = 0; step < 8; step++) {

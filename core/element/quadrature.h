@@ -1,9 +1,10 @@
 // Gauss rules on the reference cells. Weights sum to one, so a rule gives the mean.
 #pragma once
 
-#include "core/mesh/mesh.h"
+#include "core/element/bernstein.h"
 
-enum { MAX_GAUSS_POINTS = 17, MAX_RULE_DEGREE = 2 * MAX_GAUSS_POINTS - 1 };
+// Enough for a product of two functions of Q_k on a triangle that lies aslant in their rectangle.
+enum { MAX_GAUSS_POINTS = 2 * MAX_DEGREE + 1, MAX_RULE_DEGREE = 2 * MAX_GAUSS_POINTS - 1 };
 
 typedef struct {
     int count;
@@ -16,7 +17,8 @@ typedef struct {
     double weight[MAX_GAUSS_POINTS * MAX_GAUSS_POINTS];
 } CellRule;
 
-// Exact up to this degree (on a rectangle: in each coordinate), or up to MAX_RULE_DEGREE.
+// Exact up to this degree (on a rectangle: in each coordinate), which is at most MAX_RULE_DEGREE:
+// whoever would like more must ask for less, and account for it.
 void line_rule(int degree, LineRule *rule);
 void cell_rule(Shape shape, int degree, CellRule *rule);
 

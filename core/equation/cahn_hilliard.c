@@ -4,11 +4,11 @@
 //
 // A_β is the plate's form with the weight β. With v = 1 it keeps the mass.
 #include "core/base/vector.h"
-#include "core/problem/nonlinear.h"
-#include "core/formula/derivative.h"
-#include "core/mesh/corners.h"
 #include "core/equation/equations.h"
 #include "core/equation/reports.h"
+#include "core/formula/derivative.h"
+#include "core/mesh/corners.h"
+#include "core/problem/nonlinear.h"
 
 #include <limits.h>
 
@@ -153,7 +153,8 @@ static bool start(Run *run, const Level *level, Mixture *m, double *state) {
     warn(&run->result->warnings, "initial_smoothed",
          "The projection of \"initial\" leaves the range of the energy, so its local means were "
          "taken.");
-    return project(run, level, initial, m->given->seed, true, state) && measure(m, 0, state, run->fault);
+    return project(run, level, initial, m->given->seed, true, state) &&
+           measure(m, 0, state, run->fault);
 }
 
 static bool take_steps(Run *run, Level *level, Mixture *m, Continuation *path, double *state) {
@@ -199,7 +200,7 @@ static bool check_corners(const Mesh *mesh, Warnings *warnings, Fault *fault) {
     const int *leaving = mesh_leaving_edges(&scratch, mesh);
     for (const Edge *edge = mesh->edges; leaving && edge < mesh->edges + mesh->edge_count; edge++)
         if (on_boundary(edge) &&
-            inner_angle(mesh, edge, &mesh->edges[leaving[edge->vertex[1]]]) > 180.01)
+            is_reentrant(inner_angle(mesh, edge, &mesh->edges[leaving[edge->vertex[1]]])))
             warn(warnings, "reentrant_corner",
                  "The domain is not convex at (%g, %g). This is the solution with "
                  "square-integrable second "
@@ -225,7 +226,8 @@ static bool solve(Run *run, Level *level) {
     const Given *given = run->problem.parameters;
     const Node mobility = run->problem.graph->nodes[given->mobility.term];
     Mixture m = {given, .program = compile_coefficients(&scratch, given, run->fault)};
-    TermList terms = single_term((FormTerm){.on_cell = mixture_terms, mixture_terms, &m, .order = 2});
+    TermList terms =
+        single_term((FormTerm){.on_cell = mixture_terms, mixture_terms, &m, .order = 2});
     if (mobility.op == OP_CONSTANT)
         terms = (TermList){.count = 2,
                            .items = {bending_times(level, mobility.value, FIRST),
@@ -236,15 +238,17 @@ static bool solve(Run *run, Level *level) {
     Continuation path = {pose_step, &m, .stride = given->dt, .least_stride = given->dt / 1024,
                          .trend = NEW(&scratch, double, level->space->dof_count)};
     m.system = level_system(&scratch, run, level, &terms, false, NEWTON_TOLERANCE);
-    return m.program && m.system && check_corners(level->mesh, &run->result->warnings, run->fault) &&
+    return m.program && m.system &&
+           check_corners(level->mesh, &run->result->warnings, run->fault) &&
            start(run, level, &m, state) &&
            begin_steps(run, level, given->steps, given->frames, state) &&
            take_steps(run, level, &m, &path, state);
 }
 
 const Equation CAHN_HILLIARD = {
-    "cahn-hilliard", PARAMETERS, sizeof(Given),
-    .variables = {"c", [VARIABLE_NOISE - VARIABLE_U] = "noise"},
-    .takes = TAKES_EXACT, .support = GUIDED, .field = FIELD_SCALAR, .has_inertia = true, .settle = settle,
-    .primal = &(const Procedure){solve, .report = report_mesh},
+    "cahn-hilliard",       PARAMETERS,
+    sizeof(Given),         .variables = {"c", [VARIABLE_NOISE - VARIABLE_U] = "noise"},
+    .takes = TAKES_EXACT,  .support = GUIDED,
+    .field = FIELD_SCALAR, .has_inertia = true,
+    .settle = settle,      .primal = &(const Procedure){solve, .report = report_mesh},
 };

@@ -11,7 +11,8 @@ typedef struct {
     Formula rho;
 } Given;
 
-#define COUNT {"count", IS_WHOLE, GIVEN(count), .fallback = "6", 1, MAX_MODES, .limited = "modes"}
+#define COUNT                                                                                      \
+    { "count", IS_WHOLE, GIVEN(count), .fallback = "6", 1, MAX_MODES, .limited = "modes" }
 
 static const Parameter OF_VIBRATION[] = {
     COUNT, {"rho", IS_FORMULA, GIVEN(rho), .fallback = "1", .variables = OF_PLACE}, {0}};
@@ -36,17 +37,30 @@ static const Procedure PRIMAL = {solve_modes, estimate_plate, NULL, report_modes
                        IN_BOX = {solve_in_box, estimate_plate, NULL, report_box};
 
 const Equation VIBRATION = {
-    "vibration", OF_VIBRATION, sizeof(Given),
+    "vibration",
+    OF_VIBRATION,
+    sizeof(Given),
     .takes = TAKES_ANY_PLATE,
     .reports = REPORT_STABILITY | REPORT_CONDITION | REPORT_ENCLOSURES,
-    .support = CLAMPED, .has_modes = true, .has_inertia = true, .settle = settle,
-    .primal = &PRIMAL, .mixed = &BY_MIXED, .in_box = &IN_BOX,
+    .support = CLAMPED,
+    .has_modes = true,
+    .has_inertia = true,
+    .settle = settle,
+    .primal = &PRIMAL,
+    .mixed = &BY_MIXED,
+    .in_box = &IN_BOX,
 };
 
 const Equation BUCKLING = {
-    "buckling", OF_BUCKLING, sizeof(Given),
+    "buckling",
+    OF_BUCKLING,
+    sizeof(Given),
     .takes = TAKES_ANY_PLATE,
     .reports = REPORT_STABILITY | REPORT_CONDITION,
-    .support = CLAMPED, .has_modes = true, .settle = settle,
-    .primal = &PRIMAL, .mixed = &BY_MIXED, .in_box = &IN_BOX,
+    .support = CLAMPED,
+    .has_modes = true,
+    .settle = settle,
+    .primal = &PRIMAL,
+    .mixed = &BY_MIXED,
+    .in_box = &IN_BOX,
 };

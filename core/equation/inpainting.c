@@ -5,9 +5,9 @@
 // A wide ε joins the shapes across the gap, and a narrow one sharpens them. As in their paper W is
 // split: CΔu/ε is implicit and the rest explicit, so each scale has one definite matrix.
 #include "core/base/vector.h"
-#include "core/problem/nonlinear.h"
 #include "core/equation/equations.h"
 #include "core/equation/reports.h"
+#include "core/problem/nonlinear.h"
 
 static const double STABILIZER = 1; // C: half of the greatest W″ on [0, 1]
 
@@ -36,9 +36,10 @@ static const Parameter PARAMETERS[] = {
 
 static bool apply_mask(Image *image, const Image *mask, Fault *fault) {
     if (mask->width != image->width || mask->height != image->height)
-        return FAIL(fault, FAULT_INVALID, "/equation/mask_base64",
-                    "The mask has %d × %d pixels, but the image has %d × %d. Make them the same size.",
-                    mask->width, mask->height, image->width, image->height);
+        return FAIL(
+            fault, FAULT_INVALID, "/equation/mask_base64",
+            "The mask has %d × %d pixels, but the image has %d × %d. Make them the same size.",
+            mask->width, mask->height, image->width, image->height);
     image->damaged = mask->damaged;
     return memchr(mask->damaged, false, (size_t)mask->width * mask->height) ||
            FAIL(fault, FAULT_INVALID, "/equation/mask_base64",
@@ -174,8 +175,7 @@ static bool solve(Run *run, Level *level) {
     int size = level->space->dof_count;
     double *state = NEW(&scratch, double, size), *before = NEW(&scratch, double, size);
     const Image *image = &given->picture.image;
-    Canvas c = {image, image_tones(image), .fidelity = given->fidelity,
-                .dt = given->dt};
+    Canvas c = {image, image_tones(image), .fidelity = given->fidelity, .dt = given->dt};
     const TermList terms = {.count = 2,
                             .items = {bending_times(level, 1, FIRST),
                                       {.on_cell = cell_terms, .context = &c, .order = 1}}};
@@ -204,8 +204,9 @@ static bool solve(Run *run, Level *level) {
 }
 
 const Equation INPAINTING = {
-    "inpainting", PARAMETERS, sizeof(Given),
-    .takes = TAKES_EXACT, .support = GUIDED, .field = FIELD_SCALAR, .has_inertia = true,
-    .brings_domain = true, .settle = settle,
-    .primal = &(const Procedure){solve, .report = report_mesh},
+    "inpainting",        PARAMETERS,
+    sizeof(Given),       .takes = TAKES_EXACT,
+    .support = GUIDED,   .field = FIELD_SCALAR,
+    .has_inertia = true, .brings_domain = true,
+    .settle = settle,    .primal = &(const Procedure){solve, .report = report_mesh},
 };

@@ -5,10 +5,10 @@
 // The edge term is the part of the determinant that lies in u's kinks (Brenner, Gudi, Neilan and
 // Sung). The last one turns the form's natural condition u_nn = 0 into u_nn = −g_tt.
 #include "core/base/vector.h"
-#include "core/problem/nonlinear.h"
-#include "core/formula/derivative.h"
 #include "core/equation/equations.h"
 #include "core/equation/reports.h"
+#include "core/formula/derivative.h"
+#include "core/problem/nonlinear.h"
 
 typedef struct {
     Epsilons epsilons;
@@ -44,11 +44,11 @@ typedef struct {
     const Level *level;
     System *system;
     double *epsilon; // the factor on the plate's form
-    Program *f; // with its derivatives by u, ux and uy
+    Program *f;      // with its derivatives by u, ux and uy
     const Smooth *g;
     double first_epsilon;
-    double *kept;         // the state at the last ε that was asked for and reached
-    bool flat;            // leave out all but εΔ²u, for a start
+    double *kept; // the state at the last ε that was asked for and reached
+    bool flat;    // leave out all but εΔ²u, for a start
 } Regularized;
 
 static bool cell_terms(void *context, Integrand *p, Fault *fault) {
@@ -181,8 +181,8 @@ static bool start(Regularized *s, double *state) {
         high = greater(high, state[i]);
     }
     s->flat = false;
-    s->first_epsilon = greater(high - low + sqrt(survey.load * survey.area),
-                               10 * s->given->epsilons.of[0]);
+    s->first_epsilon =
+        greater(high - low + sqrt(survey.load * survey.area), 10 * s->given->epsilons.of[0]);
     return true;
 }
 
@@ -201,16 +201,16 @@ static bool lower_epsilon(Regularized *s, Level *level, Continuation *path, doub
     const Epsilons *epsilons = &s->given->epsilons;
     for (int i = 0; i < epsilons->count; i++) {
         path->stride = lesser(path->stride, 2);
-        if (!newton_continue(&s->system->newton, path, log10(s->first_epsilon / epsilons->of[i]), state,
-                             run->fault)) {
+        if (!newton_continue(&s->system->newton, path, log10(s->first_epsilon / epsilons->of[i]),
+                             state, run->fault)) {
             if (i == 0 || run->fault->kind != FAULT_NOT_CONVERGED)
                 return advise(run->fault, "/equation/epsilon",
                               "It came down to epsilon = %.3g. Take that, a finer mesh or degree "
                               "3; and check that f > 0.",
                               s->first_epsilon * pow(10, -path->at));
             warn(&run->result->warnings, "continuation_stopped",
-                 "This is the solution for epsilon = %g. On the way to %g: %s",
-                 epsilons->of[i - 1], epsilons->of[i], run->fault->detail);
+                 "This is the solution for epsilon = %g. On the way to %g: %s", epsilons->of[i - 1],
+                 epsilons->of[i], run->fault->detail);
             return true;
         }
         run->result->epsilon = epsilons->of[i];
@@ -231,10 +231,12 @@ static bool solve(Run *run, Level *level) {
             return FAIL(run->fault, FAULT_UNSUPPORTED, "/domain",
                         "Monge–Ampère needs straight edges. Give the domain as a polygon.");
     const Term outputs[] = {f.term, derivative(f.graph, f.term, VARIABLE_U),
-                          derivative(f.graph, f.term, VARIABLE_UX),
-                          derivative(f.graph, f.term, VARIABLE_UY)};
+                            derivative(f.graph, f.term, VARIABLE_UX),
+                            derivative(f.graph, f.term, VARIABLE_UY)};
     int size = level->space->dof_count;
-    Regularized s = {run, given, level,
+    Regularized s = {run,
+                     given,
+                     level,
                      .f = program_compile(&scratch, f, outputs, COUNT_OF(outputs), run->fault),
                      .g = smooth_create(&scratch, g, run->fault),
                      .kept = NEW(&scratch, double, size)};
@@ -249,16 +251,22 @@ static bool solve(Run *run, Level *level) {
     if (!s.f || !s.g || !s.system || pool_exhausted(&scratch, run->fault))
         return false;
     s.epsilon = &s.system->form->terms.items[0].factor;
-    if (!impose_data(run, level, g, state, NULL) ||
-        !start(&s, state) || !lower_epsilon(&s, level, &path, state))
+    if (!impose_data(run, level, g, state, NULL) || !start(&s, state) ||
+        !lower_epsilon(&s, level, &path, state))
         return false;
     run->result->epsilon = run->result->stages[run->result->stage_count - 1].epsilon;
     return check_convexity(&s, s.kept);
 }
 
 const Equation MONGE_AMPERE = {
-    "monge-ampere", PARAMETERS, sizeof(Given), .variables = {"u", "ux", "uy"},
+    "monge-ampere",
+    PARAMETERS,
+    sizeof(Given),
+    .variables = {"u", "ux", "uy"},
     .takes = TAKES_SOURCE | TAKES_EXACT,
-    .support = SIMPLY_SUPPORTED, .field = FIELD_SCALAR, .settle = settle, .derive_load = derive_load,
+    .support = SIMPLY_SUPPORTED,
+    .field = FIELD_SCALAR,
+    .settle = settle,
+    .derive_load = derive_load,
     .primal = &(const Procedure){solve, .report = report_mesh},
 };

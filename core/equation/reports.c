@@ -53,8 +53,8 @@ bool report_statics(Run *run, const Level *level) {
              "cells, or mesh.refine.",
              problem->solver.solver->name);
     result->load = level->load->total;
-    result->compliance = vector_dot_pairwise(broken_size(level->space->broken),
-                                             level->load->dual_nets, level->nets);
+    result->compliance =
+        vector_dot_pairwise(broken_size(level->space->broken), level->load->dual_nets, level->nets);
     const double *residual = statics_residual(&scratch, level, run->fault);
     return residual && report_supports(run, level, residual) &&
            (!(problem->report & REPORT_ENCLOSURES) || enclose_probes(run, level)) &&

@@ -4,10 +4,10 @@
 //              + γ² Σ_E σ_E/h_E ∫ σ([∂u]⊗n):([∂v]⊗n) = (f, v)
 //
 // At γ = 0 only the first term is left, and with it the condition on the slope goes.
-#include "core/problem/nonlinear.h"
 #include "core/equation/equations.h"
 #include "core/equation/reports.h"
 #include "core/form/strong.h"
+#include "core/problem/nonlinear.h"
 
 typedef struct {
     Lame lame;
@@ -29,10 +29,12 @@ static bool settle(Problem *problem, Fault *fault) {
         return FAIL(fault, FAULT_INVALID, "/equation/lambda",
                     "\"lambda\" should be above -mu, and at most a million times mu, not %.12g.",
                     lame.lambda);
-    return problem->loading.f.graph || problem->exact.graph || refuse_missing("/f", "[1, 0]", fault);
+    return problem->loading.f.graph || problem->exact.graph ||
+           refuse_missing("/f", "[1, 0]", fault);
 }
 
-// C_ijkl (∂ₗu_k ∂ⱼv_i + γ² Σₘ ∂ₘ∂ₗu_k ∂ₘ∂ⱼv_i) for one pair of components, where σ_ij = C_ijkl ∂ₗu_k.
+// C_ijkl (∂ₗu_k ∂ⱼv_i + γ² Σₘ ∂ₘ∂ₗu_k ∂ₘ∂ⱼv_i) for one pair of components, where σ_ij = C_ijkl
+// ∂ₗu_k.
 static void couple_components(const Given *given, int i, int k, Couplings *table) {
     int v = i * CHANNELS, u = k * CHANNELS;
     for (int j = 0; j < 2; j++)
@@ -90,8 +92,13 @@ static bool solve(Run *run, Level *level) {
 }
 
 const Equation STRAIN_GRADIENT = {
-    "strain-gradient", PARAMETERS, sizeof(Given),
+    "strain-gradient",
+    PARAMETERS,
+    sizeof(Given),
     .takes = TAKES_LOAD | TAKES_EXACT | TAKES_DISK,
-    .support = CLAMPED, .field = FIELD_DISPLACEMENT, .settle = settle, .derive_load = derive_load,
+    .support = CLAMPED,
+    .field = FIELD_DISPLACEMENT,
+    .settle = settle,
+    .derive_load = derive_load,
     .primal = &(const Procedure){solve, .report = report_plate},
 };

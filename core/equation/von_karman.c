@@ -5,12 +5,12 @@
 //
 // where the edge term is the part of D²ψ that lies in its kinks. With ψ eliminated, the plate rests
 // in a minimum of E, and that is what is returned.
-#include "core/base/vector.h"
-#include "core/problem/nonlinear.h"
 #include "core/algebra/spectrum.h"
+#include "core/base/vector.h"
 #include "core/equation/equations.h"
 #include "core/equation/reports.h"
 #include "core/form/operators.h"
+#include "core/problem/nonlinear.h"
 
 enum { XI = FIRST, PSI = SECOND, MOST_ESCAPES = 5, MOST_DESCENTS = 40 };
 static const double NEWTON_TOLERANCE = 1e-10;
@@ -248,7 +248,8 @@ static bool solve(Run *run, Level *level) {
                     "A stress function describes a plate of one piece without holes or inner "
                     "slits. Take such a domain, or the equation biharmonic.");
     const TermList terms = {2, 3,
-                            .items = {bending_times(level, 1, XI), bending_times(level, -0.5, PSI),
+                            .items = {bending_times(level, 1, XI),
+                                      bending_times(level, -0.5, PSI),
                                       {.on_cell = cell_terms, edge_terms, .order = 2}}};
     double *load = NEW(&scratch, double, 2 * size);
     Plate v = {run,
@@ -275,8 +276,8 @@ static bool solve(Run *run, Level *level) {
 }
 
 const Equation VON_KARMAN = {
-    "von-karman", PARAMETERS, sizeof(Given),
-    .takes = TAKES_LOAD | TAKES_POINT_LOADS | TAKES_EXACT | TAKES_DISK,
-    .support = CLAMPED, .field = FIELD_WITH_STRESS_FUNCTION, .settle = settle,
-    .primal = &(const Procedure){solve, .report = report_plate},
+    "von-karman",       PARAMETERS,
+    sizeof(Given),      .takes = TAKES_LOAD | TAKES_POINT_LOADS | TAKES_EXACT | TAKES_DISK,
+    .support = CLAMPED, .field = FIELD_WITH_STRESS_FUNCTION,
+    .settle = settle,   .primal = &(const Procedure){solve, .report = report_plate},
 };

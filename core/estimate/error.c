@@ -2,8 +2,8 @@
 
 #include "core/base/vector.h"
 #include "core/estimate/jumps.h"
-#include "core/integral/sampler.h"
 #include "core/formula/derivative.h"
+#include "core/integral/sampler.h"
 
 static bool find_mean(const BrokenSpace *broken, Formula formula, double *mean, Fault *fault) {
     SCOPED Pool scratch = {0};
@@ -20,8 +20,8 @@ static bool find_mean(const BrokenSpace *broken, Formula formula, double *mean, 
     return !sampler_failed(sampler);
 }
 
-static bool add_cell_squares(const Form *form, const double *nets, Program *exact,
-                             double shift, Errors *squares, Fault *fault) {
+static bool add_cell_squares(const Form *form, const double *nets, Program *exact, double shift,
+                             Errors *squares, Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = form->space->broken;
     Sampler *sampler =
@@ -39,16 +39,16 @@ static bool add_cell_squares(const Form *form, const double *nets, Program *exac
             Tensor hessian = {s.output[3][q], s.output[4][q], s.output[5][q]};
             squares->l2 += s.at.weight[q] * square(s.output[0][q] - shift - u.u);
             squares->h1 += s.at.weight[q] * dot(gradient, gradient);
-            squares->energy +=
-                s.at.weight[q] * energy_density(cell_material(form, s.at.cell), tensor_minus(hessian, u.hessian));
+            squares->energy += s.at.weight[q] * energy_density(cell_material(form, s.at.cell),
+                                                               tensor_minus(hessian, u.hessian));
         }
     }
     return !sampler_failed(sampler);
 }
 
 // Σ_E Dσ_E/h_E ‖[∂(u − u_h)]‖²
-static bool add_edge_squares(const Form *form, const double *nets, Program *exact,
-                             double *total, Fault *fault) {
+static bool add_edge_squares(const Form *form, const double *nets, Program *exact, double *total,
+                             Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = form->space->mesh;
     const Jumps *jumps = jumps_of(&scratch, form, nets, fault);
@@ -62,8 +62,8 @@ static bool add_edge_squares(const Form *form, const double *nets, Program *exac
             if (on_boundary(&mesh->edges[e]) && !program_run_finite(exact, 1, &point, u, fault))
                 return false;
             double jump = jump_at(jumps, e, SLOPE_JUMP, q) - dot(frame.normal, (Point){u[1], u[2]});
-            *total +=
-                cell_material(form, mesh->edges[e].cell[0]).rigidity * form->sigma[e] * jumps->line.weight[q] * square(jump);
+            *total += cell_material(form, mesh->edges[e].cell[0]).rigidity * form->sigma[e] *
+                      jumps->line.weight[q] * square(jump);
         }
     }
     return true;

@@ -30,8 +30,7 @@ void jumps_add_cell(Jumps *jumps, const BrokenSpace *broken, int cell, const For
             trace[VALUE_JUMP][i] = (first ? 1 : -1) * f->u.u[at];
             trace[SLOPE_JUMP][i] = dot(n, (Point){f->u.x[at], f->u.y[at]});
             trace[MOMENT_JUMP][i] = (first ? 1 : -1) * tensor_along(m, n, n);
-            trace[SHEAR_JUMP][i] =
-                dot(n, (Point){f->shear[0][at], f->shear[1][at]});
+            trace[SHEAR_JUMP][i] = dot(n, (Point){f->shear[0][at], f->shear[1][at]});
             twist[i] = tensor_along(m, n, turned(n));
         }
         if (on_boundary(&mesh->edges[e]))

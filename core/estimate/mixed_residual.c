@@ -22,10 +22,11 @@ static bool add_cell_terms(const Form *form, Drive drive, const double *u, const
             const double *at = basis_row(&s.at, VALUE, q);
             double moment = vector_dot(n, at, w + start);
             double f = drive_at(drive, s.output[0][q], vector_dot(n, at, u + start), -moment);
-            of_u[s.at.cell] += s.at.weight[q] * square(h * (moment + vector_dot(n, at, laplacian_u)));
+            of_u[s.at.cell] +=
+                s.at.weight[q] * square(h * (moment + vector_dot(n, at, laplacian_u)));
             of_w[s.at.cell] +=
-                s.at.weight[q] *
-                square(h * (f / cell_material(form, s.at.cell).rigidity + vector_dot(n, at, laplacian_w)));
+                s.at.weight[q] * square(h * (f / cell_material(form, s.at.cell).rigidity +
+                                             vector_dot(n, at, laplacian_w)));
         }
     }
     return !sampler_failed(sampler);

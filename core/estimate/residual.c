@@ -47,7 +47,8 @@ static bool add_cell_terms(const Residuals *r, Formula f, double *indicators, Fa
             const double *basis = basis_row(&s.at, VALUE, q);
             double residual = s.output[0][q] - vector_dot(s.at.size, basis, strong);
             if (loads->output_count > 1)
-                residual -= s.output[1][q] * vector_dot(s.at.size, basis, r->nets + broken->start[cell]);
+                residual -=
+                    s.output[1][q] * vector_dot(s.at.size, basis, r->nets + broken->start[cell]);
             indicators[cell] += s.at.weight[q] * square(h2 * residual) / d;
         }
     }
@@ -82,9 +83,9 @@ static bool edge_term(const Residuals *r, int e, double *term, Fault *fault) {
     for (int q = 0; q < jumps->line.count; q++) {
         Traces g = {0};
         if (on_boundary(edge) && edge_data(boundary, e) &&
-            !boundary_traces(edge_data(boundary, e), &r->sums[cell_region(boundary->mesh, edge->cell[0])],
-                             between(frame.start, frame.end, jumps->line.point[q]), frame.normal,
-                             &g, fault))
+            !boundary_traces(
+                edge_data(boundary, e), &r->sums[cell_region(boundary->mesh, edge->cell[0])],
+                between(frame.start, frame.end, jumps->line.point[q]), frame.normal, &g, fault))
             return false;
         double slope = jump_at(jumps, e, SLOPE_JUMP, q), mean = 0;
         if (!on_boundary(edge) || support & HOLDS_VALUE)
@@ -94,9 +95,7 @@ static bool edge_term(const Residuals *r, int e, double *term, Fault *fault) {
         if (!(support & HOLDS_SLOPE))
             mean += square(h * (jump_at(jumps, e, MOMENT_JUMP, q) - g.moment)) / d;
         if (!(support & HOLDS_VALUE))
-            mean +=
-                square(h * h * (jump_at(jumps, e, SHEAR_JUMP, q) - g.kirchhoff)) /
-                d;
+            mean += square(h * h * (jump_at(jumps, e, SHEAR_JUMP, q) - g.kirchhoff)) / d;
         *term += jumps->line.weight[q] * mean;
     }
     return true;
@@ -117,8 +116,8 @@ static double sliver_term(const Form *form, const Jumps *jumps, const double *ne
                     reference_corner(mesh->shape, edge->side[0] + 1), jumps->line.point[q]);
         Jet u = broken_jet(form->space->broken, nets, edge->cell[0], reference);
         double work = jump_at(jumps, e, SHEAR_JUMP, q) * jump_at(jumps, e, SLOPE_JUMP, q);
-        mean +=
-            jumps->line.weight[q] * (energy_density(cell_material(form, edge->cell[0]), u.hessian) + 2 * fabs(work));
+        mean += jumps->line.weight[q] *
+                (energy_density(cell_material(form, edge->cell[0]), u.hessian) + 2 * fabs(work));
     }
     return square(overstatement) * sliver * mean;
 }
@@ -127,7 +126,11 @@ bool residual_indicators(const Form *form, const TermList *terms, const Boundary
                          Formula f, const double *nets, double *indicators, Fault *fault) {
     const Mesh *mesh = boundary->mesh;
     SCOPED Pool scratch = {0};
-    const Residuals r = {form, terms, boundary, nets, sum_couplings(&scratch, terms, fault),
+    const Residuals r = {form,
+                         terms,
+                         boundary,
+                         nets,
+                         sum_couplings(&scratch, terms, fault),
                          jumps_create(&scratch, form->space->broken, fault)};
     if (!r.sums || !r.jumps || !add_cell_terms(&r, f, indicators, fault))
         return false;

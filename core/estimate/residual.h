@@ -6,8 +6,8 @@
 #pragma once
 
 #include "core/boundary/boundary.h"
-#include "core/form/load.h"
 #include "core/form/form.h"
+#include "core/form/load.h"
 
 // Adds η²(T) of the equation terms(u, v) = (f, v) to the indicators, with the form's penalties.
 bool residual_indicators(const Form *form, const TermList *terms, const Boundary *boundary,

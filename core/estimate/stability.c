@@ -1,7 +1,7 @@
 #include "core/estimate/stability.h"
 
-#include "core/form/assemble.h"
 #include "core/algebra/spectrum.h"
+#include "core/form/assemble.h"
 
 bool measure_stability(const Form *form, double *stability, double *condition, Fault *fault) {
     SCOPED Pool scratch = {0};
@@ -25,7 +25,8 @@ bool measure_stability(const Form *form, double *stability, double *condition, F
         double reciprocal;
         // The low end of this spectrum is crowded; the value is far better than this residual.
         if (!norm || !greatest_eigenvalues(inverse, matrix_operator(norm),
-                                           (Lanczos){.count = 1, .tolerance = 1e-4, .kept = 20}, &reciprocal, NULL, fault))
+                                           (Lanczos){.count = 1, .tolerance = 1e-4, .kept = 20},
+                                           &reciprocal, NULL, fault))
             return false;
         *stability = 1 / reciprocal;
     }

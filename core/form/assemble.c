@@ -68,7 +68,8 @@ Sparse *form_pattern(Pool *pool, const Form *form, int size, Fault *fault) {
     bool ok = cliques_create(pool, mesh->cell_count + mesh->edge_count, &cliques, fault);
     for (int cell = 0; ok && cell < mesh->cell_count; cell += form->space->pieces) {
         enter_cell(form, cell, &site);
-        ok = cliques_add(pool, &cliques, size, site.dofs, site.count, cell_centre(mesh, cell), fault);
+        ok = cliques_add(pool, &cliques, size, site.dofs, site.count, cell_centre(mesh, cell),
+                         fault);
     }
     for (int e = 0; ok && e < mesh->edge_count; e++) {
         if (form->sigma[e] == 0 || on_boundary(&mesh->edges[e]))
@@ -244,8 +245,9 @@ static bool walk_pieces(Walk *w, const FormTerm *term, Fault *fault) {
     const Form *form = w->form;
     WeightedTerm weighted = {term, form->space->mesh,
                              formula_compile(&scratch, term->weight, fault), NULL};
-    Sampler *sampler =
-        weighted.weight ? sample_weight(&scratch, form->space->broken, weighted.weight, fault) : NULL;
+    Sampler *sampler = weighted.weight
+                           ? sample_weight(&scratch, form->space->broken, weighted.weight, fault)
+                           : NULL;
     if (!sampler)
         return false;
     Integration job = w->job;
@@ -285,8 +287,8 @@ bool form_apply(const Form *form, State state, double *dual_nets, Fault *fault) 
             kernel_apply(form, term, state.nets + start, dual_nets + start);
     }
     Needs needs = integrator_needs(form);
-    Walk w = {form, .job = {add_integrated_terms, (void *)form, needs.order, state.nets, state.before,
-                            .dual_nets = dual_nets}};
+    Walk w = {form, .job = {add_integrated_terms, (void *)form, needs.order, state.nets,
+                            state.before, .dual_nets = dual_nets}};
     for (int cell = 0; needs.cells && cell < mesh->cell_count; cell++)
         if (!integrate_cell(form->integrator, &w.job, cell, fault))
             return false;
@@ -352,7 +354,8 @@ bool form_assemble(const Form *form, State state, Jacobian matrix, Fault *fault)
 
 static Sparse *assemble_on(Pool *pool, const Form *form, int size, Fault *fault) {
     Sparse *matrix = form ? form_pattern(pool, form, size, fault) : NULL;
-    return matrix && form_assemble(form, (State){0}, (Jacobian){matrix, NULL}, fault) ? matrix : NULL;
+    return matrix && form_assemble(form, (State){0}, (Jacobian){matrix, NULL}, fault) ? matrix
+                                                                                      : NULL;
 }
 
 Sparse *form_matrix(Pool *pool, const Form *form, Fault *fault) {
@@ -362,5 +365,6 @@ Sparse *form_matrix(Pool *pool, const Form *form, Fault *fault) {
 Sparse *term_matrix(Pool *pool, const Space *space, FormTerm term, int size, Fault *fault) {
     SCOPED Pool scratch = {0};
     TermList terms = single_term(term);
-    return assemble_on(pool, form_create(&scratch, space, &terms, (Penalty){0}, fault), size, fault);
+    return assemble_on(pool, form_create(&scratch, space, &terms, (Penalty){0}, fault), size,
+                       fault);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/algebra/sparse.h"
-#include "core/form/form.h"
+#include "core/form/create.h"
 
 // The nets of each component, one after the other. A linear form's matrix needs neither.
 typedef struct {

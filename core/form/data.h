@@ -9,5 +9,5 @@
 //     ∫ M_nn(g) ∂ₙv                where it is not held,
 //     ∫ M_nt(g) ∂ₜv − div M(g)·n v where the value is not held.
 // For the mixed method it adds ∫ g_n v instead, which belongs to the equation −Δu = w.
-bool boundary_apply_data(const Boundary *boundary, const Form *form, double *u,
-                         double *dual_nets, Warnings *warnings, Fault *fault);
+bool boundary_apply_data(const Boundary *boundary, const Form *form, double *u, double *dual_nets,
+                         Warnings *warnings, Fault *fault);

@@ -27,18 +27,11 @@ typedef struct {
     double least_a;    // the prefactor that the weakest edge's penalty amounts to
     bool only_penalty; // the kernels leave out the terms with {M_nn}, which gives the mesh norm
 
-    LineRule line;                                            // of the kernels
+    LineRule line;                                               // of the kernels
     const struct Kernel *kernels[MAX_ORDER + 1][MAX_DEGREE + 1]; // by order and degree
     bool by_kernel[MAX_TERMS];
     struct Integrator *integrator; // if a term needs it
 } Form;
-
-Form *form_create(Pool *pool, const Space *space, const TermList *terms, Penalty penalty,
-                  Fault *fault);
-
-// The same, with every term left to the integrator.
-Form *form_create_plainly(Pool *pool, const Space *space, const TermList *terms, Penalty penalty,
-                          Fault *fault);
 
 static inline const FormTerm *bending_of(const Form *form) {
     return &form->terms.items[0];

@@ -164,8 +164,8 @@ static Values enter_side(Integrator *it, const Edge *edge, int i, Point normal) 
     Point outward = times(i == 0 ? 1 : -1, normal);
     for (int q = 0; q < side->count; q++)
         for (int j = 0; j < side->size; j++)
-            it->jump[q][it->size + j] = outward.x * basis_row(&values, DX, q)[j] +
-                                        outward.y * basis_row(&values, DY, q)[j];
+            it->jump[q][it->size + j] =
+                outward.x * basis_row(&values, DX, q)[j] + outward.y * basis_row(&values, DY, q)[j];
     for (int j = 0; j < side->size; j++)
         it->index[it->size++] =
             broken->start[cell] + cell_basis(broken, cell)->near[edge->side[i]][j];

@@ -142,7 +142,8 @@ static void apply_cell(const Form *form, const FormTerm *term, int cell, const d
     for (int q = 0; q < rule->count; q++) {
         double derivative[MAX_BLOCK];
         for (int a = 0; a < MAX_BLOCK; a++) // the metric has zeros beyond the order's block
-            derivative[a] = rule->weight[q] * vector_dot(n, basis_row(rule, first + a, q), relative);
+            derivative[a] =
+                rule->weight[q] * vector_dot(n, basis_row(rule, first + a, q), relative);
         for (int a = 0; a < MAX_BLOCK; a++)
             vector_add(n, vector_dot(MAX_BLOCK, metric[a], derivative),
                        basis_row(rule, first + a, q), dual);

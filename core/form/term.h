@@ -60,7 +60,8 @@ static inline bool is_fair_weight(double value) {
 
 bool check_weight(const FormTerm *term, double value, Point near, Fault *fault);
 
-// Across a kink [∂v], the Hessian has the part −[∂v] n ⊗ n. This is n ⊗ n in the Hessian's channels.
+// Across a kink [∂v], the Hessian has the part −[∂v] n ⊗ n. This is n ⊗ n in the Hessian's
+// channels.
 static inline void kink_hessian(Point n, double kink[3]) {
     kink[0] = n.x * n.x;
     kink[1] = n.x * n.y;

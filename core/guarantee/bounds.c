@@ -4,6 +4,7 @@
 #include "core/guarantee/lifting.h"
 #include "core/mesh/refine.h"
 #include "core/plate/statics.h"
+#include "core/problem/prepare.h"
 
 const char *why_no_bound(const Problem *problem, const Level *level) {
     SCOPED Pool scratch = {0};
@@ -60,8 +61,8 @@ static bool bound_with_data(const Certificate *certificate, const Level *level, 
         !certified_distance(certificate, w.broken, w.nets, &to_w, fault) ||
         !bound_difference(level, g, w, to_w, &rest, fault))
         return false;
-    *bound =
-        to_w + rest + round_off_allowance(level->space->broken, level->form->terms.materials, level->nets);
+    *bound = to_w + rest +
+             round_off_allowance(level->space->broken, level->form->terms.materials, level->nets);
     return true;
 }
 
@@ -113,8 +114,8 @@ bool bound_level(Run *run, const Level *level, LevelFigures *figures) {
     }
     figures->bound = bound;
     run->result->assumptions = static_assumptions(problem, level);
-    double size =
-        sqrt(broken_energy(level->space->broken, level->form->terms.materials, level->nets, level->nets));
+    double size = sqrt(broken_energy(level->space->broken, level->form->terms.materials,
+                                     level->nets, level->nets));
     figures->relative_bound = figures->bound > 0 ? figures->bound / size : 0;
     return true;
 }

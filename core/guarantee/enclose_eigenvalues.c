@@ -12,11 +12,12 @@
 #include "core/bound/morley_pencil.h"
 #include "core/bound/ritz.h"
 #include "core/element/hermite.h"
+#include "core/form/assemble.h"
 #include "core/guarantee/bounds.h"
+#include "core/mesh/refine.h"
 #include "core/plate/modes.h"
 #include "core/plate/rigid_modes.h"
-#include "core/form/assemble.h"
-#include "core/mesh/refine.h"
+#include "core/problem/prepare.h"
 
 #include <float.h>
 
@@ -83,7 +84,8 @@ static bool find_upper_bounds(const Mesh *mesh, Bounds *bounds, Fault *fault) {
         return false;
     if (!is_density_bounded(&a, bounds))
         return true;
-    const Sparse *mass = term_matrix(&level->pool, level->space, mode_term(&problem, 1), level->dofs, fault);
+    const Sparse *mass =
+        term_matrix(&level->pool, level->space, mode_term(&problem, 1), level->dofs, fault);
     int count = level->modes.count;
     RigidModes rigid;
     if (!mass || !find_modes(level, &problem, mass, a.vectors, fault) ||
@@ -101,8 +103,7 @@ static double interpolation_factor(const Mesh *mesh, const double *peak, Materia
     double coarseness = 0;
     for (int cell = 0; cell < mesh->cell_count; cell++)
         coarseness = greater(coarseness, pow(cell_diameter(mesh, cell), 4) * peak[cell]);
-    return square(MORLEY_INTERPOLATION) * coarseness /
-           stiffness_of(materials).least;
+    return square(MORLEY_INTERPOLATION) * coarseness / stiffness_of(materials).least;
 }
 
 static bool find_lower_bounds(const Mesh *mesh, Bounds *bounds, Fault *fault) {
@@ -119,8 +120,7 @@ static bool find_lower_bounds(const Mesh *mesh, Bounds *bounds, Fault *fault) {
     LowerPencil pencil;
     Guesses guesses = {level->modes.count, level->modes.values, a.vectors};
     bool proved;
-    if (!morley_pencil(&scratch, level->form, problem.density, a.density.miss,
-                       &pencil, fault) ||
+    if (!morley_pencil(&scratch, level->form, problem.density, a.density.miss, &pencil, fault) ||
         !find_modes(level, &problem, pencil.mass, a.vectors, fault) ||
         !bound_least_eigenvalues(pencil, guesses, bounds->lower, &proved, fault))
         return false;

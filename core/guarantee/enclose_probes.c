@@ -3,14 +3,14 @@
 //     u(x) = u_c(x) + load(z_c) − a(u_c, z_c) + a(u − u_c, z − z_c),
 //
 // and the last term is at most the product of their bounds.
+#include "core/algebra/cg.h"
 #include "core/base/vector.h"
 #include "core/bound/certificate.h"
 #include "core/bound/oscillation.h"
+#include "core/form/operators.h"
 #include "core/guarantee/bounds.h"
 #include "core/guarantee/lifting.h"
 #include "core/mesh/refine.h"
-#include "core/algebra/cg.h"
-#include "core/form/operators.h"
 
 // z is singular at x, and a load off the vertices costs in proportion to its cell's size.
 enum { HALVINGS = 6 };

@@ -149,11 +149,11 @@ bool bound_difference(const Level *level, Formula g, Approximation w, double sca
         broken_derivatives(own, level->nets, s.at.cell, &of_u);
         broken_derivatives(w.broken, w.nets, s.at.cell, &of_w);
         for (int q = 0; q < s.at.count; q++) {
-            bernstein_values(cell_basis(own, s.at.cell), to_reference(&map, s.at.points[q]), values);
+            bernstein_values(cell_basis(own, s.at.cell), to_reference(&map, s.at.points[q]),
+                             values);
             Tensor left =
                 tensor_minus(hessian_of(own, &of_u, s.at.cell, values),
-                             hessian_of(w.broken, &of_w, s.at.cell,
-                                        basis_row(&s.at, VALUE, q)));
+                             hessian_of(w.broken, &of_w, s.at.cell, basis_row(&s.at, VALUE, q)));
             left = tensor_minus(left, (Tensor){s.output[0][q], s.output[1][q], s.output[2][q]});
             squares += s.at.weight[q] * energy_density(cell_material(level->form, s.at.cell), left);
         }

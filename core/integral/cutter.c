@@ -1,7 +1,7 @@
 #include "core/integral/cutter.h"
 
 #include "core/base/select.h"
-#include "core/boundary/cuts.h"
+#include "core/integral/cuts.h"
 #include "core/integral/zones.h"
 
 #include <string.h>

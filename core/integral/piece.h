@@ -6,8 +6,8 @@
 //     |∫ (f − f̃) q| ≤ miss · max|q|,     |∫ (f − f̃) v| ≤ miss · max|v| + ripple · ‖D²v‖_P.
 #pragma once
 
-#include "core/integral/lens.h"
 #include "core/formula/pole.h"
+#include "core/integral/lens.h"
 
 typedef enum {
     PIECE_CELL,    // all of it

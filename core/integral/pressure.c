@@ -77,7 +77,8 @@ bool integrate_pressure(Pool *pool, const BrokenSpace *broken, Program *f, Deman
         double absolute = 0, squares = 0;
         for (int q = 0; q < s.at.count; q++) {
             double force = s.at.weight[q] * s.output[0][q];
-            vector_add(n, force, basis_row(&s.at, VALUE, q), pressure->dual_nets + broken->start[s.at.cell]);
+            vector_add(n, force, basis_row(&s.at, VALUE, q),
+                       pressure->dual_nets + broken->start[s.at.cell]);
             absolute += s.at.weight[q] * fabs(s.output[0][q]);
             squares += force * s.output[0][q];
         }

@@ -71,8 +71,8 @@ static const Tabulated *find_rule(Sampler *s, const Piece *piece) {
     return s->pool->failed ? NULL : *kept;
 }
 
-Sampler *sampler_create(Pool *pool, const BrokenSpace *broken, Program *program,
-                        Purpose purpose, Demand demand, Fault *fault) {
+Sampler *sampler_create(Pool *pool, const BrokenSpace *broken, Program *program, Purpose purpose,
+                        Demand demand, Fault *fault) {
     Sampler *s = NEW(pool, Sampler, 1);
     if (pool_exhausted(pool, fault))
         return NULL;

@@ -28,8 +28,8 @@ typedef struct {
 typedef struct Sampler Sampler;
 
 // A value that is not finite ends the walk and is recorded in `fault`.
-Sampler *sampler_create(Pool *pool, const BrokenSpace *broken, Program *program,
-                        Purpose purpose, Demand demand, Fault *fault);
+Sampler *sampler_create(Pool *pool, const BrokenSpace *broken, Program *program, Purpose purpose,
+                        Demand demand, Fault *fault);
 
 // For weight · u v.
 static inline Sampler *sample_weight(Pool *pool, const BrokenSpace *broken, Program *weight,

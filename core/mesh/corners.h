@@ -24,3 +24,7 @@ static const double ANGLE_ROUNDING = 0.01;
 static inline bool is_straight(double angle) {
     return fabs(angle - 180) < ANGLE_ROUNDING;
 }
+
+static inline bool is_reentrant(double angle) {
+    return angle > 180 + ANGLE_ROUNDING;
+}

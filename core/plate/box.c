@@ -3,6 +3,7 @@
 #include "core/base/vector.h"
 #include "core/plate/mixed.h"
 #include "core/plate/statics.h"
+#include "core/problem/prepare.h"
 #include "core/solid/forms.h"
 
 static bool build_system(Pool *pool, const SolidSpace *space, bool clamped, MixedSystem *system,

@@ -31,8 +31,8 @@ static bool find_indicators(Run *run, const Level *level, int j, size_t size, do
         *(run->problem.equation->has_inertia ? &drive.inertia : &drive.thrust) =
             level->modes.values[j];
     if (level->solid)
-        return solid_indicators(level->solid, rule_support(&run->problem.rules, 0) == CLAMPED, drive,
-                                u, w, own, run->fault);
+        return solid_indicators(level->solid, rule_support(&run->problem.rules, 0) == CLAMPED,
+                                drive, u, w, own, run->fault);
     return mixed_indicators(level->form, level->boundary, drive, u, w, own, run->fault);
 }
 

@@ -1,14 +1,15 @@
 #include "core/plate/mixed.h"
 
+#include "core/algebra/pencil.h"
 #include "core/base/clock.h"
 #include "core/base/vector.h"
-#include "core/plate/statics.h"
-#include "core/form/data.h"
 #include "core/form/assemble.h"
+#include "core/form/data.h"
 #include "core/formula/derivative.h"
 #include "core/mesh/corners.h"
-#include "core/algebra/pencil.h"
 #include "core/plate/modes.h"
+#include "core/plate/statics.h"
+#include "core/problem/prepare.h"
 
 #include <stdio.h>
 
@@ -33,7 +34,7 @@ bool check_mixed(const Problem *problem, const Boundary *boundary, Warnings *war
                      "condition Δu = 0 is not the plate's",
                      at.x, at.y);
         else if ((supported || boundary->support[next] == SIMPLY_SUPPORTED) &&
-                 inner_angle(mesh, edge, &mesh->edges[next]) > 180.01)
+                 is_reentrant(inner_angle(mesh, edge, &mesh->edges[next])))
             snprintf(reason, sizeof reason,
                      "at a supported re-entrant corner, as at (%g, %g), "
                      "where it admits a deflection of infinite energy",
@@ -54,9 +55,10 @@ static bool build_system(Pool *pool, Level *level, MixedSystem *system, Fault *f
     const Space *space = level->space;
     double started = clock_seconds();
     bool *supported = NEW(pool, bool, space->dof_count);
-    *system = (MixedSystem){term_matrix(pool, space, gradient_term(1), space->dof_count, fault),
-                            term_matrix(pool, space, mass_term(1, (Formula){0}), space->dof_count, fault),
-                            space->free_count, supported, box_length(space->mesh->box)};
+    *system =
+        (MixedSystem){term_matrix(pool, space, gradient_term(1), space->dof_count, fault),
+                      term_matrix(pool, space, mass_term(1, (Formula){0}), space->dof_count, fault),
+                      space->free_count, supported, box_length(space->mesh->box)};
     if (!system->stiffness || !system->mass || pool_exhausted(pool, fault))
         return false;
     for (int e = 0; e < space->mesh->edge_count; e++) {
@@ -106,7 +108,8 @@ bool solve_mixed_statics(Run *run, Level *level) {
     level->load = load_create(pool, space->broken, &problem->loading, fault);
     MixedSystem system;
     if (!level->load || !build_system(&scratch, level, &system, fault) ||
-        !boundary_apply_data(level->boundary, level->form, u, slope_nets, &run->result->warnings, fault) ||
+        !boundary_apply_data(level->boundary, level->form, u, slope_nets, &run->result->warnings,
+                             fault) ||
         !impose_moments(level, w, fault))
         return false;
     level->drive = level->load->f;
@@ -164,8 +167,7 @@ bool solve_mixed_modes(Run *run, Level *level) {
     level->nets = NEW(&level->pool, double, size *count);
     level->moments = NEW(&level->pool, double, size *count);
     MixedSystem system;
-    if (!prepare_modes(level, problem, fault) ||
-        !build_system(&scratch, level, &system, fault))
+    if (!prepare_modes(level, problem, fault) || !build_system(&scratch, level, &system, fault))
         return false;
     const Sparse *b = term_matrix(&scratch, space, mode_term(problem, 1), space->free_count, fault);
     if (!b || !mixed_modes(system, b, modes, u, w, &level->solver.iterations, fault))

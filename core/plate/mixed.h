@@ -1,8 +1,8 @@
 // The method of Ciarlet and Raviart.
 #pragma once
 
-#include "core/problem/equation.h"
 #include "core/algebra/saddle.h"
+#include "core/problem/equation.h"
 
 bool solve_mixed_statics(Run *run, Level *level);
 bool solve_mixed_modes(Run *run, Level *level);

@@ -1,13 +1,13 @@
 #include "core/plate/modes.h"
 
+#include "core/algebra/pencil.h"
 #include "core/base/clock.h"
 #include "core/base/vector.h"
+#include "core/form/assemble.h"
+#include "core/form/operators.h"
 #include "core/plate/mixed.h"
 #include "core/plate/rigid_modes.h"
-#include "core/form/assemble.h"
-#include "core/form/assemble.h"
-#include "core/algebra/pencil.h"
-#include "core/form/operators.h"
+#include "core/problem/prepare.h"
 
 FormTerm mode_term(const Problem *problem, double factor) {
     return problem->equation->has_inertia ? mass_term(factor, problem->density)

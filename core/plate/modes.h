@@ -9,7 +9,7 @@ FormTerm mode_term(const Problem *problem, double factor);
 
 bool solve_modes(Run *run, Level *level);
 
-// For a level that has its form, and room from prepare_modes. Sets its eigenvalues, and writes their
-// B-orthonormal vectors of unknowns one after the other.
+// For a level that has its form, and room from prepare_modes. Sets its eigenvalues, and writes
+// their B-orthonormal vectors of unknowns one after the other.
 bool find_modes(Level *level, const Problem *problem, const Sparse *b, double *vectors,
                 Fault *fault);

@@ -8,11 +8,11 @@
 //
 // Each of the sides A and B gets its own integral, and half of what remains. Halving all of R(φ)
 // would be wrong by the order h, at any degree.
+#include "core/plate/reactions.h"
 #include "core/base/vector.h"
-#include "core/problem/level.h"
 #include "core/estimate/jumps.h"
 #include "core/mesh/corners.h"
-#include "core/plate/reactions.h"
+#include "core/problem/level.h"
 
 #include <lapacke.h>
 
@@ -209,7 +209,8 @@ static Jet jet_at_end(const Reactions *r, int e, int end) {
 
 // M_nt at an end of the edge.
 static double twist_at(const Reactions *r, int e, int end) {
-    Tensor moment = moment_of(cell_material(r->level->form, r->mesh->edges[e].cell[0]), jet_at_end(r, e, end).hessian);
+    Tensor moment = moment_of(cell_material(r->level->form, r->mesh->edges[e].cell[0]),
+                              jet_at_end(r, e, end).hessian);
     Point normal = edge_frame(r->mesh, &r->mesh->edges[e]).normal;
     return tensor_along(moment, normal, turned(normal));
 }

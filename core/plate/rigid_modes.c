@@ -38,7 +38,8 @@ static double guess_first_eigenvalue(const Part *part, double rigidity) {
     return TYPICAL_EIGENVALUE * rigidity / (density * pow(box_diameter(part->box), 4));
 }
 
-bool find_rigid_modes(const Level *level, const Problem *problem, const Sparse *mass, RigidModes *rigid, Fault *fault) {
+bool find_rigid_modes(const Level *level, const Problem *problem, const Sparse *mass,
+                      RigidModes *rigid, Fault *fault) {
     *rigid = (RigidModes){0};
     if (!level->moves || !problem->equation->has_inertia)
         return true;
@@ -48,7 +49,8 @@ bool find_rigid_modes(const Level *level, const Problem *problem, const Sparse *
     int part_count = part_of ? mesh_label_parts(space->mesh, part_of) : 0;
     Part *parts = NEW(&scratch, Part, part_count);
     Freedom *freedoms = NEW(&scratch, Freedom, part_count);
-    const Sparse *unit_mass = term_matrix(&scratch, space, mass_term(1, (Formula){0}), space->free_count, fault);
+    const Sparse *unit_mass =
+        term_matrix(&scratch, space, mass_term(1, (Formula){0}), space->free_count, fault);
     if (!unit_mass || pool_exhausted(&scratch, fault))
         return false;
     for (int p = 0; p < part_count; p++)

@@ -2,9 +2,8 @@
 // parts. The supports tell how often; the size of a computed eigenvalue does not.
 #pragma once
 
+#include "core/algebra/sparse.h"
 #include "core/problem/level.h"
-#include "core/algebra/sparse.h"
-#include "core/algebra/sparse.h"
 
 typedef struct {
     int count;
@@ -12,7 +11,8 @@ typedef struct {
     double shift;    // about the first elastic eigenvalue, so that A + shift · B is definite; or 0
 } RigidModes;
 
-bool find_rigid_modes(const Level *level, const Problem *problem, const Sparse *mass, RigidModes *rigid, Fault *fault);
+bool find_rigid_modes(const Level *level, const Problem *problem, const Sparse *mass,
+                      RigidModes *rigid, Fault *fault);
 
 // Sets their eigenvalues to zero. False unless the others are positive and stand well clear.
 bool settle_rigid_modes(RigidModes rigid, Modes *modes);

@@ -1,8 +1,9 @@
 #include "core/plate/statics.h"
 
 #include "core/base/vector.h"
-#include "core/form/data.h"
 #include "core/form/assemble.h"
+#include "core/form/data.h"
+#include "core/problem/prepare.h"
 
 // A floating plate has a solution only under a load of sum zero. What quadrature leaves of that sum
 // is taken off evenly.

@@ -28,8 +28,8 @@ typedef enum {
 
 typedef struct Equation {
     const char *name;
-    const Parameter *parameters; // or NULL
-    size_t parameters_size;      // of the struct that they are the fields of
+    const Parameter *parameters;                        // or NULL
+    size_t parameters_size;                             // of the struct that they are the fields of
     const char *variables[VARIABLE_COUNT - VARIABLE_U]; // the names that its formulas know them by
 
     unsigned takes, reports; // of Takes; of Report, beyond the usual ones
@@ -72,7 +72,11 @@ static inline double dofs_per_cell(const Problem *problem) {
 }
 
 // For `settle`: refuses a key that has to be there, such as "/f". False.
-bool refuse_missing(const char *place, const char *example, Fault *fault);
+static inline bool refuse_missing(const char *place, const char *example, Fault *fault) {
+    const char *key = strrchr(place, '/') + 1;
+    return FAIL(fault, FAULT_INVALID, place, "\"%s\" is missing. Add it, as in \"%s\": %s.", key,
+                key, example);
+}
 
 // For `settle`: a formula that stands for a key that was left out.
 static inline Formula zero_formula(const Problem *problem, const char *place) {

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "core/element/broken.h"
+#include "core/form/material.h"
 #include "core/problem/assumption.h"
 #include "core/problem/image.h"
-#include "core/form/material.h"
 #include "core/solid/measure.h"
 
 typedef enum {

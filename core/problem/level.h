@@ -9,9 +9,6 @@ typedef struct {
     double *weights; // make each mode's η² relative
 } Modes;
 
-// Fails unless there are enough unknowns.
-bool check_mode_count(const Problem *problem, int dofs, Fault *fault);
-
 typedef struct {
     Pool pool;   // owns all that follows but a plane mesh
     Pool meshes; // owns that, until the run takes it: finer meshes refer to it
@@ -40,19 +37,11 @@ static inline bool level_is_empty(const Level *level) {
     return level->cells == 0;
 }
 
-// Fills in the level as far as its space, which tells the number of unknowns.
-bool level_prepare(Level *level, const Problem *problem, const Mesh *mesh, Fault *fault);
-
-// Gives it the plate's form.
-bool level_pose(Level *level, const Problem *problem, Fault *fault);
-
-// Makes room for the problem's modes.
-bool prepare_modes(Level *level, const Problem *problem, Fault *fault);
-
 // Leaves the level empty. The end of a `SCOPED_LEVEL Level`.
-void level_free(Level *level);
+static inline void level_free(Level *level) {
+    pool_free(&level->pool);
+    pool_free(&level->meshes);
+    *level = (Level){0};
+}
 
 #define SCOPED_LEVEL __attribute__((cleanup(level_free)))
-
-// Explains why the form's matrix is not positive definite. False.
-bool explain_indefinite(const Level *level, const Problem *problem, Fault *fault);

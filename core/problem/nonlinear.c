@@ -1,8 +1,8 @@
 #include "core/problem/nonlinear.h"
 
+#include "core/algebra/cholesky.h"
 #include "core/base/vector.h"
 #include "core/form/data.h"
-#include "core/algebra/cholesky.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -13,7 +13,8 @@ System *level_system(Pool *pool, const Run *run, const Level *level, const TermL
                      bool is_definite, double tolerance) {
     const Problem *problem = &run->problem;
     if (level->dofs == 0) {
-        fault_set(run->fault, FAULT_INVALID, "/mesh", "This mesh has no unknowns. Take a finer one.");
+        fault_set(run->fault, FAULT_INVALID, "/mesh",
+                  "This mesh has no unknowns. Take a finer one.");
         return NULL;
     }
     if (problem->solver.tolerance != DEFAULT_SOLVER_TOLERANCE)
@@ -107,10 +108,10 @@ bool project_terms(const Level *level, Flux *terms, void *context, bool lumped, 
     return true;
 }
 
-bool project(const Run *run, const Level *level, Formula formula, int seed, bool lumped, double *u) {
+bool project(const Run *run, const Level *level, Formula formula, int seed, bool lumped,
+             double *u) {
     SCOPED Pool scratch = {0};
-    Source source = {formula_compile(&scratch, formula, run->fault),
-                           (uint64_t)seed};
+    Source source = {formula_compile(&scratch, formula, run->fault), (uint64_t)seed};
     return source.program && project_terms(level, source_terms, &source, lumped, u, run->fault);
 }
 
@@ -141,7 +142,8 @@ bool advise(Fault *fault, const char *place, const char *format, ...) {
 
 static void keep_report(Run *run, Level *level, const System *system) {
     run->result->newton = system->newton.report;
-    level->solver = (SolverReport){DIRECT_SOLVER.name, .iterations = system->newton.report.iterations};
+    level->solver =
+        (SolverReport){DIRECT_SOLVER.name, .iterations = system->newton.report.iterations};
 }
 
 bool keep_solution(Run *run, Level *level, const System *system, const double *state) {

@@ -1,11 +1,11 @@
 #pragma once
 
+#include "core/algebra/newton.h"
 #include "core/bound/nakao.h"
-#include "core/problem/problem.h"
+#include "core/boundary/boundary.h"
 #include "core/estimate/error.h"
 #include "core/estimate/maximum.h"
-#include "core/boundary/boundary.h"
-#include "core/algebra/newton.h"
+#include "core/problem/problem.h"
 #include "core/solver/solver.h"
 
 // A figure that was not computed is NaN.

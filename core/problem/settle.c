@@ -3,14 +3,6 @@
 #include "core/problem/equation.h"
 #include "core/problem/takes.h"
 
-#include <string.h>
-
-bool refuse_missing(const char *place, const char *example, Fault *fault) {
-    const char *key = strrchr(place, '/') + 1;
-    return FAIL(fault, FAULT_INVALID, place, "\"%s\" is missing. Add it, as in \"%s\": %s.", key,
-                key, example);
-}
-
 static bool settle_material(Problem *problem, Fault *fault) {
     PlateData plate = problem->plate;
     problem->material = (Material){1, plate.nu, plate.thickness};
@@ -121,8 +113,9 @@ static bool settle_adaptation(Problem *problem, Fault *fault) {
     if (adapt->tolerance > 0)
         problem->report |= REPORT_BOUND;
     return !rectangles || adapt->theta == 1 ||
-           FAIL(fault, FAULT_UNSUPPORTED, "/adapt/theta",
-                "Rectangles cannot be refined locally. Use \"theta\": 1, or a method on triangles.");
+           FAIL(
+               fault, FAULT_UNSUPPORTED, "/adapt/theta",
+               "Rectangles cannot be refined locally. Use \"theta\": 1, or a method on triangles.");
 }
 
 // Brenner's smoothers default to her W-cycle, with enough steps for it to contract.

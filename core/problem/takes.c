@@ -54,9 +54,10 @@ static bool check_equation(const Problem *problem, Fault *fault) {
     const Rules *rules = &problem->rules;
     return equation->takes & TAKES_ANY_EDGES ||
            (has_one_plain_rule(rules) && rules->items[0].support == equation->support) ||
-           UNSUPPORTED("/boundary",
-                       "The equation %s has the conditions \"%s\" all round. Leave \"boundary\" out.",
-                       equation->name, SUPPORT_NAMES[equation->support]);
+           UNSUPPORTED(
+               "/boundary",
+               "The equation %s has the conditions \"%s\" all round. Leave \"boundary\" out.",
+               equation->name, SUPPORT_NAMES[equation->support]);
 }
 
 static bool check_method(const Problem *problem, Fault *fault) {

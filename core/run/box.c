@@ -51,7 +51,8 @@ static bool refine(Run *run, const Level *level, bool everywhere, Level *next) {
         for (int i = 0; i < marking.count; i++)
             bisections[marking.cells[i].item] = everywhere ? HALVING : 1;
         level_free(next);
-        if (!prepare(run, solid_bisect(&next->pool, level->solid->mesh, bisections, run->fault), next))
+        if (!prepare(run, solid_bisect(&next->pool, level->solid->mesh, bisections, run->fault),
+                     next))
             return false;
         if (everywhere || next->dofs <= adapt.max_dofs)
             break;

@@ -2,6 +2,7 @@
 
 #include "core/advice/advice.h"
 #include "core/base/vector.h"
+#include "core/problem/prepare.h"
 #include "core/run/discretization.h"
 
 static const Discretization *discretization_of(const Run *run) {

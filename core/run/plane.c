@@ -6,6 +6,7 @@
 #include "core/guarantee/bounds.h"
 #include "core/mesh/refine.h"
 #include "core/plate/mixed.h"
+#include "core/problem/prepare.h"
 #include "core/run/discretization.h"
 
 static const Mesh *first_mesh(Run *run) {

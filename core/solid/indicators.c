@@ -3,7 +3,7 @@
 #include "core/solid/measure.h"
 #include "core/solid/tuples.h"
 
-enum { MAX_FACE_NET = 21 };
+enum { MAX_FACE_NET = (MAX_SOLID_DEGREE + 1) * (MAX_SOLID_DEGREE + 2) / 2 };
 
 // The outward slopes of u and w on each face, summed over its cells. A face's net goes by its
 // vertices in ascending order.

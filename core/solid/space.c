@@ -4,6 +4,8 @@
 #include "core/element/quadrature.h"
 #include "core/solid/tuples.h"
 
+_Static_assert((int)MAX_SOLID_DEGREE <= (int)MAX_TUPLE, "a coefficient is known by a tuple");
+
 static void basis_init(SolidBasis *basis, int m) {
     basis->degree = m;
     for (int k = 0; k <= m; k++)
@@ -119,7 +121,7 @@ bool solid_rule(Pool *pool, const SolidBasis *basis, int degree, SolidRule *rule
 
 int solid_rule_degree(const SolidBasis *basis, const Program *program, int factors) {
     int m = basis->degree, p = program->degree < NOT_POLYNOMIAL ? program->degree : m + 3;
-    return factors > 0 ? p + factors * m : 2 * max_int(p, m);
+    return min_int(MAX_RULE_DEGREE, factors > 0 ? p + factors * m : 2 * max_int(p, m));
 }
 
 bool solid_sample(const SolidMesh *mesh, int cell, Program *program, SolidRule *rule,

@@ -7,7 +7,10 @@
 
 #include <stdint.h>
 
-enum { MAX_SOLID_DEGREE = 5, MAX_SOLID_NET = 56 };
+enum {
+    MAX_SOLID_DEGREE = 5,
+    MAX_SOLID_NET = (MAX_SOLID_DEGREE + 1) * (MAX_SOLID_DEGREE + 2) * (MAX_SOLID_DEGREE + 3) / 6
+};
 
 typedef struct {
     int degree, size;
@@ -48,7 +51,7 @@ typedef struct {
 bool solid_rule(Pool *pool, const SolidBasis *basis, int degree, SolidRule *rule, Fault *fault);
 
 // Of a degree that is exact for a polynomial program times `factors` functions of the space, or
-// with 0 factors for squares.
+// with 0 factors for squares. One beyond the greatest rule gets that, as any smooth function would.
 int solid_rule_degree(const SolidBasis *basis, const Program *program, int factors);
 
 // Fills rule->values as program_run does.

@@ -4,6 +4,7 @@
 #include "core/base/lanes.h"
 #include "core/base/parallel.h"
 #include "core/base/vector.h"
+#include "core/form/create.h"
 #include "core/mesh/coarsen.h"
 
 #include <lapacke.h>
@@ -25,7 +26,7 @@ static int nearest_boundary_edge(const Mesh *mesh, int cell, Point point) {
 }
 
 static const Form *coarse_form(Pool *pool, const Form *form, const Mesh *coarse,
-                                    const int *ancestor, Fault *fault) {
+                               const int *ancestor, Fault *fault) {
     const Space *fine = form->space;
     uint8_t *support = NEW(pool, uint8_t, coarse->edge_count);
     if (pool_exhausted(pool, fault))
@@ -84,8 +85,11 @@ static bool find_weights(Pool *pool, Coarsening *c, Fault *fault) {
         CellMap map = cell_map(fine->mesh, cell);
         Point part[] = {minus(map.origin, around.origin), map.axis[0], map.axis[1]};
         int64_t key[6];
-        for (int i = 0; i < 6; i++)
-            key[i] = shape_key(dot(around.gradient[i % 2], part[i / 2]));
+        for (int i = 0; i < 3; i++) {
+            Point within = reference_direction(&around, part[i]);
+            key[2 * i] = shape_key(within.x);
+            key[2 * i + 1] = shape_key(within.y);
+        }
         void **known = catalogue_find(&parts, key, 6);
         if (known && !*known)
             *known = subdivision(pool, basis, key);

@@ -72,8 +72,7 @@ static bool is_last(const Tier *tier, const Tier *finer, const Tier *finest) {
                       n < max_int(500, finest->form->space->free_count / 200)));
 }
 
-static Tier *tier_create(Pool *pool, const Form *form, const SolverOptions *options,
-                         Fault *fault) {
+static Tier *tier_create(Pool *pool, const Form *form, const SolverOptions *options, Fault *fault) {
     int n = form->space->dof_count;
     Tier made = {form,
                  options,

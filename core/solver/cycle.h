@@ -2,8 +2,8 @@
 // Vectors have all degrees of freedom, with zeros at the held ones.
 #pragma once
 
-#include "core/solver/coarsen.h"
 #include "core/algebra/operator.h"
+#include "core/solver/coarsen.h"
 #include "core/solver/patches.h"
 #include "core/solver/solver.h"
 

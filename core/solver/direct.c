@@ -1,10 +1,10 @@
 // The factor of the rounded matrix is off by ε/h⁴, so it serves as the preconditioner of the
 // accurate form. Two steps are usual.
+#include "core/algebra/cg.h"
 #include "core/base/clock.h"
 #include "core/form/assemble.h"
-#include "core/algebra/cg.h"
-#include "core/solver/solver.h"
 #include "core/form/operators.h"
+#include "core/solver/solver.h"
 
 static bool solve(const Form *form, const SolverOptions *options, const double *b, double *u,
                   SolverReport *report, Fault *fault) {

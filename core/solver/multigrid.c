@@ -1,10 +1,10 @@
 // Conjugate gradients with a multigrid cycle, started from the coarser meshes' solutions. They run
 // on the patches' fast matrix, and the accurate form corrects what its round-off leaves.
+#include "core/algebra/cg.h"
 #include "core/base/clock.h"
 #include "core/base/vector.h"
-#include "core/algebra/cg.h"
-#include "core/solver/cycle.h"
 #include "core/form/operators.h"
+#include "core/solver/cycle.h"
 
 // What one round can trust the fast matrix for, and how far a coarser mesh is solved.
 static const double ROUND_TOLERANCE = 1e-8, START_TOLERANCE = 0.1;

@@ -3,13 +3,13 @@
 //     B = P A_H⁻¹ Pᵀ + Σ_j R_jᵀ A_j⁻¹ R_j.
 //
 // Subdomain j is a cell of the coarse mesh, grown by two layers of fine cells.
+#include "core/algebra/cg.h"
 #include "core/base/clock.h"
 #include "core/base/vector.h"
 #include "core/form/assemble.h"
-#include "core/algebra/cg.h"
+#include "core/form/operators.h"
 #include "core/solver/coarsen.h"
 #include "core/solver/solver.h"
-#include "core/form/operators.h"
 
 enum { LEVELS_BETWEEN = 3, OVERLAP = 2 };
 

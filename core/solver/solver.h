@@ -41,8 +41,8 @@ struct Solver {
 extern const Solver AUTOMATIC_SOLVER, DIRECT_SOLVER, MULTIGRID_SOLVER, SCHWARZ_SOLVER;
 extern const SolverOptions DEFAULT_SOLVER;
 
-// What multigrid and Schwarz take. Multigrid shares a patch's rows among all that are similar to it,
-// and takes a constant off their input, so the form must be plain bending.
+// What multigrid and Schwarz take. Multigrid shares a patch's rows among all that are similar to
+// it, and takes a constant off their input, so the form must be plain bending.
 static inline bool hierarchy_takes(const Element *element, bool one_degree, const TermList *terms) {
     return element == &C0IP && one_degree && is_plain_plate(terms);
 }

@@ -17,6 +17,8 @@ typedef struct {
     double *rows;                        // size × columns
 } Draft;
 
+_Static_assert(MAX_COLUMNS <= INT16_MAX, "a column's number must fit");
+
 // Does the coefficient's basis function vanish on the sides away from this corner?
 static bool is_inside(const Bernstein *basis, int corner, int index) {
     int corners = (int)basis->shape;

@@ -1,4 +1,5 @@
 // What the server says of itself.
+#include "core/equation/equations.h"
 #include "core/formula/builtin.h"
 #include "server/embed.h"
 #include "server/field/export.h"
@@ -6,7 +7,6 @@
 #include "server/http/limits.h"
 #include "server/spec/value.h"
 #include "server/version.h"
-#include "core/equation/equations.h"
 
 #include <cblas.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "server/http/limits.h"
 
-#include "core/problem/result.h"
 #include "core/mesh/grading.h"
+#include "core/problem/result.h"
 #include "server/field/export.h"
 #include "server/field/surface.h"
 #include "server/jobs/policy.h"

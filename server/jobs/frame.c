@@ -14,7 +14,7 @@ typedef struct {
 } Head;
 
 // Raise it when a frame or the layout of a Fault changes.
-enum { PROTOCOL = 1 };
+enum { PROTOCOL = 2 };
 
 Greeting frame_greeting(void) {
     Greeting greeting;

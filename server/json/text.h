@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/base/pool.h"
+#include "server/fault.h"
 
 #include <stdio.h>
 

@@ -37,7 +37,8 @@ static bool expects_multigrid(const Problem *problem) {
     const MeshOptions *mesh = &problem->mesh;
     bool has_coarser = problem->adapt.enabled || mesh->refine > 0 ||
                        (mesh->cells[0] > 0 && (mesh->cells[0] | mesh->cells[1]) % 4 == 0);
-    return has_coarser && takes_hierarchy(problem) && problem->degree <= 4 && (problem->penalty.a > 1 || problem->penalty.sigma > 0) &&
+    return has_coarser && takes_hierarchy(problem) && problem->degree <= 4 &&
+           (problem->penalty.a > 1 || problem->penalty.sigma > 0) &&
            problem->solver.solver != &DIRECT_SOLVER &&
            !(problem->report & (REPORT_STABILITY | REPORT_CONDITION));
 }
@@ -58,8 +59,7 @@ static double bytes_per_dof(const Problem *problem, double dofs) {
 
 // Fitted from below. A thin box has small separators, and so less fill than a cube.
 static double least_bytes_per_dof(const Problem *problem, double dofs) {
-    if (takes_hierarchy(problem) &&
-        problem->solver.solver != &DIRECT_SOLVER)
+    if (takes_hierarchy(problem) && problem->solver.solver != &DIRECT_SOLVER)
         return 250; // multigrid may serve
     int across = min_int(problem->mesh.cells[0], problem->mesh.cells[1]);
     if (problem->domain.kind != DOMAIN_BOX) // in a strip, the supports hold many of them
@@ -76,8 +76,8 @@ Cost estimate_cost(const Problem *problem) {
     double last = problem->adapt.enabled ? greater(first, problem->adapt.max_dofs) : first;
     double likely = problem->adapt.tolerance > 0 ? first : last;
     int steps = problem->time_steps;
-    double solves =
-        is_solved_by_newton(problem->equation) ? 5 + steps / 2.0 : greater(1, problem->mode_count / 12.0);
+    double solves = is_solved_by_newton(problem->equation) ? 5 + steps / 2.0
+                                                           : greater(1, problem->mode_count / 12.0);
     double frames = lesser(MAX_FRAME_BYTES, 50.0 * steps * last);
     double least = least_dofs(problem, first);
     return (Cost){likely * solves <= SMALL_DOFS,

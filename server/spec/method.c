@@ -137,10 +137,13 @@ static bool is_multigrid(const void *options) {
 }
 
 const Key SOLVER_KEYS[] = {
-    {{"type", .offset = offsetof(SolverOptions, solver)}, .read = read_solver_type, echo_solver_type},
+    {{"type", .offset = offsetof(SolverOptions, solver)},
+     .read = read_solver_type,
+     echo_solver_type},
     {{"tolerance", IS_NUMBER, offsetof(SolverOptions, tolerance), .fallback = "1e-12", 1e-15, 0.1,
       "from 1e-15 to 0.1"}},
-    {{"cycle", IS_NAME, offsetof(SolverOptions, cycle), .names = CYCLE_NAMES}, .is_shown = is_multigrid},
+    {{"cycle", IS_NAME, offsetof(SolverOptions, cycle), .names = CYCLE_NAMES},
+     .is_shown = is_multigrid},
     {{"smoother", IS_NAME, offsetof(SolverOptions, smoother), .names = SMOOTHER_NAMES},
      .is_shown = is_multigrid},
     {{"steps", IS_WHOLE, offsetof(SolverOptions, steps), .least = 1, MAX_SMOOTHING_STEPS},

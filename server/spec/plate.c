@@ -122,9 +122,9 @@ bool read_boundary(const Value *value, void *field) {
     if (cJSON_IsString(value->json))
         return read_support(value, &rules->items[rules->count++].support);
     rules->is_list = true;
-    bool ok = read_list(value, 0, MAX_RULES,
-                        "a name such as \"clamped\", or a list of rules [{\"type\": …}]",
-                        &rules->count);
+    bool ok =
+        read_list(value, 0, MAX_RULES,
+                  "a name such as \"clamped\", or a list of rules [{\"type\": …}]", &rules->count);
     for (Value item = first_item(value); ok && item.json; item = next_item(item))
         ok = read_members(&item, RULE_KEYS, &rules->items[item.index]);
     return ok;
@@ -145,8 +145,8 @@ void echo_boundary(Writer *w, const char *name, const void *field) {
 const Key PLATE_KEYS[] = {
     {{"E", IS_POSITIVE, offsetof(PlateData, modulus)}},
     {{"thickness", IS_POSITIVE, offsetof(PlateData, thickness)}},
-    {{"nu", IS_NUMBER, offsetof(PlateData, nu), .example = "0.3", .least = -1 + DBL_EPSILON / 2, 0.5,
-      "above -1 and at most 0.5 (steel has 0.3)"}},
+    {{"nu", IS_NUMBER, offsetof(PlateData, nu), .example = "0.3", .least = -1 + DBL_EPSILON / 2,
+      0.5, "above -1 and at most 0.5 (steel has 0.3)"}},
     {{"density", IS_POSITIVE, offsetof(PlateData, density)}},
     {{0}},
 };

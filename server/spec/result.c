@@ -161,8 +161,8 @@ static const char *const MIXED_CONDITION[2] = {
 static void put_boundary(Writer *w, const Problem *problem, const RuleFigures *figures) {
     const Rules *rules = &problem->rules;
     open_array(w, "boundary");
-    for (int r = 0;
-         problem->equation->takes & TAKES_ANY_EDGES && r < rules->count + (figures[rules->count].edges > 0);
+    for (int r = 0; problem->equation->takes & TAKES_ANY_EDGES &&
+                    r < rules->count + (figures[rules->count].edges > 0);
          r++) {
         Rule rule = r < rules->count ? rules->items[r] : (Rule){.support = CLAMPED};
         bool data = rule.data.graph && !problem->equation->has_modes;

@@ -1,9 +1,9 @@
 // Results as JSON.
 #pragma once
 
+#include "core/boundary/rim.h"
 #include "core/problem/problem.h"
 #include "core/problem/result.h"
-#include "core/boundary/rim.h"
 #include "server/json/writer.h"
 
 void put_result(Writer *w, const char *key, const Problem *problem, const Result *result);

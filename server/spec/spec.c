@@ -127,7 +127,8 @@ static bool read_any_domain(const Value *domain, Text mesh, Problem *problem) {
 static bool check_variables(const Scope *scope, Fault *fault) {
     const char *unknown = scope->variable_names[0];
     for (int i = 0; i < scope->definition_count; i++)
-        if (unknown && strcmp(unknown, "c") == 0 && strcmp(scope->definitions[i].name, unknown) == 0)
+        if (unknown && strcmp(unknown, "c") == 0 &&
+            strcmp(scope->definitions[i].name, unknown) == 0)
             return FAIL(fault, FAULT_INVALID, scope->definitions[i].place,
                         "In this equation c is the concentration. Choose another name.");
     return true;

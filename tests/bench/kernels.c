@@ -1,6 +1,7 @@
 // Times multigrid's kernels on a million unknowns, beside a loop that only moves memory.
 #include "core/base/clock.h"
 #include "core/base/vector.h"
+#include "core/form/create.h"
 #include "core/mesh/lattice.h"
 #include "core/solver/cycle.h"
 
@@ -23,9 +24,7 @@ static const Tier *clamped_square(Pool *pool, int cells, int degree, Fault *faul
     const Space *space = broken ? space_create(pool, &C0IP, broken, support, false, fault) : NULL;
     Materials materials = {&(Material){.rigidity = 1}, 1};
     TermList terms = single_term(bending_term(pool, materials));
-    const Form *form =
-        space ? form_create(pool, space, &terms, (Penalty){.a = 2}, fault)
-              : NULL;
+    const Form *form = space ? form_create(pool, space, &terms, (Penalty){.a = 2}, fault) : NULL;
     return form ? tiers_create(pool, form, &DEFAULT_SOLVER, fault) : NULL;
 }
 

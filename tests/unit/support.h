@@ -1,9 +1,9 @@
 // What every unit test uses. Each file ends with SUITE(name, tests…), and main.c lists the names.
 #pragma once
 
-#include "core/run/loop.h"
 #include "core/form/operators.h"
 #include "core/formula/parse.h"
+#include "core/run/loop.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

@@ -1,4 +1,5 @@
-// What the bound, Newton's method and conjugate gradients rely on, each checked from its definition.
+// What the bound, Newton's method and conjugate gradients rely on, each checked from its
+// definition.
 #include "core/base/vector.h"
 #include "core/bound/conforming.h"
 #include "core/bound/moments.h"
@@ -12,7 +13,8 @@ static const Material STEEL = {2, 0.3, 0};
 
 // The nets of a random function that meets the supports.
 static double *random_function(const Space *space) {
-    double *u = random_vector(space->dof_count), *nets = NEW(pool, double, broken_size(space->broken));
+    double *u = random_vector(space->dof_count),
+           *nets = NEW(pool, double, broken_size(space->broken));
     vector_zero(space->dof_count - space->free_count, u + space->free_count);
     space_expand(space, u, nets);
     return nets;
@@ -74,7 +76,8 @@ static double work_of(const Moments *moments, const double *v) {
 // From any function at all: the bound does not trust the solver.
 TEST(the_moments_are_in_equilibrium_with_the_load) {
     for (int k = 2; k <= MAX_DEGREE; k++) {
-        const Space *space = space_on(uneven_mesh(TRIANGLE, 3), &C0IP, k, k % 2 ? CLAMPED : SIMPLY_SUPPORTED);
+        const Space *space =
+            space_on(uneven_mesh(TRIANGLE, 3), &C0IP, k, k % 2 ? CLAMPED : SIMPLY_SUPPORTED);
         int size = broken_size(space->broken);
         double *u = random_function(space), *load = random_vector(size);
         vector_scale(size, 1e-4, u);
@@ -93,7 +96,8 @@ TEST(the_conforming_function_has_continuous_slopes_and_meets_the_supports) {
         for (Support rim = FREE; rim <= CLAMPED; rim++) {
             const Space *space = space_on(uneven_mesh(TRIANGLE, 3), &C0IP, k, rim);
             Conforming c;
-            assert_ok(conforming_create(pool, plate_form(space, STEEL), random_function(space), true, &c, fault));
+            assert_ok(conforming_create(pool, plate_form(space, STEEL), random_function(space),
+                                        true, &c, fault));
             const Mesh *mesh = c.broken->mesh;
             const Form *form = plate_form(space_on(mesh, &C0IP, c.broken->max_degree, rim), STEEL);
             const Jumps *jumps = jumps_of(pool, form, c.nets, fault);
@@ -101,7 +105,8 @@ TEST(the_conforming_function_has_continuous_slopes_and_meets_the_supports) {
             for (int e = 0; e < mesh->edge_count; e++)
                 for (int q = 0; q < jumps->line.count; q++) {
                     Support held = on_boundary(&mesh->edges[e]) ? rim : CLAMPED;
-                    assert_near(held & HOLDS_VALUE ? jump_at(jumps, e, VALUE_JUMP, q) : 0, 0, 1e-12);
+                    assert_near(held & HOLDS_VALUE ? jump_at(jumps, e, VALUE_JUMP, q) : 0, 0,
+                                1e-12);
                     assert_near(held & HOLDS_SLOPE ? jump_at(jumps, e, SLOPE_JUMP, q) : 0, 0, 1e-9);
                 }
         }
@@ -119,13 +124,16 @@ TEST(a_cycle_is_symmetric_and_positive) {
     vector_zero(n - space->free_count, y + space->free_count);
     SolverOptions options = DEFAULT_SOLVER;
     for (options.cycle = CYCLE_VARIABLE; options.cycle <= CYCLE_W; options.cycle++)
-        for (options.smoother = SMOOTHER_PATCH; options.smoother <= SMOOTHER_RICHARDSON; options.smoother++) {
+        for (options.smoother = SMOOTHER_PATCH; options.smoother <= SMOOTHER_RICHARDSON;
+             options.smoother++) {
             options.steps = options.smoother == SMOOTHER_PATCH ? 1 : 40;
             Tier *tier = tiers_create(pool, plate_form(space, STEEL), &options, fault);
-            assert_ok(tier && tier->coarser && operator_apply(cycle_operator(tier), x, of_x, fault) &&
+            assert_ok(tier && tier->coarser &&
+                      operator_apply(cycle_operator(tier), x, of_x, fault) &&
                       operator_apply(cycle_operator(tier), y, of_y, fault));
             assert_true(vector_dot(n, x, of_x) > 0);
-            assert_near(vector_dot(n, y, of_x), vector_dot(n, x, of_y), 1e-8 * vector_dot(n, x, of_x));
+            assert_near(vector_dot(n, y, of_x), vector_dot(n, x, of_y),
+                        1e-8 * vector_dot(n, x, of_x));
         }
 }
 
@@ -143,7 +151,8 @@ static double *residual_along(const Form *form, State state, const double *direc
     const Space *space = form->space;
     int m = form->terms.components, size = broken_size(space->broken);
     double *nets = NEW(pool, double, m *size), *dual_nets = NEW(pool, double, m *size);
-    double *one = NEW(pool, double, space->dof_count), *residual = NEW(pool, double, m * space->free_count);
+    double *one = NEW(pool, double, space->dof_count),
+           *residual = NEW(pool, double, m * space->free_count);
     for (int c = 0; c < m; c++) {
         for (int i = 0; i < space->free_count; i++)
             one[i] = t * direction[m * i + c];
@@ -183,27 +192,37 @@ bool __wrap_form_assemble(const Form *form, State state, Jacobian matrix, Fault 
     return ok;
 }
 
-#define GREY_DIAGONAL "iVBORw0KGgoAAAANSUhEUgAAAAQAAAAECAAAAACMmsGiAAAAGklEQVR42gXBMQEAAAwCIFwq+1/GGsQ4BQYeFd4BzByLcvEAAAAASUVORK5CYII="
-#define ONE_PIXEL "iVBORw0KGgoAAAANSUhEUgAAAAQAAAAECAAAAACMmsGiAAAAEklEQVR42mNgYGBgYGD4z4AEAA0HAQDbzr4EAAAAAElFTkSuQmCC"
+#define GREY_DIAGONAL                                                                              \
+    "iVBORw0KGgoAAAANSUhEUgAAAAQAAAAECAAAAACMmsGiAAAAGklEQVR42gXBMQEAAAwCIFwq+1/"                  \
+    "GGsQ4BQYeFd4BzByLcvEAAAAASUVORK5CYII="
+#define ONE_PIXEL                                                                                  \
+    "iVBORw0KGgoAAAANSUhEUgAAAAQAAAAECAAAAACMmsGiAAAAEklEQVR42mNgYGBgYGD4z4AEAA0HAQDbzr4EAAAAAElF" \
+    "TkSuQmCC"
 
 TEST(each_jacobian_agrees_with_differences) {
     const char *const specs[] = {
         "'equation': {'type': 'von-karman', 'psi': '-5*x^2'}, 'f': 3000",
-        "'equation': {'type': 'monge-ampere', 'epsilon': 0.01, 'g': 'x^2 + y^2'}, 'f': '3 + u^2 + ux*uy/4'",
-        "'equation': {'type': 'cahn-hilliard', 'initial': '0.6 + 0.1*cos(pi*x)', 'dt': 1e-5, 'steps': 2}",
-        "'equation': {'type': 'cahn-hilliard', 'initial': '0.6 + 0.2*cos(pi*x)*y', 'dt': 1e-4, 'steps': 2, 'mobility': 'c*(1 - c)'}",
-        "'equation': {'type': 'strain-gradient', 'mu': 1, 'lambda': 3, 'gamma': 0.2}, 'f': [1, 'x']",
+        "'equation': {'type': 'monge-ampere', 'epsilon': 0.01, 'g': 'x^2 + y^2'}, 'f': '3 + u^2 + "
+        "ux*uy/4'",
+        "'equation': {'type': 'cahn-hilliard', 'initial': '0.6 + 0.1*cos(pi*x)', 'dt': 1e-5, "
+        "'steps': 2}",
+        "'equation': {'type': 'cahn-hilliard', 'initial': '0.6 + 0.2*cos(pi*x)*y', 'energy': "
+        "'50*c^2*(1 - c)^2', 'dt': 1e-4, 'steps': 2, 'mobility': 'c*(1 - c)'}",
+        "'equation': {'type': 'strain-gradient', 'mu': 1, 'lambda': 3, 'gamma': 0.2}, 'f': [1, "
+        "'x']",
     };
     checks_jacobians = true;
     for (int i = 0; i < COUNT_OF(specs); i++)
         for (Shape shape = TRIANGLE; shape <= RECTANGLE; shape++) {
             checked_jacobians = 0;
-            assert_ok(solve_spec("{'domain': 'unit-square', 'mesh': {'cells': 3, 'shape': '%s'}, %s}",
-                                 shape == TRIANGLE ? "triangle" : "rectangle", specs[i]));
+            assert_ok(
+                solve_spec("{'domain': 'unit-square', 'mesh': {'cells': 3, 'shape': '%s'}, %s}",
+                           shape == TRIANGLE ? "triangle" : "rectangle", specs[i]));
             assert_true(checked_jacobians > 0);
         }
     checked_jacobians = 0;
-    assert_ok(solve_spec("{'equation': {'type': 'inpainting', 'steps': 1, 'image_base64': '%s', 'mask_base64': '%s'}}",
+    assert_ok(solve_spec("{'equation': {'type': 'inpainting', 'steps': 1, 'image_base64': '%s', "
+                         "'mask_base64': '%s'}}",
                          GREY_DIAGONAL, ONE_PIXEL));
     assert_true(checked_jacobians > 0);
     checks_jacobians = false;

@@ -1,11 +1,10 @@
 // The bounds on eigenvalues hold whatever the eigensolver gives them.
+#include "core/algebra/pencil.h"
 #include "core/base/vector.h"
 #include "core/bound/inertia.h"
 #include "core/bound/morley_pencil.h"
 #include "core/bound/ritz.h"
 #include "core/form/assemble.h"
-#include "core/form/assemble.h"
-#include "core/algebra/pencil.h"
 #include "tests/unit/support.h"
 
 enum { BEADS = 200, MODES = 4 };
@@ -88,7 +87,8 @@ TEST(lower_eigenvalue_bounds_survive_bad_guesses) {
 }
 
 static const Form *square_plate(const Element *element, Support rim, Material material) {
-    return plate_form(space_on(uneven_mesh(TRIANGLE, 5), element, element->default_degree, rim), material);
+    return plate_form(space_on(uneven_mesh(TRIANGLE, 5), element, element->default_degree, rim),
+                      material);
 }
 
 TEST(the_enclosed_morley_matrix_is_the_assembled_one) {
@@ -148,7 +148,8 @@ TEST(a_miss_keeps_the_upper_bound_above) {
     const Form *form = square_plate(&ARGYRIS, SIMPLY_SUPPORTED, (Material){1, 0, 0});
     const Space *space = form->space;
     double *vector = NEW(pool, double, space->free_count), upper, truth = 4 * pow(PI, 4);
-    const Sparse *heavy = term_matrix(pool, space, mass_term(1, formula_of("1.01")), space->free_count, fault);
+    const Sparse *heavy =
+        term_matrix(pool, space, mass_term(1, formula_of("1.01")), space->free_count, fault);
     assert_true(first_mode(form, heavy, vector) < truth);
     assert_ok(
         ritz_upper_bounds(form, heavy, hundredth_missed(space->mesh), 1, vector, &upper, fault));
@@ -160,9 +161,10 @@ TEST(a_miss_keeps_morleys_eigenvalue_below) {
     const Space *space = form->space;
     double *vector = NEW(pool, double, space->free_count);
     LowerPencil pencil;
-    assert_ok(morley_pencil(pool, form, formula_of("0.99"), hundredth_missed(space->mesh),
-                            &pencil, fault));
-    const Sparse *right = term_matrix(pool, space, mass_term(1, (Formula){0}), space->free_count, fault);
+    assert_ok(morley_pencil(pool, form, formula_of("0.99"), hundredth_missed(space->mesh), &pencil,
+                            fault));
+    const Sparse *right =
+        term_matrix(pool, space, mass_term(1, (Formula){0}), space->free_count, fault);
     assert_true(first_mode(form, pencil.mass, vector) <= first_mode(form, right, vector));
 }
 

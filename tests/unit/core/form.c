@@ -1,6 +1,6 @@
+#include "core/algebra/operator.h"
 #include "core/base/vector.h"
 #include "core/form/assemble.h"
-#include "core/algebra/operator.h"
 #include "tests/unit/support.h"
 
 static const BrokenSpace *random_degrees(const Mesh *mesh, int least, int most) {
@@ -19,8 +19,7 @@ TEST(the_matrix_is_the_form) {
         for (int e = 0; e < mesh->edge_count; e++)
             support[e] = (uint8_t)(on_boundary(&mesh->edges[e]) ? random_below(4) : FREE);
         const Space *space = space_create(pool, &C0IP, broken, support, false, fault);
-        const Form *form =
-            plate_form(space, (Material){3, 0.3, 0});
+        const Form *form = plate_form(space, (Material){3, 0.3, 0});
         int size = space->free_count;
         double *x = NEW(pool, double, size), *y = NEW(pool, double, size),
                *z = NEW(pool, double, size);

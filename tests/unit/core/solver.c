@@ -1,6 +1,6 @@
-#include "core/base/vector.h"
 #include "core/algebra/cg.h"
 #include "core/algebra/spectrum.h"
+#include "core/base/vector.h"
 #include "tests/unit/support.h"
 
 // tridiag(off, diagonal, off), as a sum of 2 × 2 matrices.

@@ -58,7 +58,8 @@ TEST(the_kernels_give_what_the_integrator_does) {
         }
     TermList pair = {2, 3, .items = {singles[0], singles[1], singles[3]}};
     pair.items[1].component = SECOND;
-    assert_kernels_agree(space_on(with_random_regions(uneven_mesh(TRIANGLE, 2)), &C0IP, 3, GUIDED), &pair);
+    assert_kernels_agree(space_on(with_random_regions(uneven_mesh(TRIANGLE, 2)), &C0IP, 3, GUIDED),
+                         &pair);
 }
 
 TEST(only_plain_bending_goes_to_multigrid) {
@@ -80,7 +81,8 @@ static const double *solve_form(const Form *form, const Boundary *boundary, Form
     const Load *load = load_create(pool, space->broken, &(Loading){.f = f}, fault);
     double *u = NEW(pool, double, space->dof_count), *b = NEW(pool, double, space->dof_count);
     double *nets = NEW(pool, double, size), *image = NEW(pool, double, size);
-    assert_ok(load && boundary_apply_data(boundary, form, u, load->dual_nets, &(Warnings){0}, fault));
+    assert_ok(load &&
+              boundary_apply_data(boundary, form, u, load->dual_nets, &(Warnings){0}, fault));
     space_expand(space, u, nets);
     assert_ok(form_apply(form, (State){.nets = nets}, image, fault));
     vector_add(size, -1, image, load->dual_nets);
@@ -95,10 +97,11 @@ static const Space *space_for(const Boundary *boundary, int degree) {
     return space_create(pool, &C0IP, broken, boundary->support, false, fault);
 }
 
-// A polynomial of the space is found exactly, and leaves no residual, only if the matrix, the strong
-// form and the natural conditions all belong to one weak form.
+// A polynomial of the space is found exactly, and leaves no residual, only if the matrix, the
+// strong form and the natural conditions all belong to one weak form.
 TEST(the_strong_form_follows_from_the_terms) {
-    static const Couplings SKEW = {.of[DXX] = {[DXX] = 1, [DXY] = 0.5}, .of[DXY] = {[DXX] = 0.5, [DXY] = 1}};
+    static const Couplings SKEW = {.of[DXX] = {[DXX] = 1, [DXY] = 0.5},
+                                   .of[DXY] = {[DXX] = 0.5, [DXY] = 1}};
     Formula exact = formula_of("x^4 - 2*x*y^3 + x^2*y + y - 1"), k = exact;
     k.term = sum(k.graph, constant(k.graph, 20), variable(k.graph, VARIABLE_X));
     TermList terms = bending_terms(&(Material){2, 0.3, 0}, 1);
@@ -127,17 +130,20 @@ static Mesh *tagged_square(void) {
     Mesh *mesh = domain_mesh(pool, &(Domain){DOMAIN_LATTICE, .lattice = square},
                              &(MeshOptions){.cells = {2, 2}, .shape = TRIANGLE}, 100, NULL, 0,
                              &(Warnings){0}, fault);
-    Tag *of_cell = NEW(pool, Tag, mesh->cell_count), *of_vertex = NEW(pool, Tag, mesh->vertex_count);
+    Tag *of_cell = NEW(pool, Tag, mesh->cell_count),
+        *of_vertex = NEW(pool, Tag, mesh->vertex_count);
     for (int cell = 0; cell < mesh->cell_count; cell++)
         of_cell[cell] = cell_centre(mesh, cell).x > 0.5;
     for (int v = 0; v < mesh->vertex_count; v++)
         of_vertex[v] = distance(mesh->vertices[v], (Point){0.5, 0.5}) == 0 ? 7 : 0;
-    mesh->segments = pool_copy(pool, (Segment[]){{.rule = 0}, {.rule = 1}, {.rule = 2}}, 3, sizeof(Segment));
+    mesh->segments =
+        pool_copy(pool, (Segment[]){{.rule = 0}, {.rule = 1}, {.rule = 2}}, 3, sizeof(Segment));
     for (Edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++) {
         EdgeFrame frame = edge_frame(mesh, edge);
         if (frame.start.x == frame.end.x)
             edge->segment = frame.start.x == 0.5 ? 1 : 2;
     }
+    mesh->coarser = NULL;
     mesh->cell_tags = of_cell;
     mesh->vertex_tags = of_vertex;
     return mesh;
@@ -147,7 +153,8 @@ static void assert_tags(const Mesh *mesh) {
     for (int cell = 0; cell < mesh->cell_count; cell++)
         assert_int_equal(cell_region(mesh, cell), cell_centre(mesh, cell).x > 0.5);
     for (int v = 0; v < mesh->vertex_count; v++)
-        assert_int_equal(mesh->vertex_tags[v], distance(mesh->vertices[v], (Point){0.5, 0.5}) == 0 ? 7 : 0);
+        assert_int_equal(mesh->vertex_tags[v],
+                         distance(mesh->vertices[v], (Point){0.5, 0.5}) == 0 ? 7 : 0);
     for (const Edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++) {
         EdgeFrame frame = edge_frame(mesh, edge);
         int upright = on_boundary(edge) ? 2 : frame.start.x == 0.5 ? 1 : NO_SEGMENT;
@@ -187,17 +194,21 @@ TEST(materials_and_supports_sit_on_tags) {
     TermList terms = bending_terms((Material[]){{1, 0, 0}, {4, 0, 0}}, 2);
     const Mesh *mesh = bisect_at_random(bisect_at_random(tagged_square()));
     for (int walled = 0; walled < 2; walled++) {
-        const Rules rules = {.items = {{FREE}, {walled ? SIMPLY_SUPPORTED : FREE}, {SIMPLY_SUPPORTED}}, .count = 3};
+        const Rules rules = {
+            .items = {{FREE}, {walled ? SIMPLY_SUPPORTED : FREE}, {SIMPLY_SUPPORTED}}, .count = 3};
         const Boundary *boundary = boundary_create(pool, mesh, &rules, fault);
-        const Form *form = form_create(pool, space_for(boundary, 4), &terms, (Penalty){.a = 8}, fault);
+        const Form *form =
+            form_create(pool, space_for(boundary, 4), &terms, (Penalty){.a = 8}, fault);
         const double *nets = solve_form(form, boundary, formula_of("1"));
         if (walled)
-            assert_near(deflection_at(form->space, nets, (Point){0.75, 0.3}), 1.0 / (192 * 16 * 4), 1e-12);
+            assert_near(deflection_at(form->space, nets, (Point){0.75, 0.3}), 1.0 / (192 * 16 * 4),
+                        1e-12);
         else
-            assert_near(deflection_at(form->space, nets, (Point){0.5, 0.3}), 5.0 / 768 * 1.25, 1e-11);
+            assert_near(deflection_at(form->space, nets, (Point){0.5, 0.3}), 5.0 / 768 * 1.25,
+                        1e-11);
     }
 }
 
-SUITE(terms, CASE(the_kernels_give_what_the_integrator_does), CASE(only_plain_bending_goes_to_multigrid),
-      CASE(the_strong_form_follows_from_the_terms), CASE(tags_are_inherited_by_refining_and_coarsening),
-      CASE(materials_and_supports_sit_on_tags))
+SUITE(terms, CASE(the_kernels_give_what_the_integrator_does),
+      CASE(only_plain_bending_goes_to_multigrid), CASE(the_strong_form_follows_from_the_terms),
+      CASE(tags_are_inherited_by_refining_and_coarsening), CASE(materials_and_supports_sit_on_tags))

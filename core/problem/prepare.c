@@ -1,6 +1,7 @@
-#include "core/problem/level.h"
+#include "core/problem/prepare.h"
 
 #include "core/boundary/rigid.h"
+#include "core/form/create.h"
 #include "core/mesh/refine.h"
 #include "core/problem/equation.h"
 
@@ -91,12 +92,6 @@ bool check_mode_count(const Problem *problem, int dofs, Fault *fault) {
                                                "The mesh has %d unknowns, too few for %d modes. "
                                                "Take a finer mesh, or ask for fewer.",
                                                dofs, problem->mode_count);
-}
-
-void level_free(Level *level) {
-    pool_free(&level->pool);
-    pool_free(&level->meshes);
-    *level = (Level){0};
 }
 
 bool explain_indefinite(const Level *level, const Problem *problem, Fault *fault) {

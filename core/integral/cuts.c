@@ -1,4 +1,4 @@
-#include "core/boundary/cuts.h"
+#include "core/integral/cuts.h"
 
 // A lens is taken once it leaves this share of the error that the jump had.
 static const double LENS_GAIN = 1e-9;

@@ -1,3 +1,5 @@
+#include "core/form/create.h"
+
 #include "core/form/integrator.h"
 #include "core/form/kernel.h"
 
@@ -9,14 +11,14 @@ static bool mixes_directions(const TermList *terms) {
             for (int t = 0; t < SLOTS; t++) {
                 const double(*c)[SLOTS] = term->couplings[region].of;
                 int channel = t % CHANNELS;
-                mixes |= channel >= DXX && ((channel != DXX && c[DXX][t] != 0) ||
-                                            (channel != DYY && c[DYY][t] != 0));
+                mixes |= channel >= DXX &&
+                         ((channel != DXX && c[DXX][t] != 0) || (channel != DYY && c[DYY][t] != 0));
             }
     return mixes;
 }
 
-// σ_E for a = 1. Each cell brings the constant of its trace inequality for M_nn. On a rectangle u_nn
-// has degree k − 2 across the edge, but ν u_tt has degree k.
+// σ_E for a = 1. Each cell brings the constant of its trace inequality for M_nn. On a rectangle
+// u_nn has degree k − 2 across the edge, but ν u_tt has degree k.
 static double unit_penalty(const Space *space, const Edge *edge, bool mixes) {
     const Mesh *mesh = space->mesh;
     double total = 0;
