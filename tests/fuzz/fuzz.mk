@@ -3,7 +3,7 @@
 
 FUZZ := $(BUILD)/fuzz
 FUZZ_SECONDS ?= 600
-FUZZERS := spec formula gmsh multipart
+FUZZERS := spec formula gmsh multipart gzip
 
 FUZZED_spec := $(filter-out %/result.c,$(wildcard server/spec/*.c core/formula/*.c)) \
 	$(addprefix server/json/,document.c text.c tree.c writer.c) core/mesh/outline.c \
@@ -12,6 +12,7 @@ FUZZED_formula := $(wildcard core/formula/*.c)
 FUZZED_gmsh := $(wildcard core/mesh/msh_*.c) core/base/select.c \
 	$(addprefix core/mesh/,boxtree.c mesh.c triangulation.c)
 FUZZED_multipart := server/http/multipart.c server/json/text.c
+FUZZED_gzip := server/http/gzip.c server/json/text.c
 fuzzed = tests/fuzz/$1.c $(FUZZED_$1) $(addprefix core/base/,fault.c pool.c spelling.c)
 
 FUZZ_COMMAND = OPENBLAS_NUM_THREADS=1 $< -dict=tests/fuzz/$*.dict -max_len=4096 -timeout=10 \

@@ -1,6 +1,8 @@
 """Writes the fuzzers' first inputs into a folder for each: seeds.py FOLDER."""
 
 import base64
+import gzip
+import io
 import itertools
 import json
 import sys
@@ -73,6 +75,17 @@ def uploads():
     )
 
 
+def packed(text):
+    """Stored, with fixed and with its own codes; joined; with a file's name; and too large."""
+    yield gzip.compress(text, 0, mtime=0)
+    yield gzip.compress(text[:20], mtime=0) + gzip.compress(text[20:], mtime=0)
+    named = io.BytesIO()
+    with gzip.GzipFile("disk.msh", "wb", fileobj=named, mtime=0) as file:
+        file.write(text)
+    yield named.getvalue()
+    yield gzip.compress(bytes(100_000), mtime=0)
+
+
 def main(folder):
     files = list(meshes())
     seeds = {
@@ -80,6 +93,7 @@ def main(folder):
         "formula": (formula.encode() for formula in FORMULAS),
         "gmsh": files,
         "multipart": uploads(),
+        "gzip": packed(files[0]),
     }
     for harness, inputs in seeds.items():
         (folder / harness).mkdir(parents=True, exist_ok=True)
