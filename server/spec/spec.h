@@ -4,12 +4,15 @@
 #include "core/equation/problem.h"
 #include "server/json/text.h"
 #include "server/spec/cost.h"
+#include "server/spec/labels.h"
 
 enum {
     MAX_PROBES = 10000,
     MAX_ENCLOSED_PROBES = 100,
     MAX_POINT_LOADS = 1000,
     MAX_DEFINITIONS = 200,
+    MAX_SMOOTHING_STEPS = 200,
+    MAX_REFINEMENTS = 15,
     DEFAULT_DOFS = 20000,
     KEY_SIZE = 32,
 };
@@ -18,6 +21,7 @@ typedef struct {
     Problem problem;
     Text canonical;        // with every default filled in; it reads back as the same spec
     uint8_t key[KEY_SIZE]; // equal for specs with equal results
+    Labels labels;         // which are in neither
     Cost cost;
 } Spec;
 
