@@ -40,9 +40,8 @@ def write_square(path, partitions=0, turn=None, **options):
         square.addPhysicalGroup(2, [1], 1)
         square.mesh.generate(2)
         if turn:
-            for tag, at in zip(
-                *square.mesh.getNodes()[:1], square.mesh.getNodes()[1].reshape(-1, 3)
-            ):
+            tags, positions, _ = square.mesh.getNodes()
+            for tag, at in zip(tags, positions.reshape(-1, 3), strict=True):
                 square.mesh.setNode(tag, turn(*at), [])
         if partitions:
             square.mesh.partition(partitions)

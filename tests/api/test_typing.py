@@ -125,7 +125,9 @@ def test_an_unknown_column_is_named(server):
     }
     reply = server.call("POST", "/v1/batches", batch).json
     assert [warning.code for warning in reply.warnings] == ["unknown_column"] * 3
-    for warning, name, hint in zip(reply.warnings, columns[1:], ("list of 1", "u", '"compliance"')):
+    for warning, name, hint in zip(
+        reply.warnings, columns[1:4], ("list of 1", "u", '"compliance"'), strict=True
+    ):
         assert f'"{name}"' in warning.message and hint in warning.message.split(":")[1]
     table = server.call("GET", f"/v1/batches/{reply.id}?format=csv").body.decode()
     assert table.count("unknown_column:complience") == 2 and "unknown_column:dofs" not in table
