@@ -1,6 +1,7 @@
 #include "server/blas.h"
 
 #include "server/machine.h"
+#include "server/fault.h"
 
 #include <math.h>
 #include <sched.h>

@@ -5,7 +5,6 @@
 #include "core/base/vector.h"
 #include "core/form/assemble.h"
 #include "core/form/operators.h"
-#include "core/plate/mixed.h"
 #include "core/plate/rigid_modes.h"
 #include "core/problem/prepare.h"
 

@@ -5,6 +5,7 @@
 #include "core/base/spelling.h"
 #include "core/formula/token.h"
 #include "server/machine.h"
+#include "server/fault.h"
 
 #include <ctype.h>
 #include <stdlib.h>

@@ -1,5 +1,7 @@
 #include "server/field/codec.h"
 
+#include "server/fault.h"
+
 #include <string.h>
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "stored fields are little-endian");

@@ -1,5 +1,7 @@
 #include "server/field/quantity.h"
 
+#include "server/fault.h"
+
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>

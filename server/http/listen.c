@@ -1,5 +1,7 @@
 #include "server/http/listen.h"
 
+#include "server/fault.h"
+
 #include <errno.h>
 #include <netdb.h>
 #include <stdio.h>

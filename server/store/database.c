@@ -2,6 +2,7 @@
 
 #include "server/store/lock.h"
 #include "server/store/reserve.h"
+#include "server/fault.h"
 
 #include <stdarg.h>
 
