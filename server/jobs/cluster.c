@@ -61,8 +61,10 @@ MemoryLimit cluster_memory_limit(const Cluster *cluster) {
         return (MemoryLimit){cluster->memory_limit * (1 << 20),
                              "Take fewer cells or a lower degree, or raise --memory-limit."};
     return (MemoryLimit){by_node * (1 << 20),
-                         "No node of the partition has more. Take fewer cells or a lower degree, "
-                         "or name a partition with larger nodes in --slurm-options."};
+                         node > 0
+                             ? "No node of the partition has more. Take fewer cells or a lower "
+                               "degree, or name a partition with larger nodes in --slurm-options."
+                             : "Slurm did not tell how much its nodes have. Set --memory-limit."};
 }
 
 // The kernel marks the path once an upgrade has replaced the file.
@@ -232,13 +234,21 @@ static const Cause *find_cause(const char *quote, bool greeted) {
     return greeted ? &WORKER_DIED : &NO_WORKER;
 }
 
-void cluster_explain(Executor *executor, Fault *fault) {
+bool cluster_explain(const Executor *executor, Fault *fault) {
     char quote[QUOTE_SIZE];
     read_complaints(executor->complaints, quote);
     const Cause *cause = find_cause(quote, executor->greeted);
-    executor->node_lost = cause->node_lost;
     fault_set(fault, cause->kind, "", "%s%s%s", cause->message, *quote ? " Slurm said: " : "",
               quote);
+    return cause->node_lost;
+}
+
+bool cluster_await(const Executor *executor, int interrupt, Fault *fault) {
+    struct pollfd watched[] = {{executor->channel, POLLIN, 0}, {interrupt, POLLIN, 0}};
+    while (poll(watched, 2, 1000) <= 0)
+        if (cluster_explain(executor, fault))
+            return false;
+    return true;
 }
 
 static long slurm_number(const char *name) {

@@ -19,8 +19,12 @@ int cluster_spawn(Executor *executor, int channel, char **environment);
 // a moment to leave by itself, so that Slurm does not record the job as cancelled.
 void cluster_end(const Executor *executor, bool gently);
 
-// Why srun ended before the job did, with its own words. Sets the executor's `node_lost`.
-void cluster_explain(Executor *executor, Fault *fault);
+// Why srun ended before the job did, with its own words. Returns whether its node was lost.
+bool cluster_explain(const Executor *executor, Fault *fault);
+
+// Waits in Slurm's queue, until there is something to read from the worker or from `interrupt`.
+// False if Slurm reports the node lost before that: srun itself would then wait for ever.
+bool cluster_await(const Executor *executor, int interrupt, Fault *fault);
 
 // For the worker: if Slurm started it without binding it to its cores, it binds itself.
 void cluster_keep_to_cores(void);

@@ -83,7 +83,7 @@ bool executor_start(Executor *executor, Fault *fault) {
         error = executor->cluster ? cluster_spawn(executor, ends[1], environment)
                                   : spawn_worker(&executor->pid, ends[1],
                                                  executor->limits.megabytes, environment);
-        executor->greeted = executor->field_begun = executor->node_lost = false;
+        executor->greeted = executor->node_lost = false;
         executor->channel = ends[0];
         fcntl(ends[0], F_SETFL, O_NONBLOCK);
         close(ends[1]);
@@ -100,7 +100,7 @@ bool executor_start(Executor *executor, Fault *fault) {
 static void end_process(Executor *executor, bool gently, Fault *death) {
     if (executor->cluster) {
         cluster_end(executor, gently);
-        cluster_explain(executor, death);
+        executor->node_lost |= cluster_explain(executor, death);
         close(executor->complaints);
     } else {
         int status = 0;
@@ -166,6 +166,11 @@ static Ending converse(Executor *executor, Text spec, const Listener *listener, 
                        Text *result, bool *heard, Fault *fault) {
     Patience patience = executor->cluster ? (Patience){INFINITY, listener->interrupt, 0}
                                           : patience_for_job(executor, listener);
+    if (executor->cluster && !cluster_await(executor, listener->interrupt, fault)) {
+        executor->node_lost = true;
+        end_process(executor, false, &(Fault){0});
+        return FAILED;
+    }
     Transfer transfer = frame_send(executor->channel, FRAME_SPEC, spec, patience);
     while (transfer == TRANSFERRED) {
         SCOPED Pool frame = {0};
@@ -175,7 +180,6 @@ static Ending converse(Executor *executor, Text spec, const Listener *listener, 
         if (transfer != TRANSFERRED)
             break;
         *heard |= kind != FRAME_GREETING && kind != FRAME_HEARTBEAT;
-        executor->field_begun |= kind == FRAME_FIELD;
         if (kind == FRAME_GREETING) {
             if (!accept_greeting(executor, payload, fault))
                 return FAILED;
@@ -216,22 +220,22 @@ bool ran_out_of_memory(const Fault *fault) {
     return fault->kind == model.kind && strcmp(fault->detail, model.detail) == 0;
 }
 
-// A job starts again if its node is lost, and with more memory if it outgrows its grant. Not so
-// once its field has begun to arrive, since the listener cannot take that back.
+// A job starts again if its node is lost, and with more memory if it outgrows its grant. With no
+// limit known the grant stays, since nothing would end its growth.
 static Ending run_on_cluster(Executor *executor, Text spec, const Listener *listener, Pool *pool,
                              Text *result, Fault *fault) {
     cluster_survey(executor->cluster, listener->interrupt);
     MemoryLimit limit = cluster_memory_limit(executor->cluster);
-    double most = limit.bytes / (1 << 20);
     double grant = greater(LEAST_MEGABYTES, GRANT_PER_ESTIMATE * executor->estimated_megabytes);
-    for (int lost_nodes = 0;;) {
+    double most = isfinite(limit.bytes) ? limit.bytes / (1 << 20) : grant;
+    for (int lost_nodes = 0;; listener->start_again(listener->context)) {
         bool heard = false;
         executor_stop(executor); // an earlier Slurm job has other limits
         executor->limits.megabytes = lesser(grant, most);
         if (!executor_start(executor, fault))
             return FAILED;
         Ending ending = converse(executor, spec, listener, pool, result, &heard, fault);
-        if (ending != FAILED || executor->field_begun)
+        if (ending != FAILED)
             return ending;
         if (ran_out_of_memory(fault) && grant < most) {
             log_line("a job outgrew %.0f MB on the cluster, and starts again with more", grant);

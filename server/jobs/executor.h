@@ -36,8 +36,7 @@ typedef struct {
     int channel;
     int complaints; // a file with srun's standard error
     bool greeted;
-    bool field_begun; // has the listener got a part of the field?
-    bool node_lost;   // is that why the process ended?
+    bool node_lost; // is that why the process ended?
 } Executor;
 
 typedef struct {
@@ -47,6 +46,7 @@ typedef struct {
     int interrupt;   // a descriptor that turns readable to stop the job; or −1
     Database *memos; // or NULL
     void (*preview)(void *context, Text field); // in the format bin; or NULL
+    void (*start_again)(void *context); // the chunks so far are void; needed only on a cluster
 } Listener;
 
 typedef enum { SOLVED, FAILED, STOPPED } Ending;

@@ -47,6 +47,11 @@ static bool record_chunk(void *context, Text bytes, Fault *fault) {
     return true;
 }
 
+// The store drops the earlier chunks when it gets the first again.
+static void start_again(void *runner) {
+    ((Runner *)runner)->chunk_count = 0;
+}
+
 // Stores the outcome and ends the work in one step, so that no client sees one without the other.
 static bool record_end(Runner *runner, int http_status, Text outcome, Fault *fault) {
     Scheduler *s = runner->scheduler;
@@ -74,8 +79,8 @@ static bool record_failure(Runner *runner, const Fault *failure, Fault *fault) {
 
 static void run_work(Runner *runner, Executor *executor) {
     SCOPED Pool pool = {0};
-    const Listener listener = {record_progress,   record_chunk,          runner,
-                               runner->interrupt, runner->scheduler->db, record_preview};
+    const Listener listener = {record_progress,       record_chunk,   runner,     runner->interrupt,
+                               runner->scheduler->db, record_preview, start_again};
     int64_t computation = runner->work->computation;
     Text spec, result;
     Fault failure, fault;

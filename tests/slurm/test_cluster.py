@@ -152,7 +152,7 @@ def test_a_killed_worker_fails_its_job(start):
     ("option", "value", "words"),
     [
         ("--slurm-options", "--partition=none", "did not accept.*Invalid partition"),
-        ("--slurm-options", "--mem=1T", "did not accept.*Memory specification"),
+        ("--slurm-options", "--mem=100T", "did not accept.*Memory specification"),
         ("--slurm-options", "--nonsense", "No worker could be started.*nonsense"),
         ("--slurm-program", "/no/biharmd", "cannot run biharmd.*/no/biharmd"),
     ],

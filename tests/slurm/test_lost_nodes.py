@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from harness import BINARY, slow, until
+from harness import BINARY, Daemon, slow, until
 from slurm import (
     LARGE,
     NODES,
@@ -129,14 +129,23 @@ def test_a_job_fails_with_its_third_lost_node(start):
 
 def stored_chunks(server):
     with contextlib.closing(sqlite3.connect(f"file:{server.db}?mode=ro", uri=True)) as db:
-        return db.execute("SELECT count(*) FROM chunks").fetchone()[0]
+        return db.execute("SELECT count(*) FROM field_chunks").fetchone()[0]
 
 
-def test_a_job_fails_rather_than_mix_two_fields(start, tmp_path):
+def test_a_field_that_broke_off_leaves_no_trace_in_the_next(start, tmp_path, tmp_path_factory):
+    def field_of(server, job):
+        finish(server, job)
+        reply = server.call("GET", f"/v1/jobs/{job.id}/field?format=vtu")
+        server.stop()
+        assert reply.status == 200
+        return reply.body
+
     server, before = start("--slurm-program", held_worker(tmp_path, "FIELD")), jobs("all")
     job = server.submit(LARGE)
     until(lambda: stored_chunks(server))
     cut_off(node_of(*jobs("running")))
-    problem = server.get(job, 120).problem
-    assert problem.status == 500 and "no sign of life" in problem.detail
-    assert len(jobs_since(before)) == 1
+    (tmp_path / "go").touch()
+    field = field_of(server, job)
+    assert len(jobs_since(before)) > 1
+    local = Daemon(tmp_path_factory.mktemp("local"))
+    assert field == field_of(local, local.submit(LARGE))

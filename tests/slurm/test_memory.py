@@ -51,6 +51,17 @@ def test_the_memory_limit_is_advised_where_it_binds(start, tmp_path):
     assert [megabytes_of(job) for job in jobs_since(before)] == [800, 1200]
 
 
+def test_with_no_word_of_the_nodes_a_job_grows_only_to_a_given_limit(start, tmp_path, monkeypatch):
+    (tmp_path / "sinfo").symlink_to("/bin/false")
+    monkeypatch.setitem(harness.ENVIRONMENT, "PATH", f"{tmp_path}:{harness.ENVIRONMENT['PATH']}")
+    before, program = jobs("all"), never_enough(tmp_path)
+    server = start("--slurm-program", program)
+    assert re.search("500 MB.*did not tell.*--memory-limit", server.problem(LARGE).detail)
+    server.stop()
+    assert "900 MB" in start("--slurm-program", program, "--memory-limit", 900).problem(LARGE).detail
+    assert [megabytes_of(job) for job in jobs_since(before)] == [800, 800, 1200]
+
+
 @pytest.mark.parametrize(
     ("variable", "words"),
     [
