@@ -4,7 +4,7 @@
 #include "server/http/gzip.h"
 #include "server/json/problem.h"
 
-enum { LONGEST_WAIT = 600, SMALLEST_PACKED = 4096 };
+enum { SMALLEST_PACKED = 4096 };
 
 const char *query_text(const Request *request, const char *name) {
     return MHD_lookup_connection_value(request->connection, MHD_GET_ARGUMENT_KIND, name);
@@ -21,11 +21,15 @@ bool query_number(Request *request, const char *name, double least, double most,
                 whole ? "whole " : "", least, most, text);
 }
 
-// A longer wait is cut short rather than refused: the client sees a pending job and asks again.
-bool query_wait(Request *request, double default_seconds, Wait *wait) {
+int client_socket(const Request *request) {
     const union MHD_ConnectionInfo *info =
         MHD_get_connection_info(request->connection, MHD_CONNECTION_INFO_CONNECTION_FD);
-    *wait = (Wait){default_seconds, info ? info->connect_fd : -1};
+    return info ? info->connect_fd : -1;
+}
+
+// A longer wait is cut short rather than refused: the client sees a pending job and asks again.
+bool query_wait(Request *request, double default_seconds, Wait *wait) {
+    *wait = (Wait){default_seconds, client_socket(request)};
     bool ok = query_number(request, "wait", 0, 1e9, false, &wait->seconds);
     wait->seconds = lesser(wait->seconds, LONGEST_WAIT);
     return ok;
@@ -43,6 +47,8 @@ bool reply(Request *request, int status, const char *media_type, struct MHD_Resp
     MHD_add_response_header(response, "Cache-Control", "no-store");
     if (status == MHD_HTTP_TOO_MANY_REQUESTS || status == MHD_HTTP_SERVICE_UNAVAILABLE)
         MHD_add_response_header(response, "Retry-After", "2");
+    if (status == MHD_HTTP_UNSUPPORTED_MEDIA_TYPE)
+        MHD_add_response_header(response, "Accept-Encoding", "gzip");
     if (status == MHD_HTTP_UNAUTHORIZED)
         MHD_add_response_header(response, "WWW-Authenticate", "Bearer realm=\"biharmd\"");
     return true;
