@@ -80,15 +80,8 @@ def state_of(node):
     return run(f"sinfo --noheader --partition=main --nodes={node} --format=%t").strip()
 
 
-def reboot(node):
-    kill(node)
-    until(lambda: not processes_on(node))
-    declare_down(node)
-    run(f"ip link set {node} up")
-    run("ip neighbour flush dev switch")
-    subprocess.run([Path(__file__).with_name("start-node"), node], check=True)
-    run(f"scontrol update nodename={node} state=resume")
-    until(lambda: state_of(node) == "idle", 120)
+def reboot():
+    subprocess.run([Path(__file__).with_name("boot")], check=True)
 
 
 def reach(state, server):

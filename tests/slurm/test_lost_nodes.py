@@ -34,8 +34,7 @@ def whole_cluster(own_cluster):
     """Earlier jobs have left their nodes, and later tests find all three."""
     until(lambda: not jobs())
     yield
-    for node in NODES:
-        reboot(node)
+    reboot()
 
 
 def finish(server, job):
@@ -119,11 +118,13 @@ def test_a_node_that_comes_back_keeps_no_worker(start):
 def test_a_job_fails_with_its_third_lost_node(start):
     server = start()
     job = server.submit(slow())
-    for node in NODES:
-        until(lambda node=node: "biharmd" in processes_on(node).values())
+    left = set(NODES)
+    while left:
+        (node,) = until(lambda: [n for n in left if "biharmd" in processes_on(n).values()])
         declare_down(node)
+        left.remove(node)
     problem = server.get(job, 120).problem
-    assert problem.status == 500 and re.search("lost the node.*node3", problem.detail)
+    assert problem.status == 500 and re.search(f"lost the node.*{node}", problem.detail)
     assert server.solve().dofs == 121
 
 

@@ -30,6 +30,17 @@ def test_a_job_asks_for_no_more_than_a_node_has(start):
     assert [megabytes_of(job) for job in jobs_since(before)] == [1000]
 
 
+def test_the_nodes_decide_which_job_is_admitted(start):
+    spec, before = {**SQUARE, "mesh": {"cells": 700}}, jobs("all")
+    server = start("--slurm-options", "--partition=little")
+    assert re.search("may have 700 MB.*larger nodes", server.problem(spec).detail)
+    assert not jobs_since(before)
+    server.stop()
+    set_partition("down")
+    start("--total-memory", 500).submit(spec)
+    assert megabytes_of(*until(lambda: jobs("pending"))) > 10000
+
+
 def test_a_job_that_outgrows_its_grant_starts_again_with_more(start, tmp_path):
     program = script(tmp_path, f'[ "$2" -gt 500 ] || set -- worker 5; exec "{BINARY}" "$@"')
     before = jobs("all")
