@@ -74,11 +74,22 @@ def test_a_job_starts_again_elsewhere_and_the_others_go_on(start, tmp_path, lose
 
 @either_loss
 def test_a_job_sent_to_a_node_that_slurm_has_not_missed_yet_runs_on_another(start, lose):
-    server, before = start(), jobs("all")
-    lose("node1")
+    server, before = start("--slurm-options", "--exclude=node1"), jobs("all")
+    lose("node2")
     assert server.solve(LARGE).dofs > 30000
     nodes = [node_of(job) for job in jobs_since(before)]
-    assert nodes[0] == "node1" and nodes[-1] != "node1"
+    assert (nodes[0], nodes[-1]) == ("node2", "node3")
+
+
+@either_loss
+def test_a_job_does_not_spend_all_its_tries_on_a_lost_node_with_room(start, tmp_path, lose):
+    program = held_worker(tmp_path, "PROGRESS")
+    server = start("--slurm-program", program, "--slurm-options", "--exclude=node1")
+    job = server.running(LARGE)
+    assert node_of(*jobs("running")) == "node2"
+    lose("node2")
+    (tmp_path / "go").touch()
+    assert finish(server, job).dofs > 30000
 
 
 @either_loss

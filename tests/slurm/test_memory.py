@@ -69,7 +69,9 @@ def test_with_no_word_of_the_nodes_a_job_grows_only_to_a_given_limit(start, tmp_
     server = start("--slurm-program", program)
     assert re.search("500 MB.*did not tell.*--memory-limit", server.problem(LARGE).detail)
     server.stop()
-    assert "900 MB" in start("--slurm-program", program, "--memory-limit", 900).problem(LARGE).detail
+    assert (
+        "900 MB" in start("--slurm-program", program, "--memory-limit", 900).problem(LARGE).detail
+    )
     assert [megabytes_of(job) for job in jobs_since(before)] == [800, 800, 1200]
 
 
