@@ -16,9 +16,10 @@ typedef struct {
     bool version_4;
     Tagged *node_tags;    // sorted once the nodes are read
     Tagged *curve_groups; // the physical groups of version 4's curves, sorted likewise
-    int curve_group_count, sort_count;
+    Tagged *surfaces;     // the partition of each of version 4's surfaces, sorted likewise
+    int curve_group_count, surface_count, sort_count;
     struct {
-        int positions, node_tags, cells, lines, curve_groups;
+        int positions, node_tags, cells, lines, curve_groups, surfaces;
     } capacity;
 } Reader;
 
@@ -93,14 +94,18 @@ static void note_partition(MshContent *content, int partition) {
 }
 
 // Returns the dimension of the model's entity that this one is a piece of.
-static int read_parentage(Reader *r, int dimension) {
+static int read_parentage(Reader *r, int dimension, int tag) {
     Cursor *c = &r->cursor;
     int parent_dimension = cursor_int(c);
     cursor_int(c);
-    for (int i = cursor_count(c, cursor_size(c)); i > 0 && !c->failed; i--) {
-        int partition = cursor_int(c);
-        if (dimension == 2)
-            note_partition(r->content, partition);
+    int count = cursor_count(c, cursor_size(c));
+    int partition = count == 1 ? cursor_int(c) : MANY_PARTITIONS;
+    skip_ints(c, count == 1 ? 0 : count);
+    if (dimension == 2) {
+        r->surfaces =
+            grown(r, r->surfaces, &r->capacity.surfaces, r->surface_count, sizeof(Tagged));
+        if (!c->failed)
+            r->surfaces[r->surface_count++] = (Tagged){tag, partition};
     }
     return parent_dimension;
 }
@@ -109,7 +114,8 @@ static int read_parentage(Reader *r, int dimension) {
 static void read_entity(Reader *r, int dimension, bool partitioned) {
     Cursor *c = &r->cursor;
     int tag = cursor_int(c);
-    bool is_curve = (partitioned ? read_parentage(r, dimension) : dimension) == 1 && dimension == 1;
+    bool is_curve =
+        (partitioned ? read_parentage(r, dimension, tag) : dimension) == 1 && dimension == 1;
     for (int j = 0; j < (dimension == 0 ? 3 : 6); j++)
         cursor_double(c);
     for (int j = cursor_count(c, cursor_size(c)); j > 0 && !c->failed; j--) {
@@ -324,6 +330,13 @@ static void read_elements_2(Reader *r) {
     }
 }
 
+// Only those with cells count, since Gmsh 4.13 lists all surfaces in each partition's file.
+static void note_surface(Reader *r, int tag) {
+    int rank = rank_of(r->surfaces, r->surface_count, tag);
+    if (rank < r->surface_count && r->surfaces[rank].tag == tag)
+        note_partition(r->content, r->surfaces[rank].item);
+}
+
 static void read_elements_4(Reader *r) {
     Cursor *c = &r->cursor;
     for (int block = read_block_count(c); block > 0 && !c->failed; block--) {
@@ -331,7 +344,10 @@ static void read_elements_4(Reader *r) {
         int entity = cursor_int(c), kind = find_element_type(c, cursor_int(c));
         int first = rank_of(r->curve_groups, r->curve_group_count, entity);
         int count = rank_of(r->curve_groups, r->curve_group_count, (int64_t)entity + 1) - first;
-        for (int i = cursor_count(c, cursor_size(c)); i > 0 && !c->failed; i--) {
+        int elements = cursor_count(c, cursor_size(c));
+        if (elements > 0 && ELEMENT_TYPES[kind].corners > 2)
+            note_surface(r, entity);
+        for (; elements > 0 && !c->failed; elements--) {
             cursor_size(c);
             read_element(r, kind, count > 0 ? r->curve_groups + first : NULL, count);
         }
@@ -354,6 +370,8 @@ static bool read_section(Reader *r) {
         if ((partitioned || strcmp(name, "Entities") == 0) && r->version_4) {
             read_entities(r, partitioned);
             sort_by_tag(r, r->curve_groups, r->curve_group_count);
+            if (partitioned)
+                sort_by_tag(r, r->surfaces, r->surface_count);
         }
         return false;
     }
