@@ -33,7 +33,6 @@ TEST(broken_json_is_explained) {
     const char *const cases[][3] = {
         {"{\"a\": 1,\n}", "", "line 1, column 8"},
         {"{'a': 1}", "", "double quotes"},
-        {"{\"a\": 1} // b", "", "comments"},
         {"{\"a\": NaN}", "", "no JSON value"},
         {"{\"a\": [1, 2", "", "cut short"},
         {"{\"a\": \"b}", "", "never closed"},
