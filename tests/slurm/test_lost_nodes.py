@@ -127,7 +127,7 @@ def test_a_node_that_comes_back_keeps_no_worker(start):
 
 
 def test_a_job_fails_with_its_third_lost_node(start):
-    server = start()
+    server = start("--memory-limit", 600)  # so that it fits every node
     job = server.submit(slow())
     left = set(NODES)
     while left:
