@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from harness import BINARY, slow, until
+from harness import BINARY, Daemon, slow, until
 from slurm import (
     LARGE,
     NODES,
@@ -34,8 +34,7 @@ def whole_cluster(own_cluster):
     """Earlier jobs have left their nodes, and later tests find all three."""
     until(lambda: not jobs())
     yield
-    for node in NODES:
-        reboot(node)
+    reboot()
 
 
 def finish(server, job):
@@ -75,11 +74,22 @@ def test_a_job_starts_again_elsewhere_and_the_others_go_on(start, tmp_path, lose
 
 @either_loss
 def test_a_job_sent_to_a_node_that_slurm_has_not_missed_yet_runs_on_another(start, lose):
-    server, before = start(), jobs("all")
-    lose("node1")
+    server, before = start("--slurm-options", "--exclude=node1"), jobs("all")
+    lose("node2")
     assert server.solve(LARGE).dofs > 30000
     nodes = [node_of(job) for job in jobs_since(before)]
-    assert nodes[0] == "node1" and nodes[-1] != "node1"
+    assert (nodes[0], nodes[-1]) == ("node2", "node3")
+
+
+@either_loss
+def test_a_job_does_not_spend_all_its_tries_on_a_lost_node_with_room(start, tmp_path, lose):
+    program = held_worker(tmp_path, "PROGRESS")
+    server = start("--slurm-program", program, "--slurm-options", "--exclude=node1")
+    job = server.running(LARGE)
+    assert node_of(*jobs("running")) == "node2"
+    lose("node2")
+    (tmp_path / "go").touch()
+    assert finish(server, job).dofs > 30000
 
 
 @either_loss
@@ -117,26 +127,37 @@ def test_a_node_that_comes_back_keeps_no_worker(start):
 
 
 def test_a_job_fails_with_its_third_lost_node(start):
-    server = start()
+    server = start("--memory-limit", 600)  # so that it fits every node
     job = server.submit(slow())
-    for node in NODES:
-        until(lambda node=node: "biharmd" in processes_on(node).values())
+    left = set(NODES)
+    while left:
+        (node,) = until(lambda: [n for n in left if "biharmd" in processes_on(n).values()])
         declare_down(node)
+        left.remove(node)
     problem = server.get(job, 120).problem
-    assert problem.status == 500 and re.search("lost the node.*node3", problem.detail)
+    assert problem.status == 500 and re.search(f"lost the node.*{node}", problem.detail)
     assert server.solve().dofs == 121
 
 
 def stored_chunks(server):
     with contextlib.closing(sqlite3.connect(f"file:{server.db}?mode=ro", uri=True)) as db:
-        return db.execute("SELECT count(*) FROM chunks").fetchone()[0]
+        return db.execute("SELECT count(*) FROM field_chunks").fetchone()[0]
 
 
-def test_a_job_fails_rather_than_mix_two_fields(start, tmp_path):
+def test_a_field_that_broke_off_leaves_no_trace_in_the_next(start, tmp_path, tmp_path_factory):
+    def field_of(server, job):
+        finish(server, job)
+        reply = server.call("GET", f"/v1/jobs/{job.id}/field?format=vtu")
+        server.stop()
+        assert reply.status == 200
+        return reply.body
+
     server, before = start("--slurm-program", held_worker(tmp_path, "FIELD")), jobs("all")
     job = server.submit(LARGE)
     until(lambda: stored_chunks(server))
     cut_off(node_of(*jobs("running")))
-    problem = server.get(job, 120).problem
-    assert problem.status == 500 and "no sign of life" in problem.detail
-    assert len(jobs_since(before)) == 1
+    (tmp_path / "go").touch()
+    field = field_of(server, job)
+    assert len(jobs_since(before)) > 1
+    local = Daemon(tmp_path_factory.mktemp("local"))
+    assert field == field_of(local, local.submit(LARGE))

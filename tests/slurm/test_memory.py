@@ -30,6 +30,17 @@ def test_a_job_asks_for_no_more_than_a_node_has(start):
     assert [megabytes_of(job) for job in jobs_since(before)] == [1000]
 
 
+def test_the_nodes_decide_which_job_is_admitted(start):
+    spec, before = {**SQUARE, "mesh": {"cells": 700}}, jobs("all")
+    server = start("--slurm-options", "--partition=little")
+    assert re.search("may have 700 MB.*larger nodes", server.problem(spec).detail)
+    assert not jobs_since(before)
+    server.stop()
+    set_partition("down")
+    start("--total-memory", 500).submit(spec)
+    assert megabytes_of(*until(lambda: jobs("pending"))) > 10000
+
+
 def test_a_job_that_outgrows_its_grant_starts_again_with_more(start, tmp_path):
     program = script(tmp_path, f'[ "$2" -gt 500 ] || set -- worker 5; exec "{BINARY}" "$@"')
     before = jobs("all")
@@ -49,6 +60,19 @@ def test_the_memory_limit_is_advised_where_it_binds(start, tmp_path):
     problem = start("--slurm-program", never_enough(tmp_path), "--memory-limit", 900).problem(LARGE)
     assert re.search("900 MB.*raise --memory-limit", problem.detail)
     assert [megabytes_of(job) for job in jobs_since(before)] == [800, 1200]
+
+
+def test_with_no_word_of_the_nodes_a_job_grows_only_to_a_given_limit(start, tmp_path, monkeypatch):
+    (tmp_path / "sinfo").symlink_to("/bin/false")
+    monkeypatch.setitem(harness.ENVIRONMENT, "PATH", f"{tmp_path}:{harness.ENVIRONMENT['PATH']}")
+    before, program = jobs("all"), never_enough(tmp_path)
+    server = start("--slurm-program", program)
+    assert re.search("500 MB.*did not tell.*--memory-limit", server.problem(LARGE).detail)
+    server.stop()
+    assert (
+        "900 MB" in start("--slurm-program", program, "--memory-limit", 900).problem(LARGE).detail
+    )
+    assert [megabytes_of(job) for job in jobs_since(before)] == [800, 800, 1200]
 
 
 @pytest.mark.parametrize(
