@@ -27,6 +27,8 @@ LIBRARY := $(filter-out $(BUILD)/server/main.o,$(SOURCES:%.c=$(BUILD)/%.o))
 UNIT_SOURCES := $(shell find tests/unit -name '*.c' 2>/dev/null | sort)
 C_FILES := $(shell find core server tests -name '*.[ch]' 2>/dev/null | sort)
 WEB_FILES := server/web tests/browser .ci/*.mjs *.mjs
+NODE_TOOLS := node_modules/.tools
+NPM_FLAGS := --ignore-scripts --no-audit --no-fund --loglevel=error
 
 .PHONY: all run test test-long api-tests-product api-tests-sanitized browser-tests sanitized lint \
 	format bench bench-page install uninstall clean
@@ -58,9 +60,19 @@ $(BUILD)/server/http/page.o: LANGUAGE += -Wa,-I$(PAGE)
 $(UNIT_SOURCES:%.c=$(BUILD)/%.o): | packages-test
 
 node_modules/.package-lock.json: package-lock.json | packages-build
-	npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
+	npm ci --omit=dev $(NPM_FLAGS)
 
-$(PAGE)/page.archive: $(shell find server/web -type f) node_modules/.package-lock.json
+# What only linting and the browser tests need. Unlike `npm ci`, this leaves the rest in place.
+$(NODE_TOOLS): package-lock.json | node_modules/.package-lock.json
+	npm install --include=dev --no-save $(NPM_FLAGS)
+	@touch $@
+
+# Not in $(BUILD): server/web/api/types.ts names this path.
+build/schema.d.ts: schema/biharmd.schema.json $(NODE_TOOLS)
+	@mkdir -p $(@D)
+	npx json2ts --unreachableDefinitions --input $< --output $@
+
+$(PAGE)/page.archive: $(shell find server/web -type f) package-lock.json | node_modules/.package-lock.json
 	@echo "  WEB $@"
 	@node server/web/build.mjs $@
 
@@ -97,13 +109,13 @@ api-tests-sanitized:
 test-long: $(BUILD)/biharmd | packages-test
 	BIHARMD=$(BUILD)/biharmd $(PYTHON) -m pytest -q tests/api -m long
 
-browser-tests: $(BUILD)/biharmd | packages-test
+browser-tests: $(BUILD)/biharmd $(NODE_TOOLS) | packages-test
 	BIHARMD=$(BUILD)/biharmd node --test tests/browser/page.test.mjs
 
 tidy/%: | packages-lint packages-test
 	@clang-tidy --quiet $* -- $(LANGUAGE) 2>&1 | { ! grep -v 'warnings\? generated'; }
 
-lint: $(PAGE)/page.archive | packages-lint packages-test
+lint: $(PAGE)/page.archive $(NODE_TOOLS) build/schema.d.ts | packages-lint packages-test
 	@clang-format --dry-run --Werror $(C_FILES)
 	npx prettier --check --log-level=warn $(WEB_FILES)
 	node .ci/ruff.mjs
@@ -113,7 +125,7 @@ lint: $(PAGE)/page.archive | packages-lint packages-test
 	npx tsc
 	@$(MAKE) BUILD=$(BUILD)/strict PAGE=$(PAGE) CFLAGS="-O2 -Werror" $(BUILD)/strict/biharmd
 
-format: node_modules/.package-lock.json | packages-lint
+format: $(NODE_TOOLS) | packages-lint
 	@clang-format -i $(C_FILES)
 	npx prettier --write --log-level=warn $(WEB_FILES)
 	node .ci/ruff.mjs --write
@@ -121,7 +133,7 @@ format: node_modules/.package-lock.json | packages-lint
 bench: $(BUILD)/biharmd $(BUILD)/kernels | packages-bench
 	BIHARMD=$(BUILD)/biharmd $(PYTHON) tests/bench/bench.py $(ARGS)
 
-bench-page: $(BUILD)/biharmd | packages-test
+bench-page: $(BUILD)/biharmd $(NODE_TOOLS) | packages-test
 	BIHARMD=$(BUILD)/biharmd node tests/browser/bench.mjs
 
 install: $(BUILD)/biharmd

@@ -1,6 +1,6 @@
 // The URL's fragment chooses the page, or what the workbench opens.
 import { post, read } from "./api/client";
-import type { Capabilities, Example, Job, Spec } from "./api/types";
+import type { Capabilities, Check, Example, Examples, Job, Spec } from "./api/types";
 import { offerSignOut } from "./api/token";
 import { complaint, fill, h } from "./dom";
 import { gallery } from "./pages/gallery";
@@ -14,7 +14,7 @@ type Page = (signal: AbortSignal) => HTMLElement | Promise<HTMLElement>;
 
 /** The form shows a spec's own keys, in the server's spelling and without its other defaults. */
 async function respelled(spec: Spec): Promise<Spec> {
-  const checked = await post<{ spec: Spec }>("check", spec);
+  const checked = await post<Check>("check", spec);
   return Object.fromEntries(Object.entries(checked.spec).filter(([key]) => key in spec));
 }
 
@@ -34,7 +34,7 @@ async function openOn(workbench: Workbench, fragment: string, examples: Example[
 async function start(main: HTMLElement): Promise<void> {
   const [capabilities, { examples }] = await Promise.all([
     read<Capabilities>("capabilities"),
-    read<{ examples: Example[] }>("examples"),
+    read<Examples>("examples"),
   ]);
   const pages: Partial<Record<string, Page>> = {
     "#gallery": (signal) => gallery(examples, signal),

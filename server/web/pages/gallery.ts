@@ -1,7 +1,7 @@
 // The examples, each with a picture of its solution.
 import { solveAside } from "../api/client";
 import { loadField } from "../api/field";
-import type { Example } from "../api/types";
+import type { Example, Spec } from "../api/types";
 import { h } from "../dom";
 import { maths } from "../maths";
 import { paint, viewOf } from "../see/paint";
@@ -17,8 +17,9 @@ function paintThumbnail(
   { spec, thumbnail }: Example,
   signal: AbortSignal,
 ): Promise<void> {
-  const adapt = spec.mesh || thumbnail?.mesh ? undefined : { max_dofs: SMALL_DOFS };
-  return solveAside({ ...spec, report: [], adapt, ...thumbnail }, signal, async (job) => {
+  const changes: Spec = thumbnail ?? {};
+  const adapt = spec.mesh || changes.mesh ? undefined : { max_dofs: SMALL_DOFS };
+  return solveAside({ ...spec, report: [], adapt, ...changes }, signal, async (job) => {
     const whole = await loadField(job, `mode=${firstBendingMode(job)}`, 12_000, signal);
     const field = whole.solid ? slice(whole, heightAt(whole, 0.5)) : whole;
     const look = {

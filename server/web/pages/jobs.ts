@@ -1,16 +1,11 @@
 // The user's earlier jobs.
 import { call, read, solved } from "../api/client";
-import type { Job } from "../api/types";
+import type { Job, JobList } from "../api/types";
 import { button, complaint, fill, h } from "../dom";
 import { count, describeMethod, domainKind } from "../format";
 import { equationIn } from "../pose/equations";
 import { shapeTitle } from "../pose/shapes";
 import { headlineOf } from "../understand/headline";
-
-interface Listing {
-  jobs: { id: string }[];
-  next: string | null;
-}
 
 export function jobTitle({ spec }: Job): string {
   if (spec.title?.trim()) return spec.title;
@@ -63,7 +58,7 @@ export function jobList(signal: AbortSignal): HTMLElement {
   const load = async (path: string): Promise<void> => {
     fill(footer, h("progress", { "aria-label": "Loading" }));
     try {
-      const { jobs, next } = await read<Listing>(path, { signal });
+      const { jobs, next } = await read<JobList>(path, { signal });
       const found = await Promise.allSettled(
         jobs.map(({ id }) => read<Job>(`jobs/${id}`, { signal })),
       );

@@ -1,6 +1,6 @@
 // The form beside the stage. The server checks the draft while it is being typed.
 import { Refusal, post } from "../api/client";
-import type { Capabilities, Spec, Stroke } from "../api/types";
+import type { Capabilities, Check, Spec, Stroke } from "../api/types";
 import { complaint, fill, h, refill, type Child } from "../dom";
 import { domainKind } from "../format";
 import { Controls, clearProblem, showProblem } from "./controls";
@@ -127,7 +127,7 @@ export class Form {
       this.host.showOutline(
         !domain || isSolid(domainKind(spec))
           ? []
-          : (await post<{ outline: Stroke[] }>("check", spec, signal)).outline,
+          : (await post<Check>("check", spec, signal)).outline,
       );
       this.outlined = parts;
     } catch (error) {

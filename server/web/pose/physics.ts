@@ -120,7 +120,7 @@ export function domainSection(
         "/plate": undefined,
         "/boundary": "simply-supported",
       });
-    draft.setDomain(polygon ?? SHAPES[name].start ?? name);
+    draft.setDomain(polygon ?? SHAPES[name].start);
   };
   const paths = (key: string, title: string): Child =>
     rowsOf(c, `/domain/${key}`, (at, number) =>

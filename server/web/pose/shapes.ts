@@ -1,31 +1,42 @@
 // The domains that can be picked, and those of them that a hole or a slit can be drawn into.
-import type { Point, Polygon, Spec } from "../api/types";
+import type { Domain, Point, Polygon, Spec } from "../api/types";
 
 function points(...xy: number[]): Point[] {
   return xy.flatMap((x, i) => (i % 2 ? [] : [[x, xy[i + 1]] as Point]));
 }
 
+export function polygonOf([first, second, third, ...rest]: Point[]): Polygon {
+  return { polygon: [first, second, third, ...rest] };
+}
+
+function slit(x0: number, y0: number, x1: number, y1: number): [Point, Point] {
+  return [
+    [x0, y0],
+    [x1, y1],
+  ];
+}
+
 function rectangle([x0, y0, x1, y1]: number[]): Polygon {
-  return { polygon: points(x0, y0, x1, y0, x1, y1, x0, y1) };
+  return polygonOf(points(x0, y0, x1, y0, x1, y1, x0, y1));
 }
 
 interface Shape {
   title: string;
-  /** For a kind of domain: one to begin with. */
-  start?: Spec["domain"];
+  /** The named domain, or one of this kind to begin with. */
+  start: Domain;
   /** For a named domain. */
   polygon?: Polygon;
   coordinates?: string[];
 }
 
 export const SHAPES: Record<string, Shape> = {
-  "unit-square": { title: "Unit square", polygon: rectangle([0, 0, 1, 1]) },
+  "unit-square": { title: "Unit square", start: "unit-square", polygon: rectangle([0, 0, 1, 1]) },
   rectangle: {
     title: "Rectangle",
     start: { rectangle: [0, 0, 2, 1] },
     coordinates: ["x₀", "y₀", "x₁", "y₁"],
   },
-  "unit-disk": { title: "Unit disk" },
+  "unit-disk": { title: "Unit disk", start: "unit-disk" },
   disk: {
     title: "Disk",
     start: { disk: [0, 0, 1] },
@@ -33,25 +44,32 @@ export const SHAPES: Record<string, Shape> = {
   },
   "l-shape": {
     title: "L-shape",
-    polygon: { polygon: points(-1, -1, 1, -1, 1, 0, 0, 0, 0, 1, -1, 1) },
+    start: "l-shape",
+    polygon: polygonOf(points(-1, -1, 1, -1, 1, 0, 0, 0, 0, 1, -1, 1)),
   },
-  cusp: { title: "Cusp", polygon: { polygon: points(-1, -1, 1, -1, 0, 0, 1, 0, 1, 1, -1, 1) } },
+  cusp: {
+    title: "Cusp",
+    start: "cusp",
+    polygon: polygonOf(points(-1, -1, 1, -1, 0, 0, 1, 0, 1, 1, -1, 1)),
+  },
   "dumbbell-slit": {
     title: "Dumbbell with a slit",
+    start: "dumbbell-slit",
     polygon: {
-      polygon: points(-1, -1, 5, -1, 5, 1, 3, 1, 3, -0.75, 1, -0.75, 1, 1, -1, 1),
-      slits: [points(-1, 0, 0, 0)],
+      ...polygonOf(points(-1, -1, 5, -1, 5, 1, 3, 1, 3, -0.75, 1, -0.75, 1, 1, -1, 1)),
+      slits: [slit(-1, 0, 0, 0)],
     },
   },
   "four-slit": {
     title: "Square with four slits",
+    start: "four-slit",
     polygon: {
       ...rectangle([-1, -1, 1, 1]),
-      slits: points(1, 0, 0, 1, -1, 0, 0, -1).map(([x, y]) => points(x, y, x / 2, y / 2)),
+      slits: points(1, 0, 0, 1, -1, 0, 0, -1).map(([x, y]) => slit(x, y, x / 2, y / 2)),
     },
   },
-  polygon: { title: "Polygon", start: { polygon: points(0, 0, 1, 0, 1, 0.6, 0.5, 1, 0, 0.6) } },
-  "unit-cube": { title: "Unit cube" },
+  polygon: { title: "Polygon", start: polygonOf(points(0, 0, 1, 0, 1, 0.6, 0.5, 1, 0, 0.6)) },
+  "unit-cube": { title: "Unit cube", start: "unit-cube" },
   box: {
     title: "Box",
     start: { box: [0, 0, 0, 2, 1, 1] },
@@ -74,6 +92,6 @@ export function shapeTitle(kind: string): string {
 
 export function asPolygon(domain: Spec["domain"]): Polygon | undefined {
   if (typeof domain !== "object") return SHAPES[domain ?? ""]?.polygon;
-  if (domain.rectangle) return rectangle(domain.rectangle as number[]);
-  return domain.polygon ? (domain as Polygon) : undefined;
+  if ("rectangle" in domain) return rectangle(domain.rectangle);
+  return "polygon" in domain ? domain : undefined;
 }

@@ -6,7 +6,7 @@ import { domainKind, equationOf, figure, niceStep, place, tidy } from "../format
 import { viewOf, type View } from "../see/paint";
 import type { Draft } from "./draft";
 import { equationIn } from "./equations";
-import { asPolygon, isSolid } from "./shapes";
+import { asPolygon, polygonOf, isSolid } from "./shapes";
 import { loopsOf, sidesOf, type Side } from "./sides";
 
 export const SUPPORTS: Record<Support, string> = {
@@ -302,7 +302,7 @@ export class Sketch {
     const polygon = asPolygon(this.draft.spec.domain);
     const key = this.tool === "hole" ? "holes" : "slits";
     this.corners = [];
-    if (this.tool === "outline") this.draft.setDomain({ polygon: corners });
+    if (this.tool === "outline") this.draft.setDomain(polygonOf(corners));
     else if (polygon)
       this.draft.set({
         "/domain": { ...polygon, [key]: [...(polygon[key] ?? []), corners] },

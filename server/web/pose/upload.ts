@@ -23,11 +23,10 @@ export async function readUpload(file: File, limit: number): Promise<string> {
 
 /** The named curves of a Gmsh file. That section is text, and near the start, in a binary file too. */
 export function physicalCurves(domain: Spec["domain"]): string[] {
-  const { gmsh, gmsh_base64 } = (typeof domain === "object" ? domain : {}) as Partial<
-    Record<string, string>
-  >;
-  const start = fromBase64(gmsh_base64?.replace(/[^\w+/]/g, "").slice(0, 40_000) ?? "");
-  const text = gmsh ?? new TextDecoder().decode(start);
+  if (typeof domain !== "object") return [];
+  const base64 = "gmsh_base64" in domain ? domain.gmsh_base64 : "";
+  const start = fromBase64(base64.replace(/[^\w+/]/g, "").slice(0, 40_000));
+  const text = "gmsh" in domain ? domain.gmsh : new TextDecoder().decode(start);
   const section = /\$PhysicalNames([^$]*)/.exec(text)?.[1] ?? "";
   return [...section.matchAll(/^1 +\d+ +"(.*)"/gm)].map((match) => match[1]);
 }

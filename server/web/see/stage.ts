@@ -1,7 +1,7 @@
 // A solution as a map and in 3D, with the choice of what to show.
 import { call, post } from "../api/client";
 import { extent, loadField, type Field } from "../api/field";
-import type { Point, Probe, Solved } from "../api/types";
+import type { Point, ProbeReply, Solved, Vector } from "../api/types";
 import { button, checkbox, complaint, fill, h, refill, save, select, type Child } from "../dom";
 import { figure, figures, place } from "../format";
 import { equationIn } from "../pose/equations";
@@ -253,7 +253,7 @@ export class Stage {
     return this.playback ? `step=${this.playback.step}` : `mode=${this.choice.mode}`;
   }
 
-  private inSpace(at: Point): number[] {
+  private inSpace(at: Point): Vector {
     return this.whole!.solid ? [...at, heightAt(this.whole!, this.sliceAt)] : at;
   }
 
@@ -278,7 +278,7 @@ export class Stage {
     if (!job || valueAt(field!, "u", ...at) === undefined) return this.map.clearCursor();
     try {
       const path = `jobs/${job.id}/probes?${this.moment()}`;
-      const [probe] = (await post<{ probes: Probe[] }>(path, [this.inSpace(at)])).probes;
+      const [probe] = (await post<ProbeReply>(path, [this.inSpace(at)])).probes;
       if (field !== this.field) return;
       const moments = probe.moments && `; moments xx, xy, yy: ${figures(probe.moments)}`;
       this.picked = [

@@ -1,5 +1,5 @@
 // What a run of time steps has to show besides its frames.
-import type { Json, Result, Solved } from "../api/types";
+import type { Result, Solved } from "../api/types";
 import { button, fill, h, save, table, type Child } from "../dom";
 import { figure } from "../format";
 import { fromBase64, pngCanvas } from "../pose/upload";
@@ -9,8 +9,10 @@ const MOST_ROWS = 100;
 
 export function restoration({ spec, result: { image_base64: restored } }: Solved): Child {
   if (!restored) return undefined;
-  const given = (spec.equation as Record<string, Json>).image_base64;
-  const picture = (base64: Json, label: string): HTMLElement =>
+  const { equation } = spec;
+  const given =
+    typeof equation === "object" && equation.type === "inpainting" ? equation.image_base64 : "";
+  const picture = (base64: string, label: string): HTMLElement =>
     h("figure", {}, pngCanvas(base64, label), h("figcaption", { class: "hint" }, label));
   const download = (): void =>
     save("restored.png", new Blob([fromBase64(restored)], { type: "image/png" }));

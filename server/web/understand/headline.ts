@@ -29,7 +29,7 @@ export function headlineOf(job: Solved): [string, string] {
 
 /** The spec that encloses the headline, or why there is none. */
 function enclosingSpec({ spec, result }: Solved): Spec | string {
-  const report = ["enclosures"];
+  const report: Spec["report"] = ["enclosures"];
   if (equationOf(spec) === "vibration" && result.max.at.length === 2) return { ...spec, report };
   if (result.bound) return { ...spec, report, probes: [result.max.at] };
   return "No guaranteed interval for this problem.";
