@@ -1,7 +1,7 @@
 #include "server/blas.h"
 
-#include "server/machine.h"
 #include "server/fault.h"
+#include "server/machine.h"
 
 #include <math.h>
 #include <sched.h>

@@ -1,6 +1,7 @@
 #include "core/advice/advice.h"
 
 #include "core/element/kinks.h"
+#include "core/mesh/topology.h"
 
 // Continuous polynomials below this degree on triangles hold too few with a continuous slope. A
 // large penalty forces the solution among those, and from about this prefactor on that shows.

@@ -9,6 +9,7 @@
 #include "core/base/vector.h"
 #include "core/bound/hermite_line.h"
 #include "core/bound/polynomial.h"
+#include "core/mesh/topology.h"
 
 #include <lapacke.h>
 

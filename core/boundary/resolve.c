@@ -2,6 +2,7 @@
 
 #include "core/boundary/stretches.h"
 #include "core/mesh/refine.h"
+#include "core/mesh/topology.h"
 
 // `mend` is for a rule with a condition.
 static bool check_meets(const Mesh *mesh, const Rules *rules, const bool *meets, const char *mend,

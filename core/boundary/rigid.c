@@ -1,5 +1,7 @@
 #include "core/boundary/rigid.h"
 
+#include "core/mesh/topology.h"
+
 static void stop_tilt(Freedom *freedom, Point direction) {
     if (norm(freedom->stopped) == 0)
         freedom->stopped = direction;

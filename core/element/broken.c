@@ -1,6 +1,7 @@
 #include "core/element/broken.h"
 
 #include "core/base/vector.h"
+#include "core/mesh/topology.h"
 
 BrokenSpace *broken_create(Pool *pool, const Mesh *mesh, const uint8_t *degree, Fault *fault) {
     BrokenSpace *broken = NEW(pool, BrokenSpace, 1);

@@ -30,7 +30,7 @@ static bool solve(Run *run, Level *level) {
 }
 
 const Equation BIHARMONIC = {
-    "biharmonic",
+    .name = "biharmonic",
     .takes = TAKES_ANY_PLATE | TAKES_EXACT | TAKES_HIERARCHY,
     .reports = REPORT_STABILITY | REPORT_CONDITION | REPORT_CONSTANTS | REPORT_ENCLOSURES |
                REPORT_CONTRACTION,

@@ -246,9 +246,15 @@ static bool solve(Run *run, Level *level) {
 }
 
 const Equation CAHN_HILLIARD = {
-    "cahn-hilliard",       PARAMETERS,
-    sizeof(Given),         .variables = {"c", [VARIABLE_NOISE - VARIABLE_U] = "noise"},
-    .takes = TAKES_EXACT,  .support = GUIDED,
-    .field = FIELD_SCALAR, .has_inertia = true,
-    .settle = settle,      .primal = &(const Procedure){solve, .report = report_mesh},
+    .name = "cahn-hilliard",
+    .parameters = PARAMETERS,
+    .parameters_size = sizeof(Given),
+    .variables = {"c", [VARIABLE_NOISE - VARIABLE_U] = "noise"},
+    .unknown = "the concentration",
+    .takes = TAKES_EXACT,
+    .support = GUIDED,
+    .field = FIELD_SCALAR,
+    .has_inertia = true,
+    .settle = settle,
+    .primal = &(const Procedure){solve, .report = report_mesh},
 };

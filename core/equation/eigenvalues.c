@@ -37,9 +37,9 @@ static const Procedure PRIMAL = {solve_modes, estimate_plate, NULL, report_modes
                        IN_BOX = {solve_in_box, estimate_plate, NULL, report_box};
 
 const Equation VIBRATION = {
-    "vibration",
-    OF_VIBRATION,
-    sizeof(Given),
+    .name = "vibration",
+    .parameters = OF_VIBRATION,
+    .parameters_size = sizeof(Given),
     .takes = TAKES_ANY_PLATE,
     .reports = REPORT_STABILITY | REPORT_CONDITION | REPORT_ENCLOSURES,
     .support = CLAMPED,
@@ -52,9 +52,9 @@ const Equation VIBRATION = {
 };
 
 const Equation BUCKLING = {
-    "buckling",
-    OF_BUCKLING,
-    sizeof(Given),
+    .name = "buckling",
+    .parameters = OF_BUCKLING,
+    .parameters_size = sizeof(Given),
     .takes = TAKES_ANY_PLATE,
     .reports = REPORT_STABILITY | REPORT_CONDITION,
     .support = CLAMPED,

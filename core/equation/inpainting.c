@@ -204,9 +204,14 @@ static bool solve(Run *run, Level *level) {
 }
 
 const Equation INPAINTING = {
-    "inpainting",        PARAMETERS,
-    sizeof(Given),       .takes = TAKES_EXACT,
-    .support = GUIDED,   .field = FIELD_SCALAR,
-    .has_inertia = true, .brings_domain = true,
-    .settle = settle,    .primal = &(const Procedure){solve, .report = report_mesh},
+    .name = "inpainting",
+    .parameters = PARAMETERS,
+    .parameters_size = sizeof(Given),
+    .takes = TAKES_EXACT,
+    .support = GUIDED,
+    .field = FIELD_SCALAR,
+    .has_inertia = true,
+    .brings_domain = true,
+    .settle = settle,
+    .primal = &(const Procedure){solve, .report = report_mesh},
 };

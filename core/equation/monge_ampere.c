@@ -259,9 +259,9 @@ static bool solve(Run *run, Level *level) {
 }
 
 const Equation MONGE_AMPERE = {
-    "monge-ampere",
-    PARAMETERS,
-    sizeof(Given),
+    .name = "monge-ampere",
+    .parameters = PARAMETERS,
+    .parameters_size = sizeof(Given),
     .variables = {"u", "ux", "uy"},
     .takes = TAKES_SOURCE | TAKES_EXACT,
     .support = SIMPLY_SUPPORTED,

@@ -4,6 +4,7 @@
 #include "core/base/vector.h"
 #include "core/estimate/stability.h"
 #include "core/guarantee/bounds.h"
+#include "core/mesh/topology.h"
 #include "core/plate/reactions.h"
 #include "core/plate/statics.h"
 

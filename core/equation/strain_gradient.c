@@ -7,6 +7,7 @@
 #include "core/equation/equations.h"
 #include "core/equation/reports.h"
 #include "core/form/strong.h"
+#include "core/mesh/topology.h"
 #include "core/problem/nonlinear.h"
 
 typedef struct {
@@ -92,9 +93,9 @@ static bool solve(Run *run, Level *level) {
 }
 
 const Equation STRAIN_GRADIENT = {
-    "strain-gradient",
-    PARAMETERS,
-    sizeof(Given),
+    .name = "strain-gradient",
+    .parameters = PARAMETERS,
+    .parameters_size = sizeof(Given),
     .takes = TAKES_LOAD | TAKES_EXACT | TAKES_DISK,
     .support = CLAMPED,
     .field = FIELD_DISPLACEMENT,

@@ -276,8 +276,12 @@ static bool solve(Run *run, Level *level) {
 }
 
 const Equation VON_KARMAN = {
-    "von-karman",       PARAMETERS,
-    sizeof(Given),      .takes = TAKES_LOAD | TAKES_POINT_LOADS | TAKES_EXACT | TAKES_DISK,
-    .support = CLAMPED, .field = FIELD_WITH_STRESS_FUNCTION,
-    .settle = settle,   .primal = &(const Procedure){solve, .report = report_plate},
+    .name = "von-karman",
+    .parameters = PARAMETERS,
+    .parameters_size = sizeof(Given),
+    .takes = TAKES_LOAD | TAKES_POINT_LOADS | TAKES_EXACT | TAKES_DISK,
+    .support = CLAMPED,
+    .field = FIELD_WITH_STRESS_FUNCTION,
+    .settle = settle,
+    .primal = &(const Procedure){solve, .report = report_plate},
 };

@@ -4,6 +4,7 @@
 #include "core/estimate/jumps.h"
 #include "core/formula/derivative.h"
 #include "core/integral/sampler.h"
+#include "core/mesh/topology.h"
 
 static bool find_mean(const BrokenSpace *broken, Formula formula, double *mean, Fault *fault) {
     SCOPED Pool scratch = {0};

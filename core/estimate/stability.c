@@ -1,7 +1,18 @@
 #include "core/estimate/stability.h"
 
 #include "core/algebra/spectrum.h"
+#include "core/base/vector.h"
 #include "core/form/assemble.h"
+
+// The greatest sum of a column's sizes. `sums` are zero.
+static double one_norm(const Sparse *matrix, double *sums) {
+    for (int j = 0; j < matrix->size; j++)
+        for (int at = matrix->start[j]; at < matrix->start[j + 1]; at++) {
+            sums[j] += fabs(matrix->value[at]);
+            sums[matrix->row[at]] += matrix->row[at] > j ? fabs(matrix->value[at]) : 0;
+        }
+    return vector_peak(matrix->size, sums);
+}
 
 bool measure_stability(const Form *form, double *stability, double *condition, Fault *fault) {
     SCOPED Pool scratch = {0};
@@ -10,11 +21,10 @@ bool measure_stability(const Form *form, double *stability, double *condition, F
     if (!inverse.apply)
         return false;
     if (condition) {
-        double forward = 0, backward = 0;
-        if (!estimate_one_norm(matrix_operator(matrix), &forward, fault) ||
-            !estimate_one_norm(inverse, &backward, fault))
+        double *sums = NEW(&scratch, double, matrix->size), backward = 0;
+        if (pool_exhausted(&scratch, fault) || !estimate_one_norm(inverse, &backward, fault))
             return false;
-        *condition = forward * backward;
+        *condition = one_norm(matrix, sums) * backward;
     }
     if (stability && form->greatest_sigma == 0) { // without edge terms the form is the mesh norm
         *stability = 1;

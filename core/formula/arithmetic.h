@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/geometry.h"
-#include "core/formula/graph.h"
+#include "core/formula/op.h"
 
 #include <math.h>
 

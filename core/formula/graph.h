@@ -3,49 +3,7 @@
 #pragma once
 
 #include "core/base/pool.h"
-
-// The coordinates; a nonlinear equation's unknown with its slopes; and a random number.
-typedef enum {
-    VARIABLE_X,
-    VARIABLE_Y,
-    VARIABLE_Z,
-    VARIABLE_U,
-    VARIABLE_UX,
-    VARIABLE_UY,
-    VARIABLE_NOISE,
-    VARIABLE_COUNT
-} Variable;
-
-typedef enum {
-    OP_CONSTANT,
-    OP_VARIABLE,
-    OP_REACH, // the size of the domain's coordinates, which sets the size of their round-off
-    OP_NEGATE,
-    OP_SQRT,
-    OP_CBRT,
-    OP_EXP,
-    OP_LOG,
-    OP_SIN,
-    OP_COS,
-    OP_ASIN,
-    OP_ATAN,
-    OP_SINH,
-    OP_COSH,
-    OP_TANH,
-    OP_ASINH,
-    OP_ERF,
-    OP_ABS,
-    OP_SIGN,
-    OP_FLOOR,
-    OP_ADD,
-    OP_SUBTRACT,
-    OP_MULTIPLY,
-    OP_DIVIDE,
-    OP_POWER,
-    OP_ATAN2,
-    OP_EXCEEDS, // 1 if a exceeds the round-off b, else 0
-    OP_IF,
-} Op;
+#include "core/formula/op.h"
 
 typedef int Term; // a node's index
 
@@ -87,15 +45,6 @@ typedef struct {
 
 Graph *graph_create(Pool *pool);
 bool graph_check(const Graph *graph, const char *place, Fault *fault);
-
-static inline int op_arity(Op op) {
-    return op < OP_NEGATE ? 0 : op < OP_ADD ? 1 : op < OP_IF ? 2 : 3;
-}
-
-// Does it have a jump or a kink?
-static inline bool op_is_switch(Op op) {
-    return op == OP_ABS || op == OP_SIGN || op == OP_FLOOR || op >= OP_ATAN2;
-}
 
 static inline bool is_constant(const Graph *graph, Term term) {
     return graph->nodes[term].op == OP_CONSTANT;

@@ -75,7 +75,7 @@ Hint hint_for_name(const Scope *scope, Token token) {
         return hint("\"%s\" is not known. Did you mean %s?%s", name.text, meant,
                     called ? "" : " Else define it under \"let\".");
     if (called)
-        return hint("there is no function \"%s\". Write it with those that /v1/capabilities "
+        return hint("there is no function \"%s\". Write it with those that the manual "
                     "lists. A name under \"let\" takes no arguments.",
                     name.text);
     if (strcmp(name.text, "E") == 0 && token_after(token).kind == TOKEN_POWER)

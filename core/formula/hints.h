@@ -2,7 +2,7 @@
 // the meaning is in doubt, it says what is missing and proposes nothing.
 #pragma once
 
-#include "core/formula/parse.h"
+#include "core/formula/scope.h"
 #include "core/formula/token.h"
 
 typedef struct {

@@ -4,7 +4,7 @@
 
 #include "core/base/geometry.h"
 #include "core/base/lanes.h"
-#include "core/formula/graph.h"
+#include "core/formula/op.h"
 
 #include <float.h>
 

@@ -1,6 +1,7 @@
 // Terms compiled to a straight run of instructions, each of which handles a batch of points.
 #pragma once
 
+#include "core/formula/graph.h"
 #include "core/formula/interval.h"
 
 typedef struct {

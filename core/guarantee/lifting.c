@@ -2,6 +2,7 @@
 
 #include "core/base/vector.h"
 #include "core/formula/derivative.h"
+#include "core/mesh/topology.h"
 
 #include <lapacke.h>
 

@@ -3,6 +3,7 @@
 #include "core/base/select.h"
 #include "core/integral/cuts.h"
 #include "core/integral/zones.h"
+#include "core/mesh/topology.h"
 
 #include <string.h>
 

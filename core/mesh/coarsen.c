@@ -4,6 +4,8 @@
 // bisection).
 #include "core/mesh/coarsen.h"
 
+#include "core/mesh/topology.h"
+
 enum { REMOVED = -1 };
 
 // A vertex can go if it is the newest of all its cells. Returns how many stay.

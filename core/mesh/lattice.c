@@ -2,6 +2,7 @@
 
 #include "core/mesh/measure.h"
 #include "core/mesh/refine.h"
+#include "core/mesh/topology.h"
 
 #include <string.h>
 

@@ -2,6 +2,7 @@
 
 #include "core/base/catalogue.h"
 #include "core/mesh/grading.h"
+#include "core/mesh/topology.h"
 #include "core/mesh/triangulation.h"
 
 #if __has_include(<gmshc.h>)

@@ -2,6 +2,7 @@
 #include "core/base/spelling.h"
 #include "core/mesh/measure.h"
 #include "core/mesh/msh.h"
+#include "core/mesh/topology.h"
 
 #include <stdio.h>
 #include <stdlib.h>

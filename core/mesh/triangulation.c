@@ -2,6 +2,7 @@
 
 #include "core/mesh/boxtree.h"
 #include "core/mesh/measure.h"
+#include "core/mesh/topology.h"
 
 #include <stdio.h>
 #include <string.h>

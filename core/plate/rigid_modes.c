@@ -2,6 +2,7 @@
 
 #include "core/boundary/rigid.h"
 #include "core/form/assemble.h"
+#include "core/mesh/topology.h"
 #include "core/problem/equation.h"
 
 // Held directions that differ by less do so by round-off alone.

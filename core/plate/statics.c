@@ -3,6 +3,7 @@
 #include "core/base/vector.h"
 #include "core/form/assemble.h"
 #include "core/form/data.h"
+#include "core/mesh/topology.h"
 #include "core/problem/prepare.h"
 
 // A floating plate has a solution only under a load of sum zero. What quadrature leaves of that sum

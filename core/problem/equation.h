@@ -31,6 +31,7 @@ typedef struct Equation {
     const Parameter *parameters;                        // or NULL
     size_t parameters_size;                             // of the struct that they are the fields of
     const char *variables[VARIABLE_COUNT - VARIABLE_U]; // the names that its formulas know them by
+    const char *unknown; // what the first of those is, if no definition may hide its name
 
     unsigned takes, reports; // of Takes; of Report, beyond the usual ones
     Support support;         // of its edges, unless the spec gives another

@@ -123,6 +123,8 @@ static bool settle_solver(Problem *problem, Fault *fault) {
     static const int STEPS[] = {
         [SMOOTHER_PATCH] = 1, [SMOOTHER_POISSON] = 5, [SMOOTHER_RICHARDSON] = 80};
     SolverOptions *options = &problem->solver;
+    if (options->tolerance == 0)
+        options->tolerance = DEFAULT_SOLVER_TOLERANCE;
     options->max_steps = DEFAULT_SOLVER.max_steps;
     options->measures_contraction = problem->report & REPORT_CONTRACTION;
     const char *given = (int)options->cycle != UNSET      ? "/solver/cycle"

@@ -1,5 +1,5 @@
 // Finds each vertex's patch, and the patches that are similar to it.
-#include "core/solver/stencil.h"
+#include "core/solver/patches.h"
 
 #include <string.h>
 

@@ -5,29 +5,8 @@
 #pragma once
 
 #include "core/base/catalogue.h"
-#include "core/base/lanes.h"
 #include "core/base/parallel.h"
-#include "core/form/form.h"
-
-enum {
-    MAX_FAN = 24,                           // cells at a vertex
-    MAX_AROUND = MAX_FAN + MAX_FAN,         // those and their neighbours
-    MAX_COLUMNS = MAX_AROUND * MAX_NET / 2, // that a patch's rows reach
-    COLUMNS_AT_ONCE = 2,
-};
-
-// A coefficient of one of the cells around a vertex.
-typedef struct {
-    uint8_t cell, index;
-} Coefficient;
-
-// What similar patches share. The first columns are the patch's own unknowns. Both matrices are
-// held by columns, and padded with zeros to multiples of LANES rows and COLUMNS_AT_ONCE columns.
-typedef struct {
-    int size, columns;
-    Coefficient *sources;   // of the columns
-    double *rows, *inverse; // size × columns, and the inverse of its leading square
-} Stencil;
+#include "core/solver/stencil.h"
 
 typedef struct {
     const Stencil *stencil;

@@ -1,7 +1,6 @@
 #include "core/solver/stencil.h"
 
 #include "core/base/vector.h"
-#include "core/form/assemble.h"
 #include "core/form/kernel.h"
 
 #include <lapacke.h>

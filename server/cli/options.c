@@ -4,8 +4,8 @@
 #include "core/base/pool.h"
 #include "core/base/spelling.h"
 #include "core/formula/token.h"
-#include "server/machine.h"
 #include "server/fault.h"
+#include "server/machine.h"
 
 #include <ctype.h>
 #include <stdlib.h>

@@ -1,5 +1,6 @@
 #include "server/field/codec.h"
 
+#include "core/mesh/topology.h"
 #include "server/fault.h"
 
 #include <string.h>

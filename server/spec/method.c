@@ -140,7 +140,7 @@ const Key SOLVER_KEYS[] = {
     {{"type", .offset = offsetof(SolverOptions, solver)},
      .read = read_solver_type,
      echo_solver_type},
-    {{"tolerance", IS_NUMBER, offsetof(SolverOptions, tolerance), .fallback = "1e-12", 1e-15, 0.1,
+    {{"tolerance", IS_POSITIVE, offsetof(SolverOptions, tolerance), .least = 1e-15, 0.1,
       "from 1e-15 to 0.1"}},
     {{"cycle", IS_NAME, offsetof(SolverOptions, cycle), .names = CYCLE_NAMES},
      .is_shown = is_multigrid},

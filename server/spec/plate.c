@@ -2,6 +2,7 @@
 #include "core/equation/equations.h"
 #include "server/spec/keys.h"
 
+#include <assert.h>
 #include <float.h>
 
 bool choose_equation(const Value *value, Problem *problem) {
@@ -26,8 +27,10 @@ bool skip_key(const Value *value, void *nothing) {
 static void list_keys(const Equation *equation, Key keys[MAX_MEMBERS]) {
     int count = 0;
     keys[count++] = (Key){{"type"}, .read = skip_key};
-    for (const Parameter *p = equation->parameters; p && p->name; p++)
+    for (const Parameter *p = equation->parameters; p && p->name; p++) {
+        assert(count + 1 < MAX_MEMBERS);
         keys[count++] = (Key){.is = *p};
+    }
     keys[count] = (Key){0};
 }
 

@@ -123,14 +123,12 @@ static bool read_any_domain(const Value *domain, Text mesh, Problem *problem) {
                       : read_domain(domain, problem);
 }
 
-// A name that an equation knows its unknown by cannot be defined too.
-static bool check_variables(const Scope *scope, Fault *fault) {
-    const char *unknown = scope->variable_names[0];
-    for (int i = 0; i < scope->definition_count; i++)
-        if (unknown && strcmp(unknown, "c") == 0 &&
-            strcmp(scope->definitions[i].name, unknown) == 0)
+static bool check_unknown(const Scope *scope, const Equation *equation, Fault *fault) {
+    for (int i = 0; i < scope->definition_count && equation->unknown; i++)
+        if (strcmp(scope->definitions[i].name, equation->variables[0]) == 0)
             return FAIL(fault, FAULT_INVALID, scope->definitions[i].place,
-                        "In this equation c is the concentration. Choose another name.");
+                        "In this equation %s is %s. Choose another name.", equation->variables[0],
+                        equation->unknown);
     return true;
 }
 
@@ -143,7 +141,8 @@ static bool read_keys(const Value *root, Text mesh, Problem *problem) {
     if (!check_members(root, KEYS) || !choose_equation(&equation, problem))
         return false;
     reading->scope.variable_names = problem->equation->variables;
-    if (!define_names(&names) || !check_variables(&reading->scope, reading->fault) ||
+    if (!define_names(&names) ||
+        !check_unknown(&reading->scope, problem->equation, reading->fault) ||
         !read_any_domain(&domain, mesh, problem) || !read_members(root, KEYS, problem) ||
         !problem_settle(problem, reading->fault))
         return false;

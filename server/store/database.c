@@ -1,8 +1,8 @@
 #include "server/store/connection.h"
 
+#include "server/fault.h"
 #include "server/store/lock.h"
 #include "server/store/reserve.h"
-#include "server/fault.h"
 
 #include <stdarg.h>
 

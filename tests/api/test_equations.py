@@ -332,7 +332,7 @@ SMALL = Image.new("L", (4, 4))
         (square({**MIXTURE, "steps": 10**6}), "/equation/steps", "10000"),
         (square(MIXTURE, f=1), "/f", "no load"),
         ({"domain": "unit-disk", "equation": MIXTURE}, "/domain", "straight edges"),
-        (square("biharmonic", f="noise()"), "/f", "not known"),
+        (square("biharmonic", f="noise()"), "/f", "no function"),
         (square(ELASTIC, f=1), "/f", "pair"),
         (square(ELASTIC, f=[1, None]), "/f/1", "formula"),
         (square({**ELASTIC, "lambda": -1}, f=[1, 0]), "/equation/lambda", "-mu"),

@@ -32,3 +32,9 @@ def test_a_folder_uses_only_those_before_it():
         if order.index(used.split("/")[0]) > order.index(module.split("/")[0])
     ]
     assert not upward
+
+
+def test_no_two_public_types_share_a_name():
+    headers = [path for part in ("core", "server") for path in (ROOT / part).rglob("*.h")]
+    names = [name for path in headers for name in re.findall(r"^} (\w+);", path.read_text(), re.M)]
+    assert len(names) > 100 and {name for name in names if names.count(name) > 1} == set()

@@ -99,12 +99,12 @@ def test_a_degree_that_varies(server):
 
 
 def test_stability_and_condition(server):
-    coarse, fine = (
+    coarse, middle, fine = (
         server.solve(mesh={"cells": n}, degree=2, a=4, report=["stability", "condition"])
-        for n in (4, 32)
+        for n in (4, 16, 32)
     )
     assert coarse.stability == approx(0.7600288432892, rel=1e-6)  # by an independent code
-    assert fine.condition / coarse.condition == approx(8**4, rel=0.5)
+    assert fine.condition / middle.condition == approx(2**4, rel=0.1)
 
 
 def test_a_weak_penalty_warns_and_a_far_too_weak_one_fails(server):

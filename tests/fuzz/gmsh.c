@@ -1,6 +1,7 @@
 // The input is an MSH file.
 #include "core/mesh/measure.h"
 #include "core/mesh/msh.h"
+#include "core/mesh/topology.h"
 #include "tests/fuzz/fuzz.h"
 
 static void check_file(MshFile file, const char *const *names, int name_count) {

@@ -5,6 +5,7 @@
 #include "core/element/space.h"
 #include "core/estimate/jumps.h"
 #include "core/mesh/refine.h"
+#include "core/mesh/topology.h"
 #include "tests/unit/support.h"
 
 TEST(rules_are_exact_up_to_their_degree) {

@@ -1,4 +1,5 @@
 #include "core/mesh/refine.h"
+#include "core/mesh/topology.h"
 #include "tests/unit/support.h"
 
 static Mesh *mesh_of(Domain domain, MeshOptions options) {

@@ -1,4 +1,4 @@
-#include "core/mesh/mesh.h"
+#include "core/mesh/topology.h"
 
 #include "core/base/disjoint.h"
 #include "core/mesh/measure.h"
