@@ -12,15 +12,6 @@ static inline double vector_dot(int n, const double *a, const double *b) {
     return sum;
 }
 
-// The same in whatever order the processor is fastest.
-static inline double vector_dot_in_lanes(int n, const double *a, const double *b) {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (int i = 0; i < n; i++)
-        sum += a[i] * b[i];
-    return sum;
-}
-
 // y += t x
 static inline void vector_add(int n, double t, const double *restrict x, double *restrict y) {
     for (int i = 0; i < n; i++)

@@ -58,14 +58,14 @@ typedef struct {
     System *system;
     const Couplings *bending; // if the mobility varies; a constant one is a factor on that term
     Program *program;
-    double dt; // of the present step
+    double k[COEFFICIENTS * MAX_POINTS]; // its values at the present points
+    double dt;                           // of the present step
     StepFigures figures;
     double growth; // the fastest rate at which a ripple grows anywhere: βΨ″²/4, where Ψ″ < 0
 } Mixture;
 
-typedef double Coefficients[COEFFICIENTS * MAX_POINTS];
-
-static bool find_coefficients(const Mixture *m, Integrand *p, Coefficients k, Fault *fault) {
+static bool find_coefficients(Mixture *m, const Integrand *p, Fault *fault) {
+    double *k = m->k;
     if (!run_at_points(m->program, p, k, fault))
         return FAIL(fault, FAULT_NOT_FINITE, "/equation/initial",
                     "The energy or the mobility is not defined for c = %g, near (%g, %g). With the "
@@ -92,9 +92,10 @@ static void add_drift(Integrand *p, int q, const double *slope) {
 
 // On an edge only A_β has terms.
 static bool mixture_terms(void *context, Integrand *p, Fault *fault) {
-    const Mixture *m = context;
-    Coefficients k;
-    if (!find_coefficients(m, p, k, fault))
+    Mixture *m = context;
+    const double *k = m->k;
+    bool are_known = p->on_edge && p->side == 1; // c is continuous
+    if (!are_known && !find_coefficients(m, p, fault))
         return false;
     int n = p->count;
     if (m->bending)
@@ -115,8 +116,8 @@ static bool mixture_terms(void *context, Integrand *p, Fault *fault) {
 // ∫c and ∫ Ψ(c) + ½|∇c|²
 static bool add_integrals(void *context, Integrand *p, Fault *fault) {
     Mixture *m = context;
-    Coefficients k;
-    if (!find_coefficients(m, p, k, fault))
+    const double *k = m->k;
+    if (!find_coefficients(m, p, fault))
         return false;
     for (int q = 0; q < p->count; q++) {
         Point gradient = gradient_at(p, FIRST, q);

@@ -16,10 +16,11 @@ enum { FIRST = 0, SECOND = CHANNELS, MAX_COMPONENTS = 2, SLOTS = MAX_COMPONENTS 
 
 typedef struct {
     int count, cell;
+    int slots; // that the form has
     const Point *at;
     const double *weight;
     bool on_edge, on_boundary;
-    int edge;       // this and the next two are set on an edge
+    int edge, side; // these four are set on an edge; the side is 0 or 1
     Point normal;   // out of its first cell
     double penalty; // σ_E/h_E; 0 where the slope may jump freely
     double u[SLOTS][MAX_POINTS];

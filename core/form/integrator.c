@@ -1,12 +1,13 @@
 #include "core/form/integrator.h"
 
+#include "core/base/lanes.h"
 #include "core/base/vector.h"
 
-// Consecutive functions of the present cell or edge, with one of their derivatives at a point.
+// One derivative of consecutive functions of the present cell or edge: a row for each point.
 typedef struct {
     int first, size;
-    const double *values;
-} Row;
+    const double *rows;
+} Table;
 
 struct Integrator {
     const Form *form;
@@ -17,7 +18,7 @@ struct Integrator {
     int size, index[MAX_NET]; // its functions, and where they are in an array of nets
     Values values;            // of those in one cell, which begin at `first`
     int first, channels;
-    double jump[MAX_GAUSS_POINTS][2 * MAX_NEAR]; // of all, on an edge
+    double jump[MAX_GAUSS_POINTS * 2 * MAX_NEAR]; // of all, on an edge
     Point points[MAX_POINTS];
     double weight[MAX_POINTS], *rows[2];
     Integrand p;
@@ -32,6 +33,7 @@ Integrator *integrator_create(Pool *pool, const Form *form, int on_cell, int on_
     if (pool_exhausted(pool, fault))
         return NULL;
     it->form = form;
+    it->p.slots = form->terms.components * CHANNELS;
     line_rule(on_edge, &it->line);
     for (int k = broken->min_degree; k <= broken->max_degree; k++) {
         it->reference[k] = reference_create(pool, &broken->basis[k], on_cell, &it->line, fault);
@@ -44,10 +46,31 @@ Integrator *integrator_create(Pool *pool, const Form *form, int on_cell, int on_
     return pool_exhausted(pool, fault) ? NULL : it;
 }
 
-static Row row_of(const Integrator *it, int channel, int q) {
+static Table table_of(const Integrator *it, int channel) {
     if (channel == JUMP)
-        return (Row){0, it->size, it->jump[q]};
-    return (Row){it->first, it->values.size, basis_row(&it->values, channel, q)};
+        return (Table){0, it->size, it->jump};
+    return (Table){it->first, it->values.size, basis_row(&it->values, channel, 0)};
+}
+
+// Calls kernel(size, …). Rows as short as those of the low degrees need a length that is known.
+#define WITH_SIZE(size, kernel, ...)                                                               \
+    ((size) == 6    ? kernel(6, __VA_ARGS__)                                                       \
+     : (size) == 9  ? kernel(9, __VA_ARGS__)                                                       \
+     : (size) == 10 ? kernel(10, __VA_ARGS__)                                                      \
+                    : kernel(size, __VA_ARGS__))
+
+// y = rows · x
+INLINED void multiply(int size, int count, const double *rows, const double *x,
+                      double *restrict y) {
+    for (int q = 0; q < count; q++)
+        y[q] = vector_dot(size, rows + q * size, x);
+}
+
+// y += rowsᵀ (weight · x)
+INLINED void add_transposed(int size, int count, const double *rows, const double *weight,
+                            const double *x, double *restrict y) {
+    for (int q = 0; q < count; q++)
+        vector_add(size, weight[q] * x[q], rows + q * size, y);
 }
 
 // A constant is taken off first, so that it costs the derivatives no digits.
@@ -55,12 +78,12 @@ static void evaluate(const Integrator *it, const double *nets, double (*u)[MAX_P
     double relative[MAX_NET], base = nets ? nets[it->index[0]] : 0;
     for (int i = 0; i < it->size; i++)
         relative[i] = nets ? nets[it->index[i]] - base : 0;
-    for (int channel = VALUE; channel < it->channels; channel++)
-        for (int q = 0; q < it->p.count; q++) {
-            Row row = row_of(it, channel, q);
-            u[channel][q] = (channel == VALUE ? base : 0) +
-                            vector_dot_in_lanes(row.size, row.values, relative + row.first);
-        }
+    for (int channel = VALUE; channel < it->channels; channel++) {
+        Table t = table_of(it, channel);
+        WITH_SIZE(t.size, multiply, it->p.count, t.rows, relative + t.first, u[channel]);
+    }
+    for (int q = 0; q < it->p.count; q++)
+        u[VALUE][q] += base;
 }
 
 // dual_i += Σ_q weight_q flux_s(q) v_is(q), for each slot s that has a flux.
@@ -72,11 +95,9 @@ static void take_fluxes(Integrator *it, double *dual_nets) {
         vector_zero(it->size, dual[c]);
     for (; p->has_flux; p->has_flux &= p->has_flux - 1) {
         int slot = __builtin_ctz(p->has_flux);
-        for (int q = 0; q < p->count && dual_nets; q++) {
-            Row test = row_of(it, slot % CHANNELS, q);
-            vector_add(test.size, p->weight[q] * p->flux[slot][q], test.values,
-                       dual[slot / CHANNELS] + test.first);
-        }
+        Table t = table_of(it, slot % CHANNELS);
+        WITH_SIZE(t.size, add_transposed, p->count, t.rows, p->weight, p->flux[slot],
+                  dual[slot / CHANNELS] + t.first);
         vector_zero(p->count, p->flux[slot]);
     }
     for (int c = 0; c < form->terms.components && dual_nets; c++)
@@ -93,16 +114,16 @@ static void take_slopes(Integrator *it, int slot, double *local) {
         vector_zero(width, response);
         for (unsigned rest = p->has_slope[slot]; rest; rest &= rest - 1) {
             int t = __builtin_ctz(rest);
-            Row trial = row_of(it, t % CHANNELS, q);
-            vector_add(trial.size, p->weight[q] * p->slope[slot][t][q], trial.values,
+            Table trial = table_of(it, t % CHANNELS);
+            vector_add(trial.size, p->weight[q] * p->slope[slot][t][q], trial.rows + q * trial.size,
                        response + t / CHANNELS * it->size + trial.first);
             p->slope[slot][t][q] = 0;
         }
-        Row test = row_of(it, slot % CHANNELS, q);
+        Table test = table_of(it, slot % CHANNELS);
         double *column = local + slot / CHANNELS * it->size + test.first;
         for (int j = 0; j < width; j++)
             if (response[j] != 0)
-                vector_add(test.size, response[j], test.values, column + j * width);
+                vector_add(test.size, response[j], test.rows + q * test.size, column + j * width);
     }
     p->has_slope[slot] = 0;
 }
@@ -153,23 +174,27 @@ bool integrate_cell(Integrator *it, const Integration *job, int cell, Fault *fau
 }
 
 // The functions of the edge's i-th cell near it, at points that run the way the edge does. They are
-// appended to the edge's, with their outward slopes.
-static Values enter_side(Integrator *it, const Edge *edge, int i, Point normal) {
+// appended to the edge's.
+static Values enter_side(Integrator *it, const Edge *edge, int i) {
     const BrokenSpace *broken = it->form->space->broken;
     int cell = edge->cell[i];
     const Values *side = edge_side(it->reference[broken->degree[cell]], edge, i);
     CellMap map = cell_map(broken->mesh, cell);
     map_rows(&map, side, MAX_ORDER, it->rows[i]);
     Values values = {cell, side->count, side->size, it->points, it->weight, it->rows[i]};
-    Point outward = times(i == 0 ? 1 : -1, normal);
-    for (int q = 0; q < side->count; q++)
-        for (int j = 0; j < side->size; j++)
-            it->jump[q][it->size + j] =
-                outward.x * basis_row(&values, DX, q)[j] + outward.y * basis_row(&values, DY, q)[j];
     for (int j = 0; j < side->size; j++)
         it->index[it->size++] =
             broken->start[cell] + cell_basis(broken, cell)->near[edge->side[i]][j];
     return values;
+}
+
+// The side's functions, which begin at `first`, get their outward slopes as their jumps.
+static void add_slopes(Integrator *it, const Values *side, int first, Point outward) {
+    for (int q = 0; q < side->count; q++) {
+        const double *x = basis_row(side, DX, q), *y = basis_row(side, DY, q);
+        for (int j = 0; j < side->size; j++)
+            it->jump[q * it->size + first + j] = outward.x * x[j] + outward.y * y[j];
+    }
 }
 
 bool integrate_edge(Integrator *it, const Integration *job, int e, Fault *fault) {
@@ -184,7 +209,9 @@ bool integrate_edge(Integrator *it, const Integration *job, int e, Fault *fault)
     Values sides[2];
     it->size = 0;
     for (int i = 0; i < cells; i++)
-        sides[i] = enter_side(it, edge, i, frame.normal);
+        sides[i] = enter_side(it, edge, i);
+    for (int i = 0; i < cells; i++)
+        add_slopes(it, &sides[i], i * sides[0].size, times(i == 0 ? 1 : -1, frame.normal));
     it->channels = CHANNELS;
     it->p.on_edge = true;
     it->p.on_boundary = on_boundary(edge);
@@ -192,6 +219,7 @@ bool integrate_edge(Integrator *it, const Integration *job, int e, Fault *fault)
     it->p.normal = frame.normal;
     it->p.penalty = it->form->sigma[e] / frame.length;
     for (int i = 0; i < cells; i++) {
+        it->p.side = i;
         it->values = sides[i];
         it->first = i * sides[0].size;
         if (!integrate(it, job, fault))

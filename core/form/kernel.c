@@ -36,21 +36,20 @@ static const Kernel *kernel_of(const Form *form, const FormTerm *term, int cell)
     return form->kernels[term->order][form->space->broken->degree[cell]];
 }
 
-// metric = |T| · chain · table · chainᵀ. Beyond the order's block the chain rule has zeros.
+// metric = |T| · chain · table · chainᵀ.
 void kernel_metric(const Form *form, const FormTerm *term, int cell,
                    double metric[MAX_BLOCK][MAX_BLOCK]) {
     const Mesh *mesh = form->space->mesh;
     const Couplings *table = term_couplings(term, cell_region(mesh, cell));
     CellMap map = cell_map(mesh, cell);
     int first = first_channel(term->order);
-    double chain[MAX_BLOCK][MAX_BLOCK];
-    chain_rule(&map, term->order, chain);
+    Chain chain = chain_rule(&map, term->order);
     for (int b = 0; b < MAX_BLOCK; b++) {
         double flux[MAX_BLOCK]; // of the b-th reference derivative
         for (int s = 0; s < MAX_BLOCK; s++)
-            flux[s] = vector_dot(MAX_BLOCK, table->of[first + s] + first, chain[b]);
+            flux[s] = vector_dot(MAX_BLOCK, table->of[first + s] + first, chain.of[b]);
         for (int a = 0; a < MAX_BLOCK; a++)
-            metric[a][b] = term->factor * map.area * vector_dot(MAX_BLOCK, chain[a], flux);
+            metric[a][b] = term->factor * map.area * vector_dot(MAX_BLOCK, chain.of[a], flux);
     }
 }
 
@@ -77,13 +76,12 @@ static void add_side_rows(const Form *form, const FormTerm *term, int e, int i, 
 
     // This cell's share of {M_nn}, from derivatives in x and y, and then from those in ξ and η.
     double share = term->factor / edge_cell_count(edge), kink[3], physical[3], m[3];
-    double chain[MAX_BLOCK][MAX_BLOCK];
     kink_hessian(normal, kink);
-    chain_rule(&map, 2, chain);
+    Chain chain = chain_rule(&map, 2);
     for (int t = 0; t < 3; t++)
         physical[t] = share * vector_dot(3, table->of[DXX + t] + DXX, kink);
     for (int a = 0; a < 3; a++)
-        m[a] = form->only_penalty ? 0 : vector_dot(3, chain[a], physical);
+        m[a] = form->only_penalty ? 0 : vector_dot(3, chain.of[a], physical);
     rows->penalty += vector_dot(3, physical, kink) * form->sigma[e] / rows->length;
 
     Point outward = reference_direction(&map, times(i == 0 ? 1 : -1, normal));
@@ -93,7 +91,6 @@ static void add_side_rows(const Form *form, const FormTerm *term, int e, int i, 
                      *yy = basis_row(side, DYY, q);
         double *restrict jump = rows->jump[q] + rows->count;
         double *restrict mean = rows->mean[q] + rows->count;
-#pragma omp simd
         for (int j = 0; j < n; j++) {
             jump[j] = outward.x * x[j] + outward.y * y[j];
             mean[j] = m[0] * xx[j] + m[1] * xy[j] + m[2] * yy[j];

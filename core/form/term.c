@@ -64,10 +64,15 @@ typedef struct {
 } Weighted;
 
 // value · weight · u_trial · v_test at every point.
-static void add_coupling(Weighted w, int test, int trial, double value) {
+static inline void add_coupling(Weighted w, int test, int trial, double value) {
+    if (value == 0)
+        return;
     Integrand *p = w.p;
-    for (int q = 0; q < p->count && value != 0; q++) {
-        add_linear(p, q, test, trial, w.weight ? value * w.weight[q] : value);
+    p->has_flux |= 1U << test;
+    for (int q = 0; q < p->count; q++)
+        p->flux[test][q] += (w.weight ? value * w.weight[q] : value) * p->u[trial][q];
+    for (int q = 0; q < p->count && p->wants_slopes; q++) {
+        add_slope(p, q, test, trial, w.weight ? value * w.weight[q] : value);
         if (w.slope)
             add_slope(p, q, test, VALUE, value * w.slope[q] * p->u[trial][q]);
     }
@@ -94,7 +99,7 @@ static void add_edge_terms(Weighted w, const Couplings *table, int v, int u, int
 void add_couplings(Integrand *p, const Couplings *table, int component, double factor,
                    const double *weight, const double *weight_slope) {
     Weighted w = {p, weight, weight_slope};
-    int end = SLOTS - component;
+    int end = p->slots - component;
     if (!p->on_edge) {
         for (int s = 0; s < end; s++)
             for (int t = 0; t < end; t++)

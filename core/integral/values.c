@@ -62,15 +62,15 @@ const Reference *reference_create(Pool *pool, const Bernstein *basis, int degree
 void map_rows(const CellMap *map, const Values *reference, int order, double *restrict rows) {
     int n = reference->count * reference->size; // entries of a channel
     const double *restrict from = reference->rows;
-    double c[MAX_BLOCK][MAX_BLOCK];
     vector_copy(n, from, rows);
-    chain_rule(map, 1, c);
+    Chain c = chain_rule(map, 1);
     for (int s = 0; s < 2 && order >= 1; s++)
         for (int i = 0; i < n; i++)
-            rows[(DX + s) * n + i] = c[0][s] * from[DX * n + i] + c[1][s] * from[DY * n + i];
-    chain_rule(map, 2, c);
+            rows[(DX + s) * n + i] = c.of[0][s] * from[DX * n + i] + c.of[1][s] * from[DY * n + i];
+    c = chain_rule(map, 2);
     for (int s = 0; s < 3 && order >= 2; s++)
         for (int i = 0; i < n; i++)
-            rows[(DXX + s) * n + i] = c[0][s] * from[DXX * n + i] + c[1][s] * from[DXY * n + i] +
-                                      c[2][s] * from[DYY * n + i];
+            rows[(DXX + s) * n + i] = c.of[0][s] * from[DXX * n + i] +
+                                      c.of[1][s] * from[DXY * n + i] +
+                                      c.of[2][s] * from[DYY * n + i];
 }

@@ -5,8 +5,6 @@
 #include "core/element/bernstein.h"
 #include "core/element/quadrature.h"
 
-#include <string.h>
-
 // JUMP exists on edges only: it is the sum of the outward slopes in the edge's cells.
 typedef enum { VALUE, DX, DY, DXX, DXY, DYY, JUMP, CHANNELS } Channel;
 
@@ -65,25 +63,29 @@ static inline const Values *edge_side(const Reference *reference, const Edge *ed
 const Reference *reference_create(Pool *pool, const Bernstein *basis, int degree,
                                   const LineRule *line, Fault *fault);
 
-// The chain rule for one order: the s-th derivative in x and y is Σₐ chain[a][s] times the a-th in
-// ξ and η.
-static inline void chain_rule(const CellMap *map, int order, double chain[MAX_BLOCK][MAX_BLOCK]) {
+// The chain rule for one order: the s-th derivative in x and y is Σₐ of[a][s] times the a-th in ξ
+// and η. Beyond the order's block it has zeros.
+typedef struct {
+    double of[MAX_BLOCK][MAX_BLOCK];
+} Chain;
+
+static inline Chain chain_rule(const CellMap *map, int order) {
     Point a = map->gradient[0], b = map->gradient[1];
-    const double of_order[MAX_ORDER + 1][MAX_BLOCK][MAX_BLOCK] = {
-        {{1}},
-        {{a.x, a.y}, {b.x, b.y}},
-        {{a.x * a.x, a.x * a.y, a.y * a.y},
-         {2 * a.x * b.x, a.x * b.y + a.y * b.x, 2 * a.y * b.y},
-         {b.x * b.x, b.x * b.y, b.y * b.y}}};
-    memcpy(chain, of_order[order], sizeof of_order[order]);
+    switch (order) {
+    case 0: return (Chain){{{1}}};
+    case 1: return (Chain){{{a.x, a.y}, {b.x, b.y}}};
+    default:
+        return (Chain){{{a.x * a.x, a.x * a.y, a.y * a.y},
+                        {2 * a.x * b.x, a.x * b.y + a.y * b.x, 2 * a.y * b.y},
+                        {b.x * b.x, b.x * b.y, b.y * b.y}}};
+    }
 }
 
 // The Hessians in x and y of the three unit reference Hessians.
 static inline void unit_hessians(const CellMap *map, Tensor *unit) {
-    double chain[MAX_BLOCK][MAX_BLOCK];
-    chain_rule(map, 2, chain);
+    Chain chain = chain_rule(map, 2);
     for (int a = 0; a < 3; a++)
-        unit[a] = (Tensor){chain[a][0], chain[a][1], chain[a][2]};
+        unit[a] = (Tensor){chain.of[a][0], chain.of[a][1], chain.of[a][2]};
 }
 
 // Writes the rows of a reference cell or side on a cell of the mesh, up to an order.

@@ -4,6 +4,8 @@
 
 #include "core/problem/progress.h"
 
+#include <string.h>
+
 // How one family of methods goes about it. `estimate` and `bound` may be NULL.
 typedef struct {
     bool (*solve)(Run *run, Level *level);
