@@ -175,10 +175,13 @@ def check_two_runs(solve, rng):
     for a, b in zip(first.boundary, second.boundary, strict=True):
         assert math.isclose(a.length, b.length, abs_tol=1e-9), (spec, other)
     if spec["method"] in CONFORMING and other["method"] in CONFORMING:
-        # A conforming run's squared error is what its compliance lacks of the true one.
+        # The root of a conforming run's compliance is its energy norm.
+        sizes = [math.sqrt(run.compliance) for run in (first, second)]
+        assert abs(sizes[0] - sizes[1]) <= first.bound.energy + second.bound.energy, (spec, other)
+        # If its load is integrated exactly, its squared error is what its compliance lacks.
         weaker, stiffer = sorted([first, second], key=lambda run: -run.compliance)
         lack = weaker.compliance * (1 - 1e-6) - stiffer.compliance
-        assert lack <= stiffer.bound.energy**2, (spec, other)
+        assert plate["f"] != "1" or lack <= stiffer.bound.energy**2, (spec, other)
     return (first.probes[0].upper - first.probes[0].lower) / abs(first.max.u or 1)
 
 
