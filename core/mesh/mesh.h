@@ -24,14 +24,16 @@ typedef struct {
     int segment;     // its entry in Mesh.segments; inside the plate mostly NO_SEGMENT
 } Edge;
 
+typedef int Tag; // see locus.h
+
 // What an edge hands down to its halves.
 typedef struct {
     double curvature; // of the arc that the edge stands for; positive where it bulges outward
     uint64_t names;   // bit i: it bears the i-th of the names that the mesh was asked about
     int rule;         // that governs it, once that is settled
+    Tag tag;
+    bool is_cut; // is it a bank of a cut along a support? Then it is no part of the rim
 } Segment;
-
-typedef uint16_t Tag;
 
 typedef struct Mesh {
     Shape shape;
@@ -66,6 +68,19 @@ static inline int cell_region(const Mesh *mesh, int cell) {
 
 static inline bool on_boundary(const Edge *edge) {
     return edge->cell[1] == NO_CELL;
+}
+
+// The boundary that the rules govern.
+static inline bool on_rim(const Mesh *mesh, const Edge *edge) {
+    return on_boundary(edge) && !mesh->segments[edge->segment].is_cut;
+}
+
+static inline Tag edge_tag(const Mesh *mesh, const Edge *edge) {
+    return edge->segment == NO_SEGMENT ? 0 : mesh->segments[edge->segment].tag;
+}
+
+static inline Tag vertex_tag(const Mesh *mesh, int vertex) {
+    return mesh->vertex_tags ? mesh->vertex_tags[vertex] : 0;
 }
 
 static inline int edge_cell_count(const Edge *edge) {

@@ -31,6 +31,33 @@ static inline int frame_of(Frames frames, int step) {
                : -1;
 }
 
+// What turns a plate's curvature into moments and stresses:
+//
+//     (Mxx, Myy, Mxy) = −D (u_xx, u_yy, 2 u_xy) − the thermal moments,
+//
+// with D symmetric. A thickness of 0 is not known.
+typedef enum {
+    D11,
+    D12,
+    D13,
+    D22,
+    D23,
+    D33,
+    THICKNESS,
+    THERMAL_XX,
+    THERMAL_XY,
+    THERMAL_YY,
+    PROPERTIES
+} Property;
+
+// A cell has PROPERTIES numbers, or if it `varies` as many nets of its own degree, one after the
+// other. Cells may share theirs.
+typedef struct {
+    const double *values;
+    const int *start; // of each cell's
+    const bool *varies;
+} Makeup;
+
 typedef struct {
     const BrokenSpace *broken; // in the plane; or else:
     const SolidSpace *solid;
@@ -43,6 +70,7 @@ typedef struct {
     Frames frames;
     Lame lame;
     Image image;
+    const Makeup *makeup; // in place of `material`, unless it is NULL
 } Field;
 
 int field_cell_count(const Field *field);
