@@ -22,20 +22,17 @@ static void advise_on_lines(Formula f, const Mesh *mesh, Warnings *warnings) {
              at.x, at.y);
 }
 
-static bool is_zero(Formula formula) {
-    return !formula.graph || formula.term == TERM_ZERO;
-}
-
 // Is there anything that the user meant to move the plate, even if it fails to?
 static bool has_a_drive(const Problem *problem) {
-    bool driven = !is_zero(problem->loading.f) || !is_zero(problem->second_f);
+    bool driven = !formula_is_zero(problem->loading.f) || !formula_is_zero(problem->second_f);
     for (const Parameter *p = problem->equation->parameters; p && p->name; p++)
         if (p->kind == IS_FORMULA)
-            driven |= !is_zero(*(const Formula *)((const char *)problem->parameters + p->offset));
+            driven |=
+                !formula_is_zero(*(const Formula *)((const char *)problem->parameters + p->offset));
     for (int i = 0; i < problem->loading.point_count; i++)
         driven |= problem->loading.forces[i] != 0;
     for (int r = 0; r < problem->rules.count; r++)
-        driven |= !is_zero(problem->rules.items[r].data);
+        driven |= !formula_is_zero(problem->rules.items[r].data);
     return driven;
 }
 
@@ -59,7 +56,7 @@ static bool check_vanishing(Formula f, const BrokenSpace *broken, bool *vanishes
 static bool advise_in_the_plane(Formula f, const BrokenSpace *broken, Warnings *warnings,
                                 Fault *fault) {
     bool vanishes;
-    if (is_zero(f))
+    if (formula_is_zero(f))
         return true;
     if (!check_vanishing(f, broken, &vanishes, fault))
         return false;

@@ -133,3 +133,14 @@ static inline double tensor_dot(Tensor a, Tensor b) {
 static inline Tensor tensor_minus(Tensor a, Tensor b) {
     return (Tensor){a.xx - b.xx, a.xy - b.xy, a.yy - b.yy};
 }
+
+// m + t (a bᵀ + b aᵀ)/2
+static inline Tensor add_outer(Tensor m, double t, Point a, Point b) {
+    return (Tensor){m.xx + t * a.x * b.x, m.xy + t * (a.x * b.y + a.y * b.x) / 2,
+                    m.yy + t * a.y * b.y};
+}
+
+// The least eigenvalue, or with a sign of 1 the greatest.
+static inline double tensor_eigenvalue(Tensor m, int sign) {
+    return (m.xx + m.yy) / 2 + sign * hypot((m.xx - m.yy) / 2, m.xy);
+}

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/element/bernstein.h"
+#include "core/element/prescribed.h"
 #include "core/formula/smooth.h"
 
 // The essential conditions on an edge. What is not held has its natural condition.
@@ -17,10 +18,25 @@ typedef enum {
 
 typedef struct Space Space;
 
-// The function that each boundary edge takes its data from; NULL is zero.
+// All that is held on a mesh.
 typedef struct {
-    const Smooth *const *of_rule;
-    const uint8_t *rule; // of each edge
+    const uint8_t *edges;         // a Support for each. An inner one holds at most the value
+    const bool *vertices, *cells; // where the value is held; either may be NULL
+    bool pinned;                  // also that at vertex 0, for problems that are blind to constants
+} Holds;
+
+static inline bool holds_vertex(Holds holds, int vertex) {
+    return holds.vertices && holds.vertices[vertex];
+}
+static inline bool holds_cell(Holds holds, int cell) {
+    return holds.cells && holds.cells[cell];
+}
+
+// What each edge is held to.
+typedef struct {
+    const Smooth *const *of_rule;        // a function that gives all the edge's data; NULL is none
+    const uint8_t *rule;                 // of each edge
+    const Prescribed *const *prescribed; // of each edge, which comes first; may be NULL
 } EdgeData;
 
 // How the discrete problem makes up for what the element lacks of a continuous slope.
@@ -66,4 +82,10 @@ extern const Element *const ELEMENTS[];
 // there it is fixed at the vertices alone.
 static inline bool holds_only_ends(const Mesh *mesh, const Edge *edge, Support support) {
     return support == SIMPLY_SUPPORTED && edge_curvature(mesh, edge) != 0;
+}
+
+static inline Prescribed held_to(EdgeData data, const Mesh *mesh, int e) {
+    if (data.prescribed && data.prescribed[e])
+        return *data.prescribed[e];
+    return (Prescribed){.data = on_boundary(&mesh->edges[e]) ? data.of_rule[data.rule[e]] : NULL};
 }

@@ -32,12 +32,6 @@ void corner_row(NetRows rows, int corner, Point first, Tensor second, double *ro
                                   : weights[i];
 }
 
-// t (a bᵀ + b aᵀ)/2, added to m
-static Tensor add_outer(Tensor m, double t, Point a, Point b) {
-    return (Tensor){m.xx + t * a.x * b.x, m.xy + t * (a.x * b.y + a.y * b.x) / 2,
-                    m.yy + t * a.y * b.y};
-}
-
 // The coefficient i and j steps from a corner, along its sides a and b, is the blossom of the
 // Taylor polynomial there.
 void fill_from_corners(NetRows rows, const Bernstein *basis) {

@@ -47,20 +47,21 @@ static void add_unit_axes(Draft *d, int first) {
     }
 }
 
-// The scaled derivatives of g, as far as the element has them.
-static bool derivatives_of(const Smooth *g, Point at, Point inward, double h, int dimension,
-                           double *jet, Fault *fault) {
-    double second[3] = {0};
-    Point inside = smooth_inside(g, at, inward);
-    vector_zero(MAX_VERTEX_DOFS, jet);
-    if (!smooth_at(g, 0, at, jet, fault) ||
-        (dimension > 1 && !smooth_at(g, 1, inside, jet + 1, fault)) ||
-        (dimension > 3 && !smooth_at(g, 2, inside, second, fault)))
+// The scaled derivatives that an edge is held to at one of its ends.
+static bool derivatives_of(const Space *space, const EdgeData *data, int e, int end, double *scaled,
+                           Fault *fault) {
+    int dimension = space->element->vertex_dofs;
+    double h = space->frames->size[space->mesh->edges[e].vertex[end]];
+    Jet jet = {0};
+    if (data && space->support[e] != FREE &&
+        !prescribed_jet(held_to(*data, space->mesh, e), space->mesh, e, end,
+                        (dimension > 1) + (dimension > 3), &jet, fault))
         return false;
-    vector_scale(2, h, jet + 1);
-    jet[3] = sqrt(2) * h * h * second[1];
-    jet[4] = h * h * second[0];
-    jet[5] = h * h * second[2];
+    Tensor second = jet.hessian;
+    vector_copy(MAX_VERTEX_DOFS,
+                (double[]){jet.u, h * jet.gradient.x, h * jet.gradient.y,
+                           sqrt(2) * h * h * second.xy, h * h * second.xx, h * h * second.yy},
+                scaled);
     return true;
 }
 
@@ -123,21 +124,14 @@ static int held_at_any_corner(const Space *space, const int edges[2]) {
     return (values > 0) + first_derivatives + second_derivatives;
 }
 
-// From the boundary edges that arrive at a vertex and leave it. `data` may be NULL.
-static bool draft_frame(const Space *space, const int edges[2], const EdgeData *data, Draft *d,
-                        Fault *fault) {
+// From the boundary edges that arrive at a vertex and leave it.
+static bool add_rim(const Space *space, const int edges[2], const EdgeData *data, Draft *d,
+                    Fault *fault) {
     const Mesh *mesh = space->mesh;
-    int vertex = mesh->edges[edges[0]].vertex[1];
     Kink kink = kink_between(mesh, edges);
     EdgeEnd asked[2];
-    *d = (Draft){.dimension = space->element->vertex_dofs};
     for (int i = 0; i < 2; i++) {
-        const Smooth *g =
-            data && space->support[edges[i]] != FREE ? data->of_rule[data->rule[edges[i]]] : NULL;
-        Point at = mesh->vertices[vertex];
-        Point inward = minus(cell_centre(mesh, mesh->edges[edges[i]].cell[0]), at);
-        if (!derivatives_of(g, at, inward, space->frames->size[vertex], d->dimension, asked[i].jet,
-                            fault))
+        if (!derivatives_of(space, data, edges[i], 1 - i, asked[i].jet, fault))
             return false;
         list_conditions(space, edges[i], 1 - i, &asked[i]);
         bool smooth = kink == SLIGHT || edge_curvature(mesh, &mesh->edges[edges[i]]) != 0;
@@ -147,6 +141,54 @@ static bool draft_frame(const Space *space, const int edges[2], const EdgeData *
         add_faint_conditions(d, &asked[1]);
     if (kink == SLIGHT && space->frames->strict && d->count < held_at_any_corner(space, edges))
         add_unit_axes(d, 1); // holding every derivative meets the ignored conditions too
+    return true;
+}
+
+// The edges at each vertex that may ask something of it.
+typedef struct {
+    const int *arriving, *leaving; // on the boundary
+    bool *on_boundary;
+    int *first_wall, *next_wall; // lists of 1 + 2 · edge + end, for the inner edges that are held
+} Stars;
+
+static bool stars_create(Pool *pool, const Space *space, Stars *stars, Fault *fault) {
+    const Mesh *mesh = space->mesh;
+    *stars = (Stars){mesh_arriving_edges(pool, mesh), mesh_leaving_edges(pool, mesh),
+                     NEW(pool, bool, mesh->vertex_count), NEW(pool, int, mesh->vertex_count),
+                     NEW(pool, int, 2 * mesh->edge_count + 1)};
+    if (pool_exhausted(pool, fault))
+        return false;
+    for (int e = 0; e < mesh->edge_count; e++)
+        for (int end = 0; end < 2; end++) {
+            int vertex = mesh->edges[e].vertex[end];
+            stars->on_boundary[vertex] |= on_boundary(&mesh->edges[e]);
+            if (on_boundary(&mesh->edges[e]) || space->support[e] == FREE)
+                continue;
+            stars->next_wall[1 + 2 * e + end] = stars->first_wall[vertex];
+            stars->first_wall[vertex] = 1 + 2 * e + end;
+        }
+    return true;
+}
+
+static bool has_frame(const Stars *stars, int vertex) {
+    return stars->on_boundary[vertex] || stars->first_wall[vertex] > 0;
+}
+
+// `data` may be NULL.
+static bool draft_frame(const Space *space, const Stars *stars, int vertex, const EdgeData *data,
+                        Draft *d, Fault *fault) {
+    *d = (Draft){.dimension = space->element->vertex_dofs};
+    if (stars->on_boundary[vertex] &&
+        !add_rim(space, (int[]){stars->arriving[vertex], stars->leaving[vertex]}, data, d, fault))
+        return false;
+    for (int link = stars->first_wall[vertex]; link > 0; link = stars->next_wall[link]) {
+        int e = (link - 1) / 2, end = (link - 1) % 2;
+        EdgeEnd asked;
+        if (!derivatives_of(space, data, e, end, asked.jet, fault))
+            return false;
+        list_conditions(space, e, end, &asked);
+        add_conditions(d, &asked, SLIGHT_KINK);
+    }
     d->held_count = d->count;
     add_unit_axes(d, 0);
     return true;
@@ -167,27 +209,26 @@ static bool holds_edge_slope(const Space *space, int e) {
 static bool hold(Pool *pool, Space *space, bool strict, bool *held, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = space->mesh, *whole = space->whole;
-    const int *leaving = mesh_leaving_edges(&scratch, mesh);
+    Stars stars;
     VertexFrames frames = {NEW(pool, double, whole->vertex_count),
                            NEW(pool, const Frame *, whole->vertex_count), strict};
     space->frames = pool_copy(pool, &frames, 1, sizeof frames);
-    if (pool_exhausted(pool, fault) || pool_exhausted(&scratch, fault))
+    if (pool_exhausted(pool, fault) || !stars_create(&scratch, space, &stars, fault))
         return false;
     for (const Edge *edge = whole->edges; edge < whole->edges + whole->edge_count; edge++)
         for (int end = 0; end < 2; end++) {
             double *size = &frames.size[edge->vertex[end]], length = edge_frame(whole, edge).length;
             *size = *size > 0 ? lesser(*size, length) : length;
         }
-    for (int e = 0; e < mesh->edge_count; e++) {
-        if (!on_boundary(&mesh->edges[e]))
-            continue;
+    for (int e = 0; e < mesh->edge_count; e++)
         if (holds_edge_slope(space, e))
             held[edge_dof(space, e, 0)] = true;
-        int vertex = mesh->edges[e].vertex[1];
+    for (int vertex = 0; vertex < whole->vertex_count; vertex++) {
+        if (!has_frame(&stars, vertex))
+            continue;
         Draft draft;
         Frame *frame = NEW(pool, Frame, 1);
-        if (pool_exhausted(pool, fault) ||
-            !draft_frame(space, (int[]){e, leaving[vertex]}, NULL, &draft, fault))
+        if (pool_exhausted(pool, fault) || !draft_frame(space, &stars, vertex, NULL, &draft, fault))
             return false;
         for (int i = 0; i < draft.dimension; i++) {
             vector_copy(draft.dimension, draft.frame.axis[i], frame->axis[axis_to_dof(&draft, i)]);
@@ -209,28 +250,24 @@ bool hermite_hold_strictly(Pool *pool, Space *space, bool *held, Fault *fault) {
 bool hermite_impose(const Space *space, EdgeData data, double *u, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = space->mesh;
-    const int *leaving = mesh_leaving_edges(&scratch, mesh);
-    if (pool_exhausted(&scratch, fault))
+    Stars stars;
+    if (!stars_create(&scratch, space, &stars, fault))
         return false;
-    for (int e = 0; e < mesh->edge_count; e++) {
-        if (!on_boundary(&mesh->edges[e]))
-            continue;
-        int vertex = mesh->edges[e].vertex[1];
-        Draft draft;
-        if (!draft_frame(space, (int[]){e, leaving[vertex]}, &data, &draft, fault))
+    for (int vertex = 0; vertex < space->whole->vertex_count; vertex++) {
+        Draft draft = {0};
+        if (has_frame(&stars, vertex) && !draft_frame(space, &stars, vertex, &data, &draft, fault))
             return false;
         for (int i = 0; i < draft.held_count; i++)
             u[vertex_dof(space, vertex, axis_to_dof(&draft, i))] = draft.value[i];
+    }
+    for (int e = 0; e < mesh->edge_count; e++) {
         if (!holds_edge_slope(space, e))
             continue;
         EdgeFrame frame = edge_frame(mesh, &mesh->edges[e]);
-        double gradient[2];
-        const Smooth *g = data.of_rule[data.rule[e]];
-        Point middle = between(frame.start, frame.end, 0.5);
-        if (!smooth_at(g, 1, smooth_inside(g, middle, times(-1, frame.normal)), gradient, fault))
+        Jet jet;
+        if (!prescribed_jet(held_to(data, mesh, e), mesh, e, 0.5, 1, &jet, fault))
             return false;
-        u[edge_dof(space, e, 0)] =
-            frame.length * dot(frame.normal, (Point){gradient[0], gradient[1]});
+        u[edge_dof(space, e, 0)] = frame.length * dot(frame.normal, jet.gradient);
     }
     return true;
 }

@@ -69,7 +69,9 @@ static bool impose_on_edge(const Space *space, int e, const Smooth *g, double *u
 
 static bool impose(const Space *space, EdgeData data, double *u, Fault *fault) {
     for (int e = 0; e < space->mesh->edge_count; e++) {
-        const Smooth *g = space->support[e] & HOLDS_VALUE ? data.of_rule[data.rule[e]] : NULL;
+        Prescribed held =
+            space->support[e] & HOLDS_VALUE ? held_to(data, space->mesh, e) : (Prescribed){0};
+        const Smooth *g = held.data ? held.data : held.deflection;
         if (g && !impose_on_edge(space, e, g, u, fault))
             return false;
     }

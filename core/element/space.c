@@ -58,15 +58,16 @@ static void put_unknowns_first(Space *space, const bool *held) {
     }
 }
 
-Space *space_create(Pool *pool, const Element *element, const BrokenSpace *broken,
-                    const uint8_t *support, bool pinned, Fault *fault) {
+Space *space_create(Pool *pool, const Element *element, const BrokenSpace *broken, Holds holds,
+                    Fault *fault) {
     const Mesh *mesh = element->splits_cells ? broken->mesh->coarser : broken->mesh;
     Space space = {.element = element,
                    .mesh = broken->mesh,
                    .whole = mesh,
                    .pieces = element->splits_cells ? 3 : 1,
                    .broken = broken,
-                   .support = support,
+                   .support = holds.edges,
+                   .holds = holds,
                    .cell_start = NEW(pool, int, mesh->cell_count + 1),
                    .edge_start = NEW(pool, int, mesh->edge_count + 1)};
     if (pool_exhausted(pool, fault))
@@ -82,7 +83,12 @@ Space *space_create(Pool *pool, const Element *element, const BrokenSpace *broke
     for (int dof = 0; dof < space.dof_count; dof++)
         space.number[dof] = dof;
     list_cell_dofs(&space, shared_count);
-    held[0] = pinned;
+    held[0] = holds.pinned;
+    for (int v = 0; holds.vertices && v < mesh->vertex_count; v++)
+        held[vertex_dof(&space, v, 0)] |= holds.vertices[v];
+    for (int cell = 0; holds.cells && cell < space.mesh->cell_count; cell++)
+        for (int i = 0; holds.cells[cell] && i < cell_dof_count(&space, cell); i++)
+            held[cell_dofs(&space, cell)[i]] = true;
     if (!element->hold(pool, &space, held, fault))
         return NULL;
     put_unknowns_first(&space, held);
@@ -94,6 +100,21 @@ void cell_to_net(const Space *space, int cell, double *matrix) {
     int count = cell_dof_count(space, cell);
     vector_zero(cell_basis(space->broken, cell)->size * count, matrix);
     space->element->to_net(space, cell, count, matrix);
+}
+
+void space_impose_values(const Space *space, const double *of_vertex, const double *of_cell,
+                         double *u) {
+    const Element *element = space->element;
+    for (int v = 0; of_vertex && v < space->whole->vertex_count; v++)
+        if (holds_vertex(space->holds, v))
+            u[vertex_dof(space, v, 0)] = of_vertex[v];
+    for (int cell = 0; of_cell && cell < space->mesh->cell_count; cell++)
+        for (int i = 0; holds_cell(space->holds, cell) && i < cell_dof_count(space, cell); i++) {
+            bool is_value =
+                i < (int)space->mesh->shape * element->vertex_dofs && i % element->vertex_dofs == 0;
+            u[cell_dofs(space, cell)[i]] =
+                is_value || element->dofs_are_coefficients ? of_cell[cell] : 0;
+        }
 }
 
 void space_expand(const Space *space, const double *u, double *nets) {

@@ -12,16 +12,16 @@ struct Space {
         *whole; // that the degrees of freedom are on: the same, unless the element splits cells
     int pieces; // cells of `mesh` in one of `whole`
     const BrokenSpace *broken;
-    const uint8_t *support; // a Support for each edge; FREE inside
+    const uint8_t *support; // holds.edges
+    Holds holds;
     int dof_count, free_count;
     int *cell_start, *cell_dofs;
     int *edge_start, *number;          // see vertex_dof and edge_dof
     const struct VertexFrames *frames; // of an element with derivatives at the vertices
 };
 
-// `pinned` also holds the value at vertex 0, for problems that are blind to constants.
-Space *space_create(Pool *pool, const Element *element, const BrokenSpace *broken,
-                    const uint8_t *support, bool pinned, Fault *fault);
+Space *space_create(Pool *pool, const Element *element, const BrokenSpace *broken, Holds holds,
+                    Fault *fault);
 
 static inline int vertex_dof(const Space *space, int vertex, int i) {
     return space->number[vertex * space->element->vertex_dofs + i];
@@ -57,6 +57,10 @@ static inline bool cell_is_plain(const Space *space, int cell) {
 
 // The cell's block of E: a row for each coefficient, a column for each degree of freedom.
 void cell_to_net(const Space *space, int cell, double *matrix);
+
+// Sets the degrees of freedom of held vertices and cells to their values. Either array may be NULL.
+void space_impose_values(const Space *space, const double *of_vertex, const double *of_cell,
+                         double *u);
 
 // nets = E u
 void space_expand(const Space *space, const double *u, double *nets);

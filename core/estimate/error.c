@@ -2,6 +2,7 @@
 
 #include "core/base/vector.h"
 #include "core/estimate/jumps.h"
+#include "core/form/grades.h"
 #include "core/formula/derivative.h"
 #include "core/integral/sampler.h"
 #include "core/mesh/topology.h"
@@ -40,8 +41,11 @@ static bool add_cell_squares(const Form *form, const double *nets, Program *exac
             Tensor hessian = {s.output[3][q], s.output[4][q], s.output[5][q]};
             squares->l2 += s.at.weight[q] * square(s.output[0][q] - shift - u.u);
             squares->h1 += s.at.weight[q] * dot(gradient, gradient);
-            squares->energy += s.at.weight[q] * energy_density(cell_material(form, s.at.cell),
-                                                               tensor_minus(hessian, u.hessian));
+            hessian = tensor_minus(hessian, u.hessian);
+            squares->energy +=
+                s.at.weight[q] *
+                tensor_dot(hessian, fitted_moment(&form->terms, broken->mesh, s.at.cell,
+                                                  basis_row(&s.at, VALUE, q), hessian));
         }
     }
     return !sampler_failed(sampler);

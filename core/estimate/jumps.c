@@ -62,7 +62,7 @@ const Jumps *jumps_of(Pool *pool, const Form *form, const double *nets, Fault *f
     Jumps *jumps = sums ? jumps_create(pool, broken, fault) : NULL;
     for (int cell = 0; jumps && cell < broken->mesh->cell_count; cell++) {
         Forces forces;
-        cell_forces(sums, broken, nets, cell, &forces);
+        cell_forces(&form->terms, sums, broken, nets, cell, &forces);
         jumps_add_cell(jumps, broken, cell, &forces);
     }
     return jumps;

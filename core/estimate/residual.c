@@ -2,6 +2,7 @@
 
 #include "core/base/vector.h"
 #include "core/estimate/jumps.h"
+#include "core/form/placed.h"
 #include "core/integral/sampler.h"
 
 typedef struct {
@@ -11,22 +12,30 @@ typedef struct {
     const double *nets;
     const Couplings *sums;
     Jumps *jumps;
+    double (*on_lines)[LINE_PARTS]; // by edge and point; or NULL
 } Residuals;
 
-// f, and the sum of the weights, which multiplies u.
-static Program *compile_loads(Pool *pool, const TermList *terms, Formula f, Fault *fault) {
-    Term outputs[2] = {f.term, TERM_ZERO};
+// The mass of a mode, if it has a weight.
+static const FormTerm *weighted_term(const TermList *terms) {
     for (const FormTerm *term = terms->items; term < terms->items + terms->count; term++)
         if (term->weight.graph)
-            outputs[1] = sum(f.graph, outputs[1], scaled(f.graph, term->factor, term->weight.term));
-    return program_compile(pool, f, outputs, outputs[1] == TERM_ZERO ? 1 : 2, fault);
+            return term;
+    return NULL;
+}
+
+// What multiplies that weight and u.
+static double weighted_factor(const FormTerm *term, int cell, const double *basis) {
+    return term->factor *
+           (term->coefficient ? fitted_at(term->placed->of_cell[cell], 0, basis) : 1);
 }
 
 // h_T⁴ ‖f − strong form of u_h‖² / D. Each cell also leaves its part of the jumps.
 static bool add_cell_terms(const Residuals *r, Formula f, double *indicators, Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = r->form->space->broken;
-    Program *loads = compile_loads(&scratch, r->terms, f, fault);
+    const FormTerm *weighted = weighted_term(r->terms);
+    const Term outputs[] = {f.term, weighted ? weighted->weight.term : TERM_ZERO};
+    Program *loads = program_compile(&scratch, f, outputs, weighted ? 2 : 1, fault);
     Sampler *sampler =
         loads ? sampler_create(&scratch, broken, loads, FOR_SQUARES, (Demand){.care = HASTY}, fault)
               : NULL;
@@ -37,7 +46,7 @@ static bool add_cell_terms(const Residuals *r, Formula f, double *indicators, Fa
     for (Samples s; sampler_next(sampler, &s);) {
         int cell = s.at.cell;
         if (s.first_of_cell) {
-            cell_forces(r->sums, broken, r->nets, cell, &forces);
+            cell_forces(r->terms, r->sums, broken, r->nets, cell, &forces);
             cell_strong_form(broken, cell, &forces, strong);
             jumps_add_cell(r->jumps, broken, cell, &forces);
         }
@@ -46,13 +55,36 @@ static bool add_cell_terms(const Residuals *r, Formula f, double *indicators, Fa
         for (int q = 0; q < s.at.count; q++) {
             const double *basis = basis_row(&s.at, VALUE, q);
             double residual = s.output[0][q] - vector_dot(s.at.size, basis, strong);
-            if (loads->output_count > 1)
-                residual -=
-                    s.output[1][q] * vector_dot(s.at.size, basis, r->nets + broken->start[cell]);
+            if (weighted)
+                residual -= weighted_factor(weighted, cell, basis) * s.output[1][q] *
+                            vector_dot(s.at.size, basis, r->nets + broken->start[cell]);
             indicators[cell] += s.at.weight[q] * square(h2 * residual) / d;
         }
     }
     return !sampler_failed(sampler);
+}
+
+// What fitting the coefficients leaves open, as if it were a residual. The factor undoes some of
+// the pessimism of its bound.
+static bool add_doubt_terms(const Residuals *r, double *indicators, Fault *fault) {
+    const double pessimism = 4;
+    SCOPED Pool scratch = {0};
+    const Mesh *mesh = r->form->space->mesh;
+    const Doubt *doubts =
+        find_doubts(&scratch, r->terms, r->form->space->broken, r->nets, ALL_SOURCES);
+    if (!doubts)
+        return out_of_memory(fault);
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        const double *of_order = doubts[cell].of_order;
+        if (vector_sum(MAX_ORDER + 1, of_order) == 0)
+            continue;
+        double h = cell_diameter(mesh, cell),
+               size = (of_order[0] * h + of_order[1]) * h + of_order[2];
+        if (size < INFINITY)
+            indicators[cell] += square(size / pessimism) /
+                                (cell_area(mesh, cell) * cell_material(r->form, cell).rigidity);
+    }
+    return true;
 }
 
 void add_point_terms(const Mesh *mesh, const Load *load, double weight, double *indicators) {
@@ -65,6 +97,30 @@ void add_point_terms(const Mesh *mesh, const Load *load, double weight, double *
         indicators[hit->cell] +=
             weight * hit->share * square(reach * load->loading->forces[hit->point]);
     }
+}
+
+// What springs and loads on lines add to the jumps of the shear and the moment.
+static bool find_line_forces(Pool *pool, Residuals *r, Fault *fault) {
+    const Mesh *mesh = r->form->space->mesh;
+    const LineRule *rule = &r->jumps->line;
+    for (const FormTerm *term = r->terms->items; term < r->terms->items + r->terms->count; term++)
+        for (int n = 0; term->attachments && n < term->placed->line_count; n++) {
+            const AttachedLine *line = &term->placed->lines[n];
+            r->on_lines = r->on_lines ? r->on_lines
+                                      : pool_alloc(pool, (size_t)mesh->edge_count * rule->count,
+                                                   sizeof *r->on_lines);
+            if (pool_exhausted(pool, fault))
+                return false;
+            for (int i = 0; i < edge_cell_count(&mesh->edges[line->edge]); i++)
+                for (int q = 0; q < rule->count; q++) {
+                    Spot spot = spot_on_line(term, line, i, rule->point[q]);
+                    double forces[LINE_PARTS], *total = r->on_lines[line->edge * rule->count + q];
+                    spot_forces(term, &spot, r->nets, forces);
+                    total[ON_VALUE] += forces[ON_VALUE];
+                    total[ON_SLOPE] += (i == 0 ? 1 : -1) * forces[ON_SLOPE];
+                }
+        }
+    return true;
 }
 
 // What is left of each condition on the edge: the value's and the slope's where they are held or
@@ -87,9 +143,17 @@ static bool edge_term(const Residuals *r, int e, double *term, Fault *fault) {
                 edge_data(boundary, e), &r->sums[cell_region(boundary->mesh, edge->cell[0])],
                 between(frame.start, frame.end, jumps->line.point[q]), frame.normal, &g, fault))
             return false;
+        if (!add_prescribed(boundary, e, jumps->line.point[q], &g, fault))
+            return false;
+        if (r->on_lines) {
+            g.kirchhoff += r->on_lines[e * jumps->line.count + q][ON_VALUE];
+            g.moment -= r->on_lines[e * jumps->line.count + q][ON_SLOPE];
+        }
         double slope = jump_at(jumps, e, SLOPE_JUMP, q), mean = 0;
         if (!on_boundary(edge) || support & HOLDS_VALUE)
-            mean += d * square((jump_at(jumps, e, VALUE_JUMP, q) - g.value) / h);
+            mean +=
+                d *
+                square((jump_at(jumps, e, VALUE_JUMP, q) - (on_boundary(edge) ? g.value : 0)) / h);
         if (!on_boundary(edge) || support & HOLDS_SLOPE)
             mean += d * square(sigma * (slope - g.slope));
         if (!(support & HOLDS_SLOPE))
@@ -126,13 +190,15 @@ bool residual_indicators(const Form *form, const TermList *terms, const Boundary
                          Formula f, const double *nets, double *indicators, Fault *fault) {
     const Mesh *mesh = boundary->mesh;
     SCOPED Pool scratch = {0};
-    const Residuals r = {form,
-                         terms,
-                         boundary,
-                         nets,
-                         sum_couplings(&scratch, terms, fault),
-                         jumps_create(&scratch, form->space->broken, fault)};
-    if (!r.sums || !r.jumps || !add_cell_terms(&r, f, indicators, fault))
+    Residuals r = {form,
+                   terms,
+                   boundary,
+                   nets,
+                   sum_couplings(&scratch, terms, fault),
+                   jumps_create(&scratch, form->space->broken, fault)};
+    if (!r.sums || !r.jumps || !add_cell_terms(&r, f, indicators, fault) ||
+        !find_line_forces(&scratch, &r, fault) ||
+        (!is_plain_plate(terms) && !add_doubt_terms(&r, indicators, fault)))
         return false;
     for (int e = 0; e < mesh->edge_count; e++) {
         const Edge *edge = &mesh->edges[e];
@@ -143,5 +209,7 @@ bool residual_indicators(const Form *form, const TermList *terms, const Boundary
         for (int i = 0; i < edge_cell_count(edge); i++)
             indicators[edge->cell[i]] += term;
     }
+    for (int cell = 0; form->space->holds.cells && cell < mesh->cell_count; cell++)
+        indicators[cell] *= !form->space->holds.cells[cell];
     return true;
 }

@@ -3,6 +3,7 @@
 #include "core/base/vector.h"
 #include "core/form/integrator.h"
 #include "core/form/kernel.h"
+#include "core/form/placed.h"
 #include "core/integral/sampler.h"
 
 enum { MAX_LOCAL = MAX_COMPONENTS * 2 * MAX_NET }; // unknowns of an edge's two cells
@@ -84,6 +85,7 @@ Sparse *form_pattern(Pool *pool, const Form *form, int size, Fault *fault) {
 // One pass over the mesh, into a functional or into a matrix.
 typedef struct {
     const Form *form;
+    unsigned sources;
     Integration job;
     Jacobian matrix;
     Site site;
@@ -179,20 +181,25 @@ static void add_kernel_edge(Walk *w, const FormTerm *term, int e) {
 }
 
 // A term with a weight has a walk of its own, since its cells are cut where the weight jumps.
-static bool goes_to_integrator(const Form *form, int t) {
-    return !form->by_kernel[t] && !form->terms.items[t].weight.graph;
+static bool goes_to_integrator(const Walk *w, int t) {
+    const FormTerm *term = &w->form->terms.items[t];
+    return !w->form->by_kernel[t] && !term->weight.graph && takes_part(term, w->sources);
+}
+
+static bool is_linear(const FormTerm *term) {
+    return term->couplings || term->coefficient;
 }
 
 static bool add_integrated_terms(void *context, Integrand *p, Fault *fault) {
-    const Form *form = context;
+    const Walk *w = context;
+    const Form *form = w->form;
     for (int t = 0; t < form->terms.count; t++) {
         const FormTerm *term = &form->terms.items[t];
         Flux *flux = p->on_edge ? term->on_edge : term->on_cell;
-        if (!goes_to_integrator(form, t))
+        if (!goes_to_integrator(w, t))
             continue;
-        if (term->couplings)
-            add_couplings(p, term_couplings(term, cell_region(form->space->mesh, p->cell)),
-                          term->component, term->factor, NULL, NULL);
+        if (is_linear(term))
+            term_add(term, form->space->mesh, p, NULL);
         else if (flux && !flux(term->context, p, fault))
             return false;
     }
@@ -205,14 +212,15 @@ typedef struct {
     int order;
 } Needs;
 
-static Needs integrator_needs(const Form *form) {
+static Needs integrator_needs(const Walk *w) {
+    const Form *form = w->form;
     Needs needs = {0};
     for (int t = 0; t < form->terms.count; t++) {
         const FormTerm *term = &form->terms.items[t];
-        if (!goes_to_integrator(form, t))
+        if (!goes_to_integrator(w, t))
             continue;
         needs.cells = true;
-        needs.edges |= term->couplings ? term->order == 2 : term->on_edge != NULL;
+        needs.edges |= is_linear(term) ? term->order == 2 : term->on_edge != NULL;
         needs.order = max_int(needs.order, term->order);
     }
     return needs;
@@ -235,8 +243,7 @@ static bool add_weighted_term(void *context, Integrand *p, Fault *fault) {
         if (!check_weight(w->term, value, p->at[q], fault))
             return false;
     }
-    add_couplings(p, term_couplings(w->term, cell_region(w->mesh, p->cell)), w->term->component,
-                  w->term->factor, w->values, NULL);
+    term_add(w->term, w->mesh, p, w->values);
     return true;
 }
 
@@ -268,11 +275,37 @@ static bool walk_pieces(Walk *w, const FormTerm *term, Fault *fault) {
     return !sampler_failed(sampler);
 }
 
-static bool add_weighted_terms(Walk *w, Fault *fault) {
+static void add_spot(Walk *w, const FormTerm *term, const Spot *spot) {
+    const BrokenSpace *broken = w->form->space->broken;
+    int n = cell_basis(broken, spot->cell)->size;
+    double rows[LINE_PARTS][MAX_NET], forces[LINE_PARTS];
+    spot_rows(broken, spot, rows);
+    if (!w->job.local) {
+        spot_forces(term, spot, w->job.nets, forces);
+        for (int part = 0; part < LINE_PARTS; part++)
+            vector_add(n, forces[part], rows[part], w->job.dual_nets + broken->start[spot->cell]);
+        return;
+    }
+    enter_cell(w->form, spot->cell, &w->site);
+    begin_local(w);
+    for (int part = 0; part < LINE_PARTS; part++)
+        for (int i = 0; i < n; i++)
+            vector_add(n, spot->part[part] * rows[part][i], rows[part], w->job.local + i * n);
+    end_local(w);
+}
+
+// The terms with a weight, and what terms have on lines and at points.
+static bool add_other_walks(Walk *w, Fault *fault) {
     const TermList *terms = &w->form->terms;
-    for (const FormTerm *term = terms->items; term < terms->items + terms->count; term++)
+    for (const FormTerm *term = terms->items; term < terms->items + terms->count; term++) {
+        if (!takes_part(term, w->sources))
+            continue;
         if (term->weight.graph && !walk_pieces(w, term, fault))
             return false;
+        Spot spot;
+        for (Spots spots = spots_of(term); next_spot(&spots, &spot);)
+            add_spot(w, term, &spot);
+    }
     return true;
 }
 
@@ -283,19 +316,20 @@ bool form_apply(const Form *form, State state, double *dual_nets, Fault *fault) 
     for (int t = 0; t < form->terms.count; t++) {
         const FormTerm *term = &form->terms.items[t];
         int start = term->component / CHANNELS * size;
-        if (form->by_kernel[t])
+        if (form->by_kernel[t] && state.nets)
             kernel_apply(form, term, state.nets + start, dual_nets + start);
     }
-    Needs needs = integrator_needs(form);
-    Walk w = {form, .job = {add_integrated_terms, (void *)form, needs.order, state.nets,
-                            state.before, .dual_nets = dual_nets}};
+    Walk w = {form, state.sources};
+    Needs needs = integrator_needs(&w);
+    w.job = (Integration){add_integrated_terms, &w,           needs.order,
+                          state.nets,           state.before, .dual_nets = dual_nets};
     for (int cell = 0; needs.cells && cell < mesh->cell_count; cell++)
         if (!integrate_cell(form->integrator, &w.job, cell, fault))
             return false;
     for (int e = 0; needs.edges && e < mesh->edge_count; e++)
         if (!integrate_edge(form->integrator, &w.job, e, fault))
             return false;
-    return add_weighted_terms(&w, fault);
+    return add_other_walks(&w, fault);
 }
 
 static bool assemble_cell(Walk *w, Needs needs, int cell, Fault *fault) {
@@ -331,13 +365,12 @@ bool form_assemble(const Form *form, State state, Jacobian matrix, Fault *fault)
     // An element that splits its cells has more degrees of freedom than a net has coefficients.
     int width = form->terms.components * 2 *
                 max_int(broken->basis[broken->max_degree].size, cell_dof_count(form->space, 0));
-    Needs needs = integrator_needs(form);
-    Walk w = {form,
-              {add_integrated_terms, (void *)form, needs.order, state.nets, state.before,
-               .local = NEW(&scratch, double, width *width)},
-              matrix,
-              .spare = NEW(&scratch, double, width *width),
+    Walk w = {form, .matrix = matrix, .spare = NEW(&scratch, double, width *width),
               .to_net = NEW(&scratch, double, width *width)};
+    Needs needs = integrator_needs(&w);
+    w.job = (Integration){add_integrated_terms, &w,
+                          needs.order,          state.nets,
+                          state.before,         .local = NEW(&scratch, double, width *width)};
     if (pool_exhausted(&scratch, fault))
         return false;
     bool by_whole_cells = false;
@@ -347,9 +380,10 @@ bool form_assemble(const Form *form, State state, Jacobian matrix, Fault *fault)
         if (!assemble_cell(&w, needs, cell, fault))
             return false;
     for (int e = 0; e < mesh->edge_count; e++)
-        if ((form->sigma[e] > 0 || needs.edges) && !assemble_edge(&w, needs, e, fault))
+        if ((form->sigma[e] > 0 || (needs.edges && form->space->element->family == PENALIZED)) &&
+            !assemble_edge(&w, needs, e, fault))
             return false;
-    return add_weighted_terms(&w, fault);
+    return add_other_walks(&w, fault);
 }
 
 static Sparse *assemble_on(Pool *pool, const Form *form, int size, Fault *fault) {

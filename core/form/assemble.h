@@ -8,9 +8,10 @@
 typedef struct {
     const double *nets;
     const double *before; // the last time step's; or NULL
+    unsigned sources;     // the roles of those that count
 } State;
 
-// dual_nets = F(state; ·)
+// dual_nets = F(state; ·). Without nets it is that of the sources.
 bool form_apply(const Form *form, State state, double *dual_nets, Fault *fault);
 
 // The zero matrix on the first `size` degrees of freedom, with room for the form. The components'

@@ -1,13 +1,16 @@
 #include "core/form/create.h"
 
+#include "core/form/grades.h"
 #include "core/form/integrator.h"
 #include "core/form/kernel.h"
 
 // Does some M_nn on a side of a rectangle have other derivatives in it than u_nn?
 static bool mixes_directions(const TermList *terms) {
-    bool mixes = false;
+    bool mixes = terms->count > 0 && term_varies(&terms->items[0]);
     for (const FormTerm *term = terms->items; term < terms->items + terms->count; term++)
-        for (int region = 0; term->couplings && region < max_int(1, term->region_count); region++)
+        for (int region = 0;
+             term->couplings && term->role == OPERATOR && region < max_int(1, term->region_count);
+             region++)
             for (int t = 0; t < SLOTS; t++) {
                 const double(*c)[SLOTS] = term->couplings[region].of;
                 int channel = t % CHANNELS;
@@ -18,21 +21,28 @@ static bool mixes_directions(const TermList *terms) {
 }
 
 // σ_E for a = 1. Each cell brings the constant of its trace inequality for M_nn. On a rectangle
-// u_nn has degree k − 2 across the edge, but ν u_tt has degree k.
-static double unit_penalty(const Space *space, const Edge *edge, bool mixes) {
+// u_nn has degree k − 2 across the edge, but ν u_tt has degree k. Where two stiffnesses meet, the
+// penalty has their mean, which is at least half of each.
+static double unit_penalty(const Space *space, const Edge *edge, bool mixes,
+                           const double *contrast) {
     const Mesh *mesh = space->mesh;
-    double total = 0;
+    double total = 0, greatest = 0;
     for (int i = 0; i < edge_cell_count(edge); i++) {
         int k = space->broken->degree[edge->cell[i]];
         double on_triangle = 3.0 * k * (k - 1) / 8, on_rectangle = square(mixes ? k + 1 : k - 1);
-        total +=
+        double own =
             (mesh->shape == TRIANGLE ? on_triangle : on_rectangle) / cell_area(mesh, edge->cell[i]);
+        total += own;
+        greatest = greater(greatest, contrast ? contrast[edge->cell[i]] * own : own);
     }
+    if (contrast || (!on_boundary(edge) &&
+                     cell_region(mesh, edge->cell[0]) != cell_region(mesh, edge->cell[1])))
+        total = edge_cell_count(edge) * greatest;
     Point along = minus(mesh->vertices[edge->vertex[1]], mesh->vertices[edge->vertex[0]]);
     return (on_boundary(edge) ? 4 : 1) * dot(along, along) * total;
 }
 
-static void set_penalties(Form *form) {
+static void set_penalties(Form *form, const double *contrast) {
     const Space *space = form->space;
     Penalty penalty = form->penalty;
     bool mixes = mixes_directions(&form->terms);
@@ -40,7 +50,7 @@ static void set_penalties(Form *form) {
         const Edge *edge = &space->mesh->edges[e];
         if (on_boundary(edge) && !(space->support[e] & HOLDS_SLOPE))
             continue;
-        double unit = unit_penalty(space, edge, mixes);
+        double unit = unit_penalty(space, edge, mixes, contrast);
         double sigma = form->sigma[e] = penalty.sigma > 0 ? penalty.sigma : penalty.a * unit;
         form->least_sigma = form->least_sigma > 0 ? lesser(form->least_sigma, sigma) : sigma;
         form->greatest_sigma = greater(form->greatest_sigma, sigma);
@@ -73,13 +83,18 @@ static bool prepare_kernels(Pool *pool, Form *form, int order, Fault *fault) {
     return true;
 }
 
-// The rules are exact for the mass, and for det D²u · v.
+// The rules are exact for the mass, for det D²u · v, and for coefficients that vary.
 static bool prepare_integrator(Pool *pool, Form *form, Fault *fault) {
     const BrokenSpace *broken = form->space->broken;
     int k = broken->max_degree;
     int on_cell = broken->mesh->shape == TRIANGLE ? max_int(2 * k + 1, 3 * k - 4) : 3 * k;
+    for (const FormTerm *term = form->terms.items; term < form->terms.items + form->terms.count;
+         term++)
+        on_cell = max_int(on_cell, term_varies(term) ? 3 * k - 2 * term->order : 0);
     if (!form->integrator)
-        form->integrator = integrator_create(pool, form, on_cell, 3 * k - 1, fault);
+        form->integrator = integrator_create(
+            pool, form, on_cell,
+            3 * k - (broken->mesh->shape == TRIANGLE || !term_varies(bending_of(form))), fault);
     return form->integrator != NULL;
 }
 
@@ -95,7 +110,7 @@ static Form *create(Pool *pool, const Space *space, const TermList *terms, Penal
     int order = 0;
     for (int t = 0; t < terms->count; t++) {
         FormTerm *term = &form->terms.items[t];
-        if (!fold_weight(term, space->mesh, fault))
+        if (!fold_weight(term, space->mesh, fault) || !term_place(pool, term, space->broken, fault))
             return NULL;
         form->by_kernel[t] = with_kernels && term_single_order(term) >= 0;
         if (form->by_kernel[t] ? !prepare_kernels(pool, form, term->order, fault)
@@ -103,8 +118,16 @@ static Form *create(Pool *pool, const Space *space, const TermList *terms, Penal
             return NULL;
         order = max_int(order, term->order);
     }
+    SCOPED Pool scratch = {0};
+    double *contrast = NULL;
+    if (order == 2 && term_varies(bending_of(form))) {
+        contrast = NEW(&scratch, double, space->mesh->cell_count);
+        if (pool_exhausted(&scratch, fault) ||
+            !grade_stiffness(pool, bending_of(form), &form->terms.materials, contrast, fault))
+            return NULL;
+    }
     if (order == 2 && space->element->family == PENALIZED)
-        set_penalties(form);
+        set_penalties(form, contrast);
     return form;
 }
 

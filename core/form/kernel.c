@@ -4,8 +4,8 @@
 #include "core/base/vector.h"
 
 // matrix += weight · first secondᵀ
-static void add_outer(int n, double weight, const double *first, const double *second,
-                      double *matrix) {
+static void add_product(int n, double weight, const double *first, const double *second,
+                        double *matrix) {
     for (int i = 0; i < n; i++)
         vector_add(n, weight * first[i], second, matrix + i * n);
 }
@@ -24,10 +24,10 @@ const Kernel *kernel_create(Pool *pool, const Bernstein *basis, int order, const
     for (int a = first; a <= last; a++)
         for (int b = a; b <= last; b++, pair += n * n)
             for (int q = 0; q < cell->count; q++) {
-                add_outer(n, cell->weight[q], basis_row(cell, a, q), basis_row(cell, b, q), pair);
+                add_product(n, cell->weight[q], basis_row(cell, a, q), basis_row(cell, b, q), pair);
                 if (a < b)
-                    add_outer(n, cell->weight[q], basis_row(cell, b, q), basis_row(cell, a, q),
-                              pair);
+                    add_product(n, cell->weight[q], basis_row(cell, b, q), basis_row(cell, a, q),
+                                pair);
             }
     return kernel;
 }

@@ -1,6 +1,7 @@
 #include "core/form/strong.h"
 
 #include "core/base/vector.h"
+#include "core/form/placed.h"
 #include "core/formula/derivative.h"
 #include "core/formula/polar.h"
 
@@ -10,12 +11,14 @@ static int y_order(int channel) {
 }
 
 const Couplings *sum_couplings(Pool *pool, const TermList *terms, Fault *fault) {
-    int regions = max_int(1, terms->materials.count);
+    int regions = max_int(1, terms->materials.by_cell ? terms->items[0].coefficient->region_count
+                                                      : terms->materials.count);
     Couplings *sums = NEW(pool, Couplings, regions);
     if (pool_exhausted(pool, fault))
         return NULL;
     for (const FormTerm *term = terms->items; term < terms->items + terms->count; term++)
-        for (int r = 0; r < regions && term->couplings && !term->weight.graph; r++)
+        for (int r = 0;
+             r < regions && term->couplings && !term->weight.graph && term->role == OPERATOR; r++)
             for (int s = VALUE; s < JUMP; s++)
                 vector_add(JUMP, term->factor, term_couplings(term, r)->of[s], sums[r].of[s]);
     return sums;
@@ -29,8 +32,40 @@ static void add_derivative(const Bernstein *basis, const CellMap *map, const dou
     vector_add(basis->size, t, derived, to);
 }
 
-void cell_forces(const Couplings *sums, const BrokenSpace *broken, const double *nets, int cell,
-                 Forces *f) {
+// Adds the fluxes of a source, or of an operator that varies, by their values at the nodes.
+static void add_fitted_fluxes(const FormTerm *term, int cell, int n, Forces *f) {
+    const Coefficient *c = term->coefficient;
+    const Fitted *fitted = term->placed->of_cell[cell];
+    const Interpolation *nodes = term->placed->interpolations[term->placed->broken->degree[cell]];
+    int first = first_channel(term->order), last = first + term->order;
+    for (int s = first; s <= last && term->role != OPERATOR; s++)
+        for (int i = 0; i < c->width; i++)
+            for (int at = 0; at < n; at++)
+                f->flux[s][at] +=
+                    term->factor * c->units[i].of[s][VALUE] * fitted_coefficient(fitted, i, at);
+    if (term->role != OPERATOR)
+        return;
+
+    double values[JUMP][MAX_NET] = {{0}}, net[MAX_NET];
+    for (int q = 0; q < n; q++) {
+        double u[JUMP];
+        for (int t = first; t <= last; t++)
+            u[t] = vector_dot(n, nodes->basis + q * n, channel_net(&f->u, t));
+        for (int i = 0; i < c->width; i++) {
+            double value = fitted_at(fitted, i, nodes->basis + q * n);
+            for (int s = first; s <= last; s++)
+                values[s][q] +=
+                    value * vector_dot(term->order + 1, c->units[i].of[s] + first, u + first);
+        }
+    }
+    for (int s = first; s <= last; s++) {
+        interpolate_at_nodes(nodes, values[s], net);
+        vector_add(n, term->factor, net, f->flux[s]);
+    }
+}
+
+void cell_forces(const TermList *terms, const Couplings *sums, const BrokenSpace *broken,
+                 const double *nets, int cell, Forces *f) {
     const Couplings *table = &sums[cell_region(broken->mesh, cell)];
     const Bernstein *basis = cell_basis(broken, cell);
     CellMap map = cell_map(broken->mesh, cell);
@@ -42,6 +77,9 @@ void cell_forces(const Couplings *sums, const BrokenSpace *broken, const double 
             if (table->of[s][t] != 0)
                 vector_add(n, table->of[s][t], channel_net(&f->u, t), f->flux[s]);
     }
+    for (const FormTerm *term = terms->items; term < terms->items + terms->count; term++)
+        if (!term->weight.graph && (term_varies(term) || term->role != OPERATOR))
+            add_fitted_fluxes(term, cell, n, f);
     for (int i = 0; i < 2; i++) { // Q_i = Σ_j ∂_j M_ij − N_i
         vector_zero(n, f->shear[i]);
         vector_add(n, -1, f->flux[slope_along(i)], f->shear[i]);
@@ -102,6 +140,19 @@ static Term differentiate(Graph *graph, Term term, int channel) {
     return partial(graph, term, order_of(channel) - y_order(channel), y_order(channel));
 }
 
+// An entry of the term's table in the first region.
+static Term coupling_formula(const FormTerm *term, Graph *graph, int s, int t) {
+    if (!term_varies(term))
+        return constant(graph, term->factor * term->couplings->of[s][t]);
+    const Coefficient *c = term->coefficient;
+    Term total = TERM_ZERO;
+    for (int i = 0; i < c->width; i++)
+        if (c->formulas[i].graph && c->units[i].of[s][t] != 0)
+            total = sum(graph, total,
+                        scaled(graph, term->factor * c->units[i].of[s][t], c->formulas[i].term));
+    return total;
+}
+
 // Σ_s (−1)^|s| ∂^s flux_s. Δ² has its own formula, which knows the singular solutions at corners.
 static Term term_formula(const FormTerm *term, Graph *graph, const Term *u, int component) {
     int v = component * CHANNELS - term->component; // the first of the test function's slots
@@ -115,11 +166,12 @@ static Term term_formula(const FormTerm *term, Graph *graph, const Term *u, int 
     for (int s = VALUE; s < JUMP; s++) {
         Term flux = TERM_ZERO;
         for (int t = 0; t < SLOTS - term->component; t++) {
-            double coupling = term->factor * term->couplings->of[v + s][t];
-            if (coupling == 0)
+            Term coupling = coupling_formula(term, graph, v + s, t);
+            if (formula_is_zero((Formula){graph, coupling}))
                 continue;
             Term trial = differentiate(graph, u[(term->component + t) / CHANNELS], t % CHANNELS);
-            flux = sum(graph, flux, scaled(graph, coupling, trial));
+            flux = sum(graph, flux,
+                       product(graph, coupling, term->role == OPERATOR ? trial : TERM_ONE));
         }
         if (term->weight.graph)
             flux = product(graph, term->weight.term, flux);

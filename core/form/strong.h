@@ -11,7 +11,7 @@
 #include "core/form/term.h"
 #include "core/formula/smooth.h"
 
-// The sum of the first component's linear terms without a weight, for each region.
+// The sum of the first component's constant operators without a weight, for each region.
 const Couplings *sum_couplings(Pool *pool, const TermList *terms, Fault *fault);
 
 // As nets on one cell.
@@ -21,8 +21,9 @@ typedef struct {
     double shear[2][MAX_NET];   // Q
 } Forces;
 
-void cell_forces(const Couplings *sums, const BrokenSpace *broken, const double *nets, int cell,
-                 Forces *forces);
+// With the sources. A product with a coefficient that varies is interpolated.
+void cell_forces(const TermList *terms, const Couplings *sums, const BrokenSpace *broken,
+                 const double *nets, int cell, Forces *forces);
 
 // The net of div Q + F: the load that the forces are in equilibrium with.
 void cell_strong_form(const BrokenSpace *broken, int cell, const Forces *forces, double *load);
@@ -39,5 +40,5 @@ typedef struct {
 bool boundary_traces(const Smooth *g, const Couplings *table, Point point, Point normal,
                      Traces *traces, Fault *fault);
 
-// One component of div Q + F for the functions u, with the first region's coefficients.
+// One component of div Q + F for the functions u, with the first region's coefficients and sources.
 Term strong_formula(const TermList *terms, Graph *graph, const Term *u, int component);

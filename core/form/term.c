@@ -1,18 +1,51 @@
 #include "core/form/term.h"
 
+#include "core/base/vector.h"
 #include <float.h>
 
-// Column t is the moment of the t-th unit Hessian. M:D²v counts M_xy v_xy twice.
+// M:D²v counts M_xy v_xy twice.
+const Couplings STIFFNESS_UNITS[] = {
+    {.of[DXX][DXX] = 1},
+    {.of[DXX][DYY] = 1, .of[DYY][DXX] = 1},
+    {.of[DXX][DXY] = 2, .of[DXY][DXX] = 2},
+    {.of[DYY][DYY] = 1},
+    {.of[DYY][DXY] = 2, .of[DXY][DYY] = 2},
+    {.of[DXY][DXY] = 4},
+};
+const Couplings MOMENT_UNITS[] = {
+    {.of[DXX][VALUE] = 1}, {.of[DXY][VALUE] = 2}, {.of[DYY][VALUE] = 1}};
+const Couplings MEMBRANE_UNITS[] = {
+    {.of[DX][DX] = 1}, {.of[DX][DY] = 1, .of[DY][DX] = 1}, {.of[DY][DY] = 1}};
+const Couplings VALUE_UNIT[] = {{.of[VALUE][VALUE] = 1}};
+
+static void add_unit(const Couplings *unit, double value, Couplings *table) {
+    for (int s = VALUE; s < JUMP; s++)
+        vector_add(JUMP, value, unit->of[s], table->of[s]);
+}
+
+FormTerm coefficient_term(Pool *pool, Role role, int order, Coefficient c) {
+    FormTerm term = {.factor = 1, .order = order, .role = role, pool_copy(pool, &c, 1, sizeof c)};
+    for (int i = 0; i < c.region_count * c.width; i++)
+        if (formula_varies(c.formulas[i]))
+            return term;
+    Couplings *tables = NEW(pool, Couplings, c.region_count);
+    for (int region = 0; tables && region < c.region_count; region++)
+        for (int i = 0; i < c.width; i++)
+            add_unit(&c.units[i], constant_value(c.formulas[region * c.width + i]),
+                     &tables[region]);
+    term.couplings = tables;
+    term.region_count = c.region_count > 1 ? c.region_count : 0;
+    return term;
+}
+
 FormTerm bending_term(Pool *pool, Materials materials) {
-    const Tensor unit[3] = {{.xx = 1}, {.xy = 1}, {.yy = 1}};
     Couplings *tables = NEW(pool, Couplings, materials.count);
-    for (int region = 0; tables && region < materials.count; region++)
-        for (int t = 0; t < 3; t++) {
-            Tensor m = moment_of(materials.of[region], unit[t]);
-            tables[region].of[DXX][DXX + t] = m.xx;
-            tables[region].of[DXY][DXX + t] = 2 * m.xy;
-            tables[region].of[DYY][DXX + t] = m.yy;
-        }
+    for (int region = 0; tables && region < materials.count; region++) {
+        double entries[STIFFNESS_ENTRIES];
+        material_entries(materials.of[region], entries);
+        for (int i = 0; i < STIFFNESS_ENTRIES; i++)
+            add_unit(&STIFFNESS_UNITS[i], entries[i], &tables[region]);
+    }
     return (FormTerm){tables, materials.count > 1 ? materials.count : 0, .factor = 1, .order = 2};
 }
 
@@ -22,13 +55,12 @@ FormTerm gradient_term(double factor) {
 }
 
 FormTerm mass_term(double factor, Formula density) {
-    static const Couplings TABLE = {.of[VALUE][VALUE] = 1};
-    return (FormTerm){&TABLE, .factor = factor, .weight = density,
+    return (FormTerm){VALUE_UNIT, .factor = factor, .weight = density,
                       .positive = "mass for each unit of area"};
 }
 
 int term_single_order(const FormTerm *term) {
-    if (!term->couplings || term->weight.graph)
+    if (!term->couplings || term->weight.graph || term->role != OPERATOR)
         return -1;
     int first = first_channel(term->order), last = first + term->order;
     for (int region = 0; region < max_int(1, term->region_count); region++)
@@ -109,4 +141,16 @@ void add_couplings(Integrand *p, const Couplings *table, int component, double f
             for (int u = FIRST; u < end; u += CHANNELS)
                 add_edge_terms(w, table, v, u, component, factor);
     }
+}
+
+void add_source(Integrand *p, const Couplings *table, double factor, const double *weight) {
+    double flux[CHANNELS] = {0}, kink[3];
+    kink_hessian(p->normal, kink);
+    for (int s = VALUE; s < JUMP && !p->on_edge; s++)
+        flux[s] = table->of[s][VALUE];
+    for (int i = 0; i < 3 && p->on_edge && p->penalty > 0; i++)
+        flux[JUMP] -= kink[i] * table->of[DXX + i][VALUE];
+    for (int s = VALUE; s < CHANNELS; s++)
+        for (int q = 0; q < p->count && flux[s] != 0; q++)
+            add_flux(p, q, s, factor * flux[s] * (weight ? weight[q] : 1));
 }

@@ -50,6 +50,19 @@ static inline bool is_constant(const Graph *graph, Term term) {
     return graph->nodes[term].op == OP_CONSTANT;
 }
 
+static inline bool formula_varies(Formula formula) {
+    return formula.graph && !is_constant(formula.graph, formula.term);
+}
+
+// Of a formula that does not vary. An absent one is zero.
+static inline double constant_value(Formula formula) {
+    return formula.graph ? formula.graph->nodes[formula.term].value : 0;
+}
+
+static inline bool formula_is_zero(Formula formula) {
+    return !formula_varies(formula) && constant_value(formula) == 0;
+}
+
 // A constant whose true value lies within `radius` of `value`.
 Term uncertain_constant(Graph *graph, double value, double radius);
 

@@ -42,8 +42,9 @@ static const Form *coarse_form(Pool *pool, const Form *form, const Mesh *coarse,
     }
     bool pinned = vertex_dof(fine, 0, 0) >= fine->free_count;
     const BrokenSpace *broken = broken_create(pool, coarse, fine->broken->degree, fault);
-    const Space *space =
-        broken ? space_create(pool, fine->element, broken, support, pinned, fault) : NULL;
+    const Space *space = broken ? space_create(pool, fine->element, broken,
+                                               (Holds){support, .pinned = pinned}, fault)
+                                : NULL;
     return space ? form_create(pool, space, &form->terms, form->penalty, fault) : NULL;
 }
 

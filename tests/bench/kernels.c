@@ -21,7 +21,7 @@ static const Tier *clamped_square(Pool *pool, int cells, int degree, Fault *faul
     for (int e = 0; e < mesh->edge_count; e++)
         support[e] = on_boundary(&mesh->edges[e]) ? CLAMPED : FREE;
     const BrokenSpace *broken = broken_create(pool, mesh, degrees, fault);
-    const Space *space = broken ? space_create(pool, &C0IP, broken, support, false, fault) : NULL;
+    const Space *space = broken ? space_create(pool, &C0IP, broken, (Holds){support}, fault) : NULL;
     Materials materials = {&(Material){.rigidity = 1}, 1};
     TermList terms = single_term(bending_term(pool, materials));
     const Form *form = space ? form_create(pool, space, &terms, (Penalty){.a = 2}, fault) : NULL;

@@ -93,7 +93,7 @@ const Space *space_on(const Mesh *mesh, const Element *element, int degree, Supp
     memset(degrees, degree, (size_t)mesh->cell_count);
     for (int e = 0; e < mesh->edge_count; e++)
         support[e] = on_boundary(&mesh->edges[e]) ? rim : FREE;
-    return space_create(pool, element, broken_create(pool, mesh, degrees, fault), support, false,
+    return space_create(pool, element, broken_create(pool, mesh, degrees, fault), (Holds){support},
                         fault);
 }
 

@@ -71,7 +71,7 @@ TEST(functions_are_continuous_between_cells_of_any_degrees) {
         for (int e = 0; e < mesh->edge_count; e++)
             support[e] = on_boundary(&mesh->edges[e]) ? CLAMPED : FREE;
         const BrokenSpace *broken = broken_create(pool, mesh, degree, fault);
-        const Space *space = space_create(pool, &C0IP, broken, support, false, fault);
+        const Space *space = space_create(pool, &C0IP, broken, (Holds){support}, fault);
         double *u = NEW(pool, double, space->dof_count),
                *nets = NEW(pool, double, broken_size(broken));
         for (int i = 0; i < space->free_count; i++)
@@ -98,7 +98,7 @@ static const Space *space_with(const Element *element, const Mesh *mesh, const u
     uint8_t *degree = NEW(pool, uint8_t, mesh->cell_count);
     memset(degree, element->default_degree, (size_t)mesh->cell_count);
     const BrokenSpace *broken = broken_create(pool, mesh, degree, fault);
-    return space_create(pool, element, broken, support, false, fault);
+    return space_create(pool, element, broken, (Holds){support}, fault);
 }
 
 // A random function of the space has no jumps, and meets the supports.

@@ -18,7 +18,7 @@ TEST(the_matrix_is_the_form) {
         uint8_t *support = NEW(pool, uint8_t, mesh->edge_count);
         for (int e = 0; e < mesh->edge_count; e++)
             support[e] = (uint8_t)(on_boundary(&mesh->edges[e]) ? random_below(4) : FREE);
-        const Space *space = space_create(pool, &C0IP, broken, support, false, fault);
+        const Space *space = space_create(pool, &C0IP, broken, (Holds){support}, fault);
         const Form *form = plate_form(space, (Material){3, 0.3, 0});
         int size = space->free_count;
         double *x = NEW(pool, double, size), *y = NEW(pool, double, size),

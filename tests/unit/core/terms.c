@@ -94,7 +94,7 @@ static const double *solve_form(const Form *form, const Boundary *boundary, Form
 
 static const Space *space_for(const Boundary *boundary, int degree) {
     const BrokenSpace *broken = space_on(boundary->mesh, &C0IP, degree, FREE)->broken;
-    return space_create(pool, &C0IP, broken, boundary->support, false, fault);
+    return space_create(pool, &C0IP, broken, (Holds){boundary->support}, fault);
 }
 
 // A polynomial of the space is found exactly, and leaves no residual, only if the matrix, the
