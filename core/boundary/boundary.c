@@ -1,9 +1,11 @@
 #include "core/boundary/boundary.h"
 
+#include "core/mesh/topology.h"
+
 #include <string.h>
 
 int survey_parts(const Mesh *mesh, const Edge *edge, double spacing) {
-    return on_boundary(edge) ? max_int(1, (int)ceil(edge_frame(mesh, edge).length / spacing)) : 0;
+    return on_rim(mesh, edge) ? max_int(1, (int)ceil(edge_frame(mesh, edge).length / spacing)) : 0;
 }
 
 static bool apply_rule(Survey *survey, const Mesh *mesh, const Rule *rule, int index,
@@ -18,8 +20,8 @@ static bool apply_rule(Survey *survey, const Mesh *mesh, const Rule *rule, int i
             return false;
     }
     for (int i = 0; i < survey->count; i++) {
-        uint64_t names = mesh->segments[mesh->edges[survey->edge[i]].segment].names;
-        if ((!rule->where.graph || holds[i] != 0) && (!rule->name || names >> index & 1)) {
+        const Segment *segment = &mesh->segments[mesh->edges[survey->edge[i]].segment];
+        if ((!rule->where.graph || holds[i] != 0) && rule_admits(rule, index, segment)) {
             survey->rule[i] = (uint8_t)index;
             survey->meets[index] = true;
         }
@@ -49,12 +51,45 @@ bool survey_boundary(Pool *pool, const Mesh *mesh, const Rules *rules, double sp
     return true;
 }
 
+bool mark_rim_parts(Pool *pool, const Domain *domain, Mesh *mesh, const Rules *rules,
+                    Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const RimPart *parts = NULL;
+    for (int r = 0; r < rules->count; r++) {
+        const Rule *rule = &rules->items[r];
+        if (rule->on.kind == ON_ANY)
+            continue;
+        parts = parts ? parts
+                : mesh_add_segments(pool, mesh, fault)
+                    ? find_rim_parts(&scratch, domain, mesh, fault)
+                    : NULL;
+        if (!parts)
+            return false;
+        for (int e = 0; e < mesh->edge_count; e++) {
+            if (!on_rim(mesh, &mesh->edges[e]))
+                continue;
+            uint64_t *names = &mesh->segments[mesh->edges[e].segment].names, bit = (uint64_t)1 << r;
+            if (!part_includes(rule->on, parts[e]))
+                *names &= ~bit;
+            else if (!rule->name)
+                *names |= bit;
+        }
+    }
+    return true;
+}
+
 Mesh *mesh_for_rules(Pool *pool, const Domain *domain, const MeshOptions *options, double max_cells,
-                     const Rules *rules, Warnings *warnings, Fault *fault) {
+                     const Rules *rules, Loci loci, Layout *layout, Warnings *warnings,
+                     Fault *fault) {
     const char *names[MAX_RULES];
     for (int r = 0; r < rules->count; r++)
         names[r] = rules->items[r].name;
-    return domain_mesh(pool, domain, options, max_cells, names, rules->count, warnings, fault);
+    Mesh *mesh = domain_mesh_with_loci(pool, domain, options, max_cells, names, rules->count, loci,
+                                       layout, warnings, fault);
+    for (int e = 0; mesh && loci.count > 0 && e < mesh->edge_count; e++)
+        if (mesh->edges[e].segment != NO_SEGMENT && !on_rim(mesh, &mesh->edges[e]))
+            mesh->segments[mesh->edges[e].segment].rule = rules->count;
+    return mesh && mark_rim_parts(pool, domain, mesh, rules, fault) ? mesh : NULL;
 }
 
 Boundary *boundary_create(Pool *pool, const Mesh *mesh, const Rules *rules, Fault *fault) {
@@ -68,7 +103,7 @@ Boundary *boundary_create(Pool *pool, const Mesh *mesh, const Rules *rules, Faul
         if (mesh->edges[e].segment == NO_SEGMENT)
             continue;
         rule[e] = (uint8_t)mesh->segments[mesh->edges[e].segment].rule;
-        support[e] = (uint8_t)rule_support(rules, rule[e]);
+        support[e] = (uint8_t)(on_boundary(&mesh->edges[e]) ? rule_support(rules, rule[e]) : FREE);
         if (support[e] == GUIDED && edge_curvature(mesh, &mesh->edges[e]) != 0) {
             fault_set(fault, FAULT_UNSUPPORTED, place_of("/boundary", rule[e]).text,
                       "Cahn–Hilliard conditions on a curved rim would converge to another "

@@ -1,17 +1,24 @@
 // Which rule governs each boundary edge, and what it prescribes there.
 #pragma once
 
+#include "core/boundary/part.h"
 #include "core/element/element.h"
 #include "core/mesh/domain.h"
 
 enum { MAX_RULES = 64 };
 
-// Rule i takes the edges that meet `where` and, if it has a name, whose segment has bit i set.
+// Rule i takes the edges that meet `where` and, if it has a name or an `on`, whose segment has bit
+// i set.
 typedef struct {
     Support support;
     Formula where, data; // either may be absent
     const char *name;
+    RimPart on;
 } Rule;
+
+static inline bool rule_admits(const Rule *rule, int index, const Segment *segment) {
+    return (!rule->name && rule->on.kind == ON_ANY) || segment->names >> index & 1;
+}
 
 typedef struct {
     Rule items[MAX_RULES];
@@ -24,9 +31,13 @@ static inline Support rule_support(const Rules *rules, int index) {
     return index < rules->count ? rules->items[index].support : CLAMPED;
 }
 
-// As domain_mesh, with the rules' names on its segments.
+// As domain_mesh_with_loci, with the rules' bits on its segments. The bank of a cut has no rule.
 Mesh *mesh_for_rules(Pool *pool, const Domain *domain, const MeshOptions *options, double max_cells,
-                     const Rules *rules, Warnings *warnings, Fault *fault);
+                     const Rules *rules, Loci loci, Layout *layout, Warnings *warnings,
+                     Fault *fault);
+
+// Sets the bits of the rules that have an `on`.
+bool mark_rim_parts(Pool *pool, const Domain *domain, Mesh *mesh, const Rules *rules, Fault *fault);
 
 // Points on boundary edges, and the rule that governs each.
 typedef struct {
@@ -37,7 +48,7 @@ typedef struct {
     bool meets[MAX_RULES]; // does the rule take any point, even if a later one overrides it?
 } Survey;
 
-// A boundary edge has equal parts, no longer than `spacing`; other edges none.
+// An edge of the rim has equal parts, no longer than `spacing`; other edges none.
 int survey_parts(const Mesh *mesh, const Edge *edge, double spacing);
 
 // Takes the middles of those parts.
@@ -47,7 +58,7 @@ bool survey_boundary(Pool *pool, const Mesh *mesh, const Rules *rules, double sp
 typedef struct {
     const Mesh *mesh;
     const Rules *rules;
-    uint8_t *support; // of each edge; FREE if it has no segment
+    uint8_t *support; // of each edge; FREE inside the plate
     uint8_t *rule;    // the last that takes it; rules->count if none does, and then it is clamped
     const Smooth *data[MAX_RULES + 1];
 } Boundary;

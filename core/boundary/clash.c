@@ -188,10 +188,11 @@ bool find_clashes(Pool *pool, const Boundary *boundary, Clashes *clashes, Fault 
         return false;
     double size = data_size(boundary);
     for (int e = 0; e < mesh->edge_count; e++) {
-        if (boundary->support[e] == FREE)
+        if (boundary->support[e] == FREE || !on_rim(mesh, &mesh->edges[e]))
             continue;
         Side at_end[2] = {{e, 1, -1}, {leaving[mesh->edges[e].vertex[1]], 0, 1}};
-        clashes->count += sides_clash(boundary, at_end, size, &found[clashes->count]);
+        if (on_rim(mesh, &mesh->edges[at_end[1].edge]))
+            clashes->count += sides_clash(boundary, at_end, size, &found[clashes->count]);
         clashes->count += clashes_inside(boundary, e, size, &found[clashes->count]);
     }
     return true;

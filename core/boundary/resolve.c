@@ -11,15 +11,25 @@ static bool check_meets(const Mesh *mesh, const Rules *rules, const bool *meets,
         const Rule *rule = &rules->items[r];
         if (meets[r])
             continue;
-        if (!rule->where.graph)
-            return FAIL(fault, FAULT_INVALID, place_of("/boundary", r).text,
-                        "This rule meets no boundary edge: the physical curve in its \"name\" has "
-                        "no line element on the plate's boundary. A curve inside the plate cannot "
-                        "be supported; and with Mesh.SaveAll, MSH 2.2 loses the groups.");
+        if (rule->on.kind != ON_ANY && !rule->where.graph && !rule->name)
+            return FAIL(
+                fault, FAULT_INVALID, place_of("/boundary", r).text,
+                "This rule meets no boundary edge: %s. Mend its \"on\", or leave the rule out.",
+                rule->on.side != ANY_INDEX  ? "that side has no length"
+                : rule->on.kind == ON_HOLES ? "the plate has no holes"
+                                            : "the plate has no slits");
+        if (!rule->where.graph && rule->on.kind == ON_ANY)
+            return FAIL(
+                fault, FAULT_INVALID, place_of("/boundary", r).text,
+                "This rule meets no boundary edge: the physical curve in its \"name\" has "
+                "no line element on the plate's boundary. A curve inside the plate goes under "
+                "\"supports\"; and with Mesh.SaveAll, MSH 2.2 loses the groups.");
         return FAIL(fault, FAULT_INVALID, place_of("/boundary", r).text,
                     "This rule meets no boundary edge%s. The plate lies within [%g, %g] × "
                     "[%g, %g]. %s",
-                    rule->name ? " that has both its \"name\" and its \"where\"" : "",
+                    rule->on.kind != ON_ANY ? " in the part that its \"on\" names"
+                    : rule->name            ? " that has both its \"name\" and its \"where\""
+                                            : "",
                     mesh->box.low.x, mesh->box.high.x, mesh->box.low.y, mesh->box.high.y, mend);
     }
     return true;
@@ -118,14 +128,14 @@ static Mesh *bisect_toward_ends(Pool *pool, const Origin *origin, Mesh *mesh, Fa
         return NULL;
     Point end = {0, 0};
     for (int e = 0; e < mesh->edge_count; e++) {
-        split[e] = on_boundary(&mesh->edges[e]) &&
+        split[e] = on_rim(mesh, &mesh->edges[e]) &&
                    nearest_end(origin, mesh, &mesh->edges[e], &end) < INFINITY;
         any |= split[e];
     }
     Mesh *fine = any ? mesh_bisect(pool, mesh, split, fault) : mesh;
     for (int e = 0, midpoint = mesh->vertex_count; fine && e < mesh->edge_count;
          midpoint += split[e++])
-        if (split[e] && on_boundary(&mesh->edges[e]) &&
+        if (split[e] && on_rim(mesh, &mesh->edges[e]) &&
             nearest_end(origin, mesh, &mesh->edges[e], &end) < 0.17)
             fine->vertices[midpoint] = end;
     return fine;
@@ -135,7 +145,7 @@ static Mesh *bisect_toward_ends(Pool *pool, const Origin *origin, Mesh *mesh, Fa
 static Mesh *cut_through_an_end(Pool *pool, const Origin *origin, Mesh *mesh, Fault *fault) {
     Point end = {0, 0};
     for (const Edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++)
-        if (on_boundary(edge) && nearest_end(origin, mesh, edge, &end) < 0.4999) {
+        if (on_rim(mesh, edge) && nearest_end(origin, mesh, edge, &end) < 0.4999) {
             EdgeFrame frame = edge_frame(mesh, edge);
             double thinnest = lesser(distance(end, frame.start), distance(end, frame.end));
             if (thinnest > 1e-4 * box_diameter(mesh->box))
@@ -150,7 +160,7 @@ static bool tag_edges(Pool *pool, const Origin *origin, Mesh *mesh, Warnings *wa
     uint8_t *rule = NEW(&scratch, uint8_t, mesh->edge_count);
     for (int e = 0; rule && e < mesh->edge_count; e++) {
         const Edge *edge = &mesh->edges[e];
-        if (!on_boundary(edge))
+        if (!on_rim(mesh, edge))
             continue;
         Span span = span_of(origin, mesh, edge);
         if (span.first < span.last)
@@ -166,7 +176,7 @@ static bool tag_edges(Pool *pool, const Origin *origin, Mesh *mesh, Warnings *wa
     if (pool_exhausted(&scratch, fault) || !mesh_add_segments(pool, mesh, fault))
         return false;
     for (int e = 0; e < mesh->edge_count; e++)
-        if (on_boundary(&mesh->edges[e]))
+        if (on_rim(mesh, &mesh->edges[e]))
             mesh->segments[mesh->edges[e].segment].rule = rule[e];
     return true;
 }
@@ -184,7 +194,7 @@ Mesh *rules_by_points(Pool *pool, Mesh *mesh, const Rules *rules, double max_cel
                      fault))
         return NULL;
     for (int e = 0; e < mesh->edge_count; e++)
-        if (on_boundary(&mesh->edges[e]))
+        if (on_rim(mesh, &mesh->edges[e]))
             origin.edge_of[mesh->edges[e].segment] = e;
     for (;;) {
         Mesh *next = (mesh->shape == TRIANGLE ? bisect_toward_ends

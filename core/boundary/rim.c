@@ -5,9 +5,10 @@
 enum { RESOLUTION = 200, MOST_PARTS = 5000, MOST_CELLS = 1 << 24 };
 
 // A polygon's links as the edges of a mesh without cells. A slit has two banks.
-static const Mesh *polygon_edges(Pool *pool, const Polygon *polygon, Fault *fault) {
+static const Mesh *polygon_edges(Pool *pool, const Domain *domain, const Rules *rules,
+                                 Fault *fault) {
     Outline outline;
-    if (!outline_create(pool, polygon, &outline, fault))
+    if (!outline_create(pool, &domain->polygon, &outline, fault))
         return NULL;
     Mesh *mesh = NEW(pool, Mesh, 1);
     Edge *edges = NEW(pool, Edge, 2 * outline.link_count);
@@ -21,7 +22,7 @@ static const Mesh *polygon_edges(Pool *pool, const Polygon *polygon, Fault *faul
         if (link->path >= outline.loop_count)
             edges[mesh->edge_count++] = (Edge){{link->to, link->from}, .cell = {NO_CELL, NO_CELL}};
     }
-    return mesh;
+    return mark_rim_parts(pool, domain, mesh, rules, fault) ? mesh : NULL;
 }
 
 static double spacing_on(const Mesh *mesh) {
@@ -58,10 +59,11 @@ bool rim_trace(Pool *pool, const Domain *domain, const Rules *rules, Rim *rim, F
     *rim = (Rim){0};
     if (domain->kind == DOMAIN_BOX)
         return true;
-    const Mesh *mesh = domain->kind == DOMAIN_POLYGON
-                           ? polygon_edges(&scratch, &domain->polygon, fault)
-                           : mesh_for_rules(&scratch, domain, &(MeshOptions){.shape = TRIANGLE},
-                                            MOST_CELLS, rules, &(Warnings){0}, fault);
+    const Mesh *mesh =
+        domain->kind == DOMAIN_POLYGON
+            ? polygon_edges(&scratch, domain, rules, fault)
+            : mesh_for_rules(&scratch, domain, &(MeshOptions){.shape = TRIANGLE}, MOST_CELLS, rules,
+                             (Loci){0}, &(Layout){0}, &(Warnings){0}, fault);
     Survey survey;
     return mesh && survey_boundary(&scratch, mesh, rules, spacing_on(mesh), &survey, fault) &&
            join_parts(pool, mesh, survey.rule, rim, fault);

@@ -140,11 +140,10 @@ static bool paint(const Search *s, int rule, const List *under, List *over) {
 // Leaves the edge's stretches in lists[0].
 static void govern_edge(Search *s, const Rules *rules, Analysis *const *conditions, List lists[2],
                         bool *meets) {
-    uint64_t names = s->mesh->segments[s->edge->segment].names;
     lists[0].count = 0;
     push(s->pool, &lists[0], (Stretch){1, rules->count});
     for (int r = 0; r < rules->count && !s->pool->failed; r++) {
-        if (rules->items[r].name && !(names >> r & 1))
+        if (!rule_admits(&rules->items[r], r, &s->mesh->segments[s->edge->segment]))
             continue;
         s->where = conditions[r];
         decide_parts(s);
@@ -180,7 +179,7 @@ static bool survey_edges(Pool *pool, const Mesh *mesh, const Rules *rules, Stret
     *stretches = (Stretches){.first = NEW(pool, int, mesh->edge_count + 1)};
     for (int e = 0; e < mesh->edge_count && !pool->failed && !scratch.failed; e++) {
         s.edge = &mesh->edges[e];
-        if (on_boundary(s.edge)) {
+        if (on_rim(mesh, s.edge)) {
             s.length = edge_frame(mesh, s.edge).length;
             govern_edge(&s, rules, conditions, lists, stretches->meets);
             for (int i = 0; i < lists[0].count; i++)
@@ -236,7 +235,8 @@ static bool is_negligible(const Tidying *t, int e, const Stretch *stretch, Inter
         rule_support(t->rules, stretch->rule) & HOLDS_VALUE)
         warn(t->warnings, "rule_at_a_point",
              "Boundary rule %d takes the single point (%g, %g), which holds nothing: rules act on "
-             "edges. Give that support a length, as with abs(x - a) < 0.01.",
+             "edges. Give that support a length, as with abs(x - a) < 0.01, or put it under "
+             "\"supports\".",
              stretch->rule, at.x, at.y);
     return true;
 }
@@ -260,16 +260,14 @@ bool find_stretches(Pool *pool, const Mesh *mesh, const Rules *rules, Stretches 
                     Warnings *warnings, Fault *fault) {
     SCOPED Pool scratch = {0};
     Stretches all;
-    const int *leaving = mesh_leaving_edges(&scratch, mesh);
-    int *before = NEW(&scratch, int, mesh->edge_count),
-        *after = NEW(&scratch, int, mesh->edge_count);
-    if (pool_exhausted(&scratch, fault) || !survey_edges(&scratch, mesh, rules, &all, fault))
+    const int *after = mesh_next_on_rim(&scratch, mesh, fault);
+    int *before = NEW(&scratch, int, mesh->edge_count);
+    if (!after || pool_exhausted(&scratch, fault) ||
+        !survey_edges(&scratch, mesh, rules, &all, fault))
         return false;
     for (int e = 0; e < mesh->edge_count; e++)
-        if (on_boundary(&mesh->edges[e])) {
-            after[e] = leaving[mesh->edges[e].vertex[1]];
+        if (on_rim(mesh, &mesh->edges[e]))
             before[after[e]] = e;
-        }
     Tidying tidying = {mesh, rules, &all, {before, after}, warnings};
     List kept = {0};
     *stretches = all;

@@ -80,3 +80,27 @@ int *mesh_facing_edges(Pool *pool, const Mesh *mesh, Fault *fault) {
     }
     return tree ? facing : NULL;
 }
+
+int *mesh_next_on_rim(Pool *pool, const Mesh *mesh, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const int *leaving = mesh_leaving_edges(&scratch, mesh), *facing = NULL;
+    int *next = NEW(pool, int, mesh->edge_count);
+    if (pool_exhausted(pool, fault) || pool_exhausted(&scratch, fault))
+        return NULL;
+    for (int e = 0; e < mesh->edge_count; e++) {
+        if (!on_rim(mesh, &mesh->edges[e]))
+            continue;
+        next[e] = leaving[mesh->edges[e].vertex[1]];
+        while (!on_rim(mesh, &mesh->edges[next[e]])) {
+            facing = facing ? facing : mesh_facing_edges(&scratch, mesh, fault);
+            if (!facing)
+                return NULL;
+            if (facing[next[e]] == NO_EDGE) {
+                fault_set(fault, FAULT_INTERNAL, "", "A cut in the mesh has only one bank.");
+                return NULL;
+            }
+            next[e] = leaving[mesh->edges[facing[next[e]]].vertex[1]];
+        }
+    }
+    return next;
+}

@@ -18,6 +18,10 @@ enum { NO_EDGE = -1 };
 // For each edge of a slit, the edge of the other bank that lies beside its start. Else NO_EDGE.
 int *mesh_facing_edges(Pool *pool, const Mesh *mesh, Fault *fault);
 
+// For each edge of the rim, the one that follows it, across any cuts. Their banks must match, as
+// they do until the mesh adapts. NULL on failure.
+int *mesh_next_on_rim(Pool *pool, const Mesh *mesh, Fault *fault);
+
 // Angles that differ by less than this many degrees are the same one, with rounded coordinates.
 static const double ANGLE_ROUNDING = 0.01;
 

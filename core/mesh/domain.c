@@ -4,6 +4,8 @@
 #include "core/mesh/measure.h"
 #include "core/mesh/mesher.h"
 #include "core/mesh/refine.h"
+#include "core/mesh/ruling.h"
+#include "core/mesh/tagging.h"
 
 // A finer mesh of a disk or polygon is made by refining one of at most this many cells. Where the
 // outline allows, that has fewer still, since multigrid gains from patches that are alike.
@@ -160,43 +162,104 @@ bool check_extent(Box box, const char *place, Fault *fault) {
                 "its shape. Move it nearer to the origin.");
 }
 
-Mesh *domain_mesh(Pool *pool, const Domain *domain, const MeshOptions *options, double max_cells,
-                  const char *const *names, int name_count, Warnings *warnings, Fault *fault) {
-    int halvings = unstructured_halvings(domain, options);
-    Mesh *mesh = NULL;
+// The making of a first mesh.
+typedef struct {
+    Pool *pool;
+    const Domain *domain;
+    const MeshOptions *options;
+    double max_cells;
+    Loci loci;
+    Figures figures;
+    bool follows; // does the mesh follow the figures already?
+    int halvings; // that are still to come
+    Fault *fault;
+} Meshing;
+
+static bool check_cell_count(const Meshing *m, double unrefined) {
+    double count = ldexp(unrefined, 2 * m->halvings);
+    return count <= m->max_cells ||
+           FAIL(m->fault, FAULT_LIMIT, "/mesh",
+                "The mesh would have %.3g cells; at this degree the limit on unknowns allows "
+                "%.3g. Refine less, %sor take a lower degree.",
+                count, m->max_cells, m->loci.count > 0 ? "give fewer places, " : "");
+}
+
+static Mesh *mesh_lattice(Meshing *m) {
+    const Lattice *lattice = &m->domain->lattice;
+    Shape shape = m->options->shape;
+    bool fixed = m->options->cells[0] > 0;
     double cells[2];
+    lattice_cells(m->domain, m->options, cells);
+    Ruling ruling = {0};
+    if (m->loci.count > 0 &&
+        !(figures_create(m->pool, m->loci, lattice->box, &m->figures, m->fault) &&
+          ruling_create(m->pool, lattice, shape, cells, fixed, m->figures, &ruling, m->fault)))
+        return NULL;
+    m->follows = ruling.grid.lines[0] != NULL;
+    m->halvings += ruling.halvings;
+    if (m->follows)
+        return check_cell_count(m,
+                                lattice_fill(lattice) * ruling.grid.cells[0] * ruling.grid.cells[1])
+                   ? grid_mesh(m->pool, lattice, shape, ruling.grid, m->fault)
+                   : NULL;
+    // Cells will be cut to fit, and multigrid needs that done on a coarser grid.
+    for (; m->loci.count > 0 && !fixed && 2 * cells[0] * cells[1] > MAX_UNSTRUCTURED_CELLS;
+         m->halvings++)
+        for (int axis = 0; axis < 2; axis++)
+            cells[axis] = lattice->cells[axis] * ceil(cells[axis] / lattice->cells[axis] / 2);
+    return lattice_mesh(m->pool, lattice, shape, (int)cells[0], (int)cells[1], m->fault);
+}
+
+static Mesh *unrefined_mesh(Meshing *m, const char *const *names, int name_count,
+                            Warnings *warnings) {
+    const Domain *domain = m->domain;
+    int halvings = unstructured_halvings(domain, m->options);
+    m->halvings = halvings + m->options->refine;
     switch (domain->kind) {
-    case DOMAIN_LATTICE:
-        lattice_cells(domain, options, cells);
-        mesh = lattice_mesh(pool, &domain->lattice, options->shape, (int)cells[0], (int)cells[1],
-                            fault);
-        break;
+    case DOMAIN_LATTICE: return mesh_lattice(m);
     case DOMAIN_DISK:
-        mesh = disk_mesh(pool, domain->disk,
-                         (int)ceil(ldexp(disk_rings(domain->disk, options), -halvings)), fault);
-        break;
+        return disk_mesh(m->pool, domain->disk,
+                         (int)ceil(ldexp(disk_rings(domain->disk, m->options), -halvings)),
+                         m->fault);
     case DOMAIN_POLYGON:
-        mesh = polygon_mesh(pool, &domain->polygon,
-                            ldexp(polygon_size(&domain->polygon, options), halvings), fault);
-        break;
+        return polygon_mesh(m->pool, &domain->polygon,
+                            ldexp(polygon_size(&domain->polygon, m->options), halvings), m->fault);
     case DOMAIN_TRIANGLES:
-        mesh =
-            triangulation_check(pool, &domain->triangulation, "/domain/triangles", warnings, fault);
-        break;
-    default: mesh = msh_mesh(pool, domain->file, names, name_count, warnings, fault);
+        return triangulation_check(m->pool, &domain->triangulation, "/domain/triangles", warnings,
+                                   m->fault);
+    default: return msh_mesh(m->pool, domain->file, names, name_count, warnings, m->fault);
     }
+}
+
+static Mesh *follow_loci(Meshing *m, Mesh *mesh, Layout *layout) {
+    if (!m->follows) {
+        fault_set(m->fault, FAULT_UNSUPPORTED, m->loci.items[0].place,
+                  "The mesh cannot follow this place.");
+        return NULL;
+    }
+    return mesh_tag(m->pool, mesh, m->figures, layout, m->fault);
+}
+
+Mesh *domain_mesh_with_loci(Pool *pool, const Domain *domain, const MeshOptions *options,
+                            double max_cells, const char *const *names, int name_count, Loci loci,
+                            Layout *layout, Warnings *warnings, Fault *fault) {
+    static const Cover BARE = {0};
+    *layout = (Layout){.vertices = {&BARE, 1}, .edges = {&BARE, 1}, .cells = {&BARE, 1}};
+    Meshing m = {pool, domain, options, max_cells, loci, .fault = fault};
+    Mesh *mesh = unrefined_mesh(&m, names, name_count, warnings);
     if (!mesh || !check_extent(mesh->box, "/domain", fault))
         return NULL;
-    halvings += options->refine + (domain_is_meshed(domain) ? halvings_to(mesh, options->size) : 0);
-    double cell_count = ldexp(mesh->cell_count, 2 * halvings);
-    if (cell_count > max_cells) {
-        fault_set(fault, FAULT_LIMIT, "/mesh",
-                  "The mesh would have %.3g cells; at this degree the limit on unknowns allows "
-                  "%.3g. Refine less, or take a lower degree.",
-                  cell_count, max_cells);
+    m.halvings += domain_is_meshed(domain) ? halvings_to(mesh, options->size) : 0;
+    mesh = loci.count > 0 ? follow_loci(&m, mesh, layout) : mesh;
+    if (!mesh || !check_cell_count(&m, mesh->cell_count))
         return NULL;
-    }
-    for (; mesh && halvings > 0; halvings--)
+    for (; mesh && m.halvings > 0; m.halvings--)
         mesh = mesh_refine(pool, mesh, fault);
     return mesh;
+}
+
+Mesh *domain_mesh(Pool *pool, const Domain *domain, const MeshOptions *options, double max_cells,
+                  const char *const *names, int name_count, Warnings *warnings, Fault *fault) {
+    return domain_mesh_with_loci(pool, domain, options, max_cells, names, name_count, (Loci){0},
+                                 &(Layout){0}, warnings, fault);
 }

@@ -3,6 +3,7 @@
 
 #include "core/mesh/disk.h"
 #include "core/mesh/lattice.h"
+#include "core/mesh/locus.h"
 #include "core/mesh/msh.h"
 #include "core/mesh/outline.h"
 
@@ -56,6 +57,11 @@ double domain_cell_estimate(const Domain *domain, const MeshOptions *options);
 // For a plane domain. Refuses to refine past `max_cells`. `names` are as for msh_mesh.
 Mesh *domain_mesh(Pool *pool, const Domain *domain, const MeshOptions *options, double max_cells,
                   const char *const *names, int name_count, Warnings *warnings, Fault *fault);
+
+// The same, but it follows the loci, and it and all its ancestors bear their tags.
+Mesh *domain_mesh_with_loci(Pool *pool, const Domain *domain, const MeshOptions *options,
+                            double max_cells, const char *const *names, int name_count, Loci loci,
+                            Layout *layout, Warnings *warnings, Fault *fault);
 
 // The last is of a rectangle's sides, and of a domain's distance from the origin to its size.
 static const double MIN_DIAMETER = 1e-15, MAX_DIAMETER = 1e15, MAX_DISPROPORTION = 1e8;

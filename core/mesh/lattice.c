@@ -39,10 +39,6 @@ const Lattice NAMED_LATTICES[] = {
     {0},
 };
 
-static double grid_line(double low, double high, int i, int count) {
-    return i == count ? high : low + (high - low) * i / count;
-}
-
 static void offer_cell(Mesh *grid, const Lattice *lattice, const int *vertices) {
     int n = (int)grid->shape;
     memcpy(grid->cell_vertices + n * grid->cell_count, vertices, (size_t)n * sizeof *vertices);
@@ -50,12 +46,11 @@ static void offer_cell(Mesh *grid, const Lattice *lattice, const int *vertices) 
         grid->cell_count++;
 }
 
-static void fill_grid(Mesh *grid, const Lattice *lattice, int nx, int ny) {
-    Box box = lattice->box;
+static void fill_grid(Mesh *grid, const Lattice *lattice, Grid lines) {
+    int nx = lines.cells[0], ny = lines.cells[1];
     for (int j = 0; j <= ny; j++)
         for (int i = 0; i <= nx; i++)
-            grid->vertices[j * (nx + 1) + i] = (Point){grid_line(box.low.x, box.high.x, i, nx),
-                                                       grid_line(box.low.y, box.high.y, j, ny)};
+            grid->vertices[j * (nx + 1) + i] = (Point){lines.lines[0][i], lines.lines[1][j]};
     grid->cell_count = 0;
     for (int j = 0; j < ny; j++)
         for (int i = 0; i < nx; i++) {
@@ -78,10 +73,23 @@ Mesh *lattice_mesh(Pool *pool, const Lattice *lattice, Shape shape, int nx, int 
         return coarser ? mesh_refine(pool, coarser, fault) : NULL;
     }
     SCOPED Pool scratch = {0};
+    Grid grid = {{NEW(&scratch, double, nx + 1), NEW(&scratch, double, ny + 1)}, {nx, ny}};
+    if (pool_exhausted(&scratch, fault))
+        return NULL;
+    for (int i = 0; i <= nx; i++)
+        grid.lines[0][i] = grid_line(lattice->box.low.x, lattice->box.high.x, i, nx);
+    for (int j = 0; j <= ny; j++)
+        grid.lines[1][j] = grid_line(lattice->box.low.y, lattice->box.high.y, j, ny);
+    return grid_mesh(pool, lattice, shape, grid, fault);
+}
+
+Mesh *grid_mesh(Pool *pool, const Lattice *lattice, Shape shape, Grid lines, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    int nx = lines.cells[0], ny = lines.cells[1];
     Mesh *grid = mesh_create(&scratch, shape, (nx + 1) * (ny + 1), 2 * nx * ny, fault);
     if (!grid)
         return NULL;
-    fill_grid(grid, lattice, nx, ny);
+    fill_grid(grid, lattice, lines);
     if (!mesh_connect(&scratch, grid, fault))
         return NULL;
     bool *cut = NEW(&scratch, bool, grid->edge_count);

@@ -18,3 +18,16 @@ extern const Lattice NAMED_LATTICES[];
 // Each rectangle is cut from lower left to upper right, unless the lattice needs the other way.
 // Even counts come as refinements of a coarser grid, which multigrid can use.
 Mesh *lattice_mesh(Pool *pool, const Lattice *lattice, Shape shape, int nx, int ny, Fault *fault);
+
+// The lines in x and in y, ascending; each has one more than its cells.
+typedef struct {
+    double *lines[2];
+    int cells[2];
+} Grid;
+
+static inline double grid_line(double low, double high, int i, int count) {
+    return i == count ? high : low + (high - low) * i / count;
+}
+
+// On lines that include those of the lattice's coarsest grid.
+Mesh *grid_mesh(Pool *pool, const Lattice *lattice, Shape shape, Grid lines, Fault *fault);

@@ -266,11 +266,6 @@ static bool merge_points(const Sketch *sketch, Outline *outline) {
     return outline->point_count <= 2 * MAX_POLYGON_POINTS || refuse_crossings(sketch);
 }
 
-static int by_key(const void *a, const void *b) {
-    double first = ((const Keyed *)a)->key, second = ((const Keyed *)b)->key;
-    return (first > second) - (first < second);
-}
-
 // Links, in order, the outline's points that lie on each side.
 static bool link_sides(Pool *pool, const Sketch *sketch, Outline *outline) {
     SCOPED Pool scratch = {0};
@@ -287,7 +282,7 @@ static bool link_sides(Pool *pool, const Sketch *sketch, Outline *outline) {
                 on_side[count++] = (Keyed){.key = dot(minus(p, side->a), minus(side->b, side->a)),
                                            .item = near[k]};
         }
-        qsort(on_side, (size_t)count, sizeof *on_side, by_key);
+        qsort(on_side, (size_t)count, sizeof *on_side, compare_keys);
         for (int k = 1; k < count; k++)
             outline_add_link(pool, outline,
                              (Link){on_side[k - 1].item, on_side[k].item, side->path});

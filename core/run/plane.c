@@ -12,9 +12,9 @@
 static const Mesh *first_mesh(Run *run) {
     const Problem *problem = &run->problem;
     Warnings *warnings = &run->result->warnings;
-    Mesh *mesh =
-        mesh_for_rules(run->pool, &problem->domain, &problem->mesh,
-                       MAX_DOFS / dofs_per_cell(problem), &problem->rules, warnings, run->fault);
+    Mesh *mesh = mesh_for_rules(run->pool, &problem->domain, &problem->mesh,
+                                MAX_DOFS / dofs_per_cell(problem), &problem->rules, (Loci){0},
+                                &(Layout){0}, warnings, run->fault);
     if (!mesh)
         return NULL;
     problem->graph->reach = box_reach(mesh->box);

@@ -24,14 +24,22 @@ static bool check_box(const Value *value, Box box) {
     return check_extent(box, place_of_value(value).text, value->reading->fault);
 }
 
-static bool read_rectangle(const Value *value, Domain *domain) {
+bool read_corners(const Value *value, Box *box) {
     double c[4];
     if (!read_numbers(value, 4, "[x0, y0, x1, y1]", c))
         return false;
     if (!(c[0] < c[2] && c[1] < c[3]))
         return REFUSE(value, "A rectangle is [x0, y0, x1, y1]: its lower left corner and then its "
                              "upper right, so x0 < x1 and y0 < y1.");
-    Box box = {{c[0], c[1]}, {c[2], c[3]}};
+    *box = (Box){{c[0], c[1]}, {c[2], c[3]}};
+    return true;
+}
+
+static bool read_rectangle(const Value *value, Domain *domain) {
+    Box box;
+    if (!read_corners(value, &box))
+        return false;
+    const double c[] = {box.low.x, box.low.y, box.high.x, box.high.y};
     if (MAX_DISPROPORTION * lesser(c[2] - c[0], c[3] - c[1]) < greater(c[2] - c[0], c[3] - c[1]))
         return REFUSE(value,
                       "The rectangle is over 1e8 times as long as it is wide. Check its corners.");

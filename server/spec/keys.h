@@ -12,6 +12,7 @@ typedef void KeyEcho(Writer *w, const char *name, const void *field);
 
 // domain.c. It echoes as it reads.
 bool read_domain(const Value *value, Problem *problem);
+bool read_corners(const Value *rectangle, Box *box); // without an echo
 bool names_a_box(const Value *domain);
 bool take_gmsh_file(Reading *reading, Text file, const char *place, Domain *domain);
 
