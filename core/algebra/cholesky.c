@@ -90,15 +90,15 @@ Cholesky *cholesky_factor(Pool *pool, const Sparse *matrix, Fault *fault) {
 }
 
 bool ldl_factor(Pool *pool, const Sparse *matrix, int border, Ldl *ldl, Fault *fault) {
-    const Cholesky *c = factor(pool, matrix, border, CHOLMOD_SIMPLICIAL, fault);
+    Cholesky *c = factor(pool, matrix, border, CHOLMOD_SIMPLICIAL, fault);
     if (!c)
         return fault->kind == FAULT_NOT_POSITIVE_DEFINITE &&
                FAIL(fault, FAULT_NOT_CONVERGED, "", "A pivot is zero.");
-    *ldl = (Ldl){c->factor->Perm, c->factor->p, c->factor->nz, c->factor->i, c->factor->x};
+    *ldl = (Ldl){c->factor->Perm, c->factor->p, c->factor->nz, c->factor->i, c->factor->x, c};
     return true;
 }
 
-bool cholesky_solve(Cholesky *c, const double *b, double *x, Fault *fault) {
+static bool solve(Cholesky *c, int system, const double *b, double *x, Fault *fault) {
     size_t n = c->factor->n;
     cholmod_dense right = {.nrow = n,
                            .ncol = 1,
@@ -107,10 +107,22 @@ bool cholesky_solve(Cholesky *c, const double *b, double *x, Fault *fault) {
                            .x = (double *)b,
                            .xtype = CHOLMOD_REAL,
                            .dtype = CHOLMOD_DOUBLE};
-    cholmod_l_solve2(CHOLMOD_A, c->factor, &right, NULL, &c->solution, NULL, &c->workspace[0],
+    cholmod_l_solve2(system, c->factor, &right, NULL, &c->solution, NULL, &c->workspace[0],
                      &c->workspace[1], &c->common);
     if (!check_status(c, fault))
         return false;
     vector_copy((int)n, c->solution->x, x);
     return true;
+}
+
+bool cholesky_solve(Cholesky *c, const double *b, double *x, Fault *fault) {
+    return solve(c, CHOLMOD_A, b, x, fault);
+}
+
+bool cholesky_forward(Cholesky *c, double *x, Fault *fault) {
+    return solve(c, CHOLMOD_P, x, x, fault) && solve(c, CHOLMOD_L, x, x, fault);
+}
+
+bool cholesky_backward(Cholesky *c, double *x, Fault *fault) {
+    return solve(c, CHOLMOD_Lt, x, x, fault) && solve(c, CHOLMOD_Pt, x, x, fault);
 }

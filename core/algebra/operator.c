@@ -13,7 +13,10 @@ static bool apply_inverse(void *cholesky, const double *x, double *y, Fault *fau
     return cholesky_solve(cholesky, x, y, fault);
 }
 
+Operator factor_operator(Cholesky *cholesky, int size) {
+    return (Operator){size, cholesky ? apply_inverse : NULL, cholesky};
+}
+
 Operator inverse_operator(Pool *pool, const Sparse *matrix, Fault *fault) {
-    Cholesky *cholesky = cholesky_factor(pool, matrix, fault);
-    return (Operator){matrix->size, cholesky ? apply_inverse : NULL, cholesky};
+    return factor_operator(cholesky_factor(pool, matrix, fault), matrix->size);
 }

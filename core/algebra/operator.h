@@ -15,5 +15,8 @@ static inline bool operator_apply(Operator map, const double *x, double *y, Faul
 
 Operator matrix_operator(const Sparse *matrix);
 
+// The inverse of what has been factored; absent for NULL.
+Operator factor_operator(Cholesky *cholesky, int size);
+
 // The inverse, by a Cholesky factorization.
 Operator inverse_operator(Pool *pool, const Sparse *matrix, Fault *fault);

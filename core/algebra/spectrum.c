@@ -44,8 +44,7 @@ static bool solve_densely(Operator inverse, Operator b, int count, double *value
     return true;
 }
 
-// Rough and repeatable, so that it has a part of every eigenvector.
-static void fill_start(int n, int seed, double *x) {
+void fill_start(int n, int seed, double *x) {
     uint64_t random = 1 + (uint64_t)seed;
     for (int i = 0; i < n; i++) {
         random = random * 6364136223846793005U + 1442695040888963407U;
@@ -69,7 +68,8 @@ bool greatest_eigenvalues(Operator inverse, Operator b, Lanczos settings, double
     fill_start(n, settings.seed, start);
 
     enum { FIRST_PRODUCT = -1, PRODUCT = 1, INNER_PRODUCT = 2, SHIFT_AND_INVERT = 3 };
-    int parameters[11] = {[0] = 1, [2] = MAX_RESTARTS, [6] = SHIFT_AND_INVERT}, at[11] = {0};
+    int restarts = settings.restarts > 0 ? settings.restarts : MAX_RESTARTS;
+    int parameters[11] = {[0] = 1, [2] = restarts, [6] = SHIFT_AND_INVERT}, at[11] = {0};
     int request = 0, status = 1; // 1: start from the given vector
     for (bool ok = true;;) {
         dsaupd_c(&request, "G", n, "LA", count, tolerance, start, kept, basis, n, parameters, at,

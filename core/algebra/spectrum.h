@@ -8,7 +8,11 @@ typedef struct {
     double tolerance; // on their residuals, relative
     int kept;         // vectors between restarts
     int seed;         // of the first
+    int restarts;     // at most; 0 for the usual limit
 } Lanczos;
+
+// Rough and repeatable, so that it has a part of every eigenvector.
+void fill_start(int n, int seed, double *x);
 
 // The greatest μ of  inverse · B x = μ x, descending, where B is positive definite and `inverse` is
 // symmetric. With inverse = A⁻¹ they are the reciprocals of the least λ of A x = λ B x. The

@@ -48,7 +48,7 @@ TEST(eigenvalues_and_norms_of_the_string) {
         Operator inverse = inverse_operator(pool, matrix, fault);
         double values[3], norm;
         assert_ok(greatest_eigenvalues(inverse, matrix_operator(tridiagonal(n, 3, 0)),
-                                       (Lanczos){3, 1e-12, 20, 0}, values, NULL, fault));
+                                       (Lanczos){3, 1e-12, .kept = 20}, values, NULL, fault));
         for (int j = 0; j < 3; j++)
             assert_near(values[j] * 4 * square(sin((j + 1) * PI / (2 * n + 2))), 3, 1e-9);
         assert_ok(estimate_one_norm(inverse, &norm, fault));
