@@ -17,14 +17,15 @@ static void advise_on_lines(Formula f, const Mesh *mesh, Warnings *warnings) {
     if (formula_acts_on_a_line(f, mesh->box, is_on_plate, mesh, &at))
         warn(warnings, "load_on_a_line",
              "A part of f acts only on a line or at a point, as at (%g, %g). f is a force for each "
-             "unit of area, so that part does nothing. Spread a line load q over a narrow strip of "
-             "width w, as in q/w*(abs(x - 0.5) < w/2), and give a single force under point_loads.",
+             "unit of area, so that part does nothing. Give a force along a line under line_loads, "
+             "and a single one under point_loads.",
              at.x, at.y);
 }
 
 // Is there anything that the user meant to move the plate, even if it fails to?
 static bool has_a_drive(const Problem *problem) {
-    bool driven = !formula_is_zero(problem->loading.f) || !formula_is_zero(problem->second_f);
+    bool driven = structure_is_loaded(problem) || !formula_is_zero(problem->loading.f) ||
+                  !formula_is_zero(problem->second_f);
     for (const Parameter *p = problem->equation->parameters; p && p->name; p++)
         if (p->kind == IS_FORMULA)
             driven |=

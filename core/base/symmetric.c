@@ -58,7 +58,7 @@ static Matrix3 multiply(const Matrix3 *a, const Matrix3 *b) {
     return m;
 }
 
-Matrix3 sandwich(const Matrix3 *outer, const Matrix3 *inner) {
+Matrix3 congruent(const Matrix3 *outer, const Matrix3 *inner) {
     Matrix3 half = multiply(inner, outer);
     return multiply(outer, &half);
 }

@@ -17,4 +17,4 @@ Eigenpairs eigenpairs_of(Matrix3 matrix);
 Matrix3 matrix_power(const Eigenpairs *pairs, double exponent);
 
 // outer · inner · outer
-Matrix3 sandwich(const Matrix3 *outer, const Matrix3 *inner);
+Matrix3 congruent(const Matrix3 *outer, const Matrix3 *inner);

@@ -3,23 +3,48 @@
 #include "core/base/vector.h"
 #include "core/bound/oscillation.h"
 
+#include "core/form/springs.h"
 #include <float.h>
 
-bool certificate_create(Pool *pool, const Form *form, const Load *load, const double *nets,
+// The share of the solution's energy norm that round-off in the terms of lower order may amount to.
+static const double LOWER_ROUND_OFF = 1e-13;
+
+static double own_round_off(const Certificate *c) {
+    const Form *form = c->solved.form;
+    return round_off_allowance(form->space->broken, form->terms.materials, c->solved.nets) +
+           LOWER_ROUND_OFF * c->size;
+}
+
+static void measure_gap(Certificate *c) {
+    const Form *form = c->solved.form;
+    Piecewise own = {form->space->broken, c->solved.nets};
+    if (springs_of(form) || membrane_of(form)) {
+        Energies size = energies_between(form, c->pliancy, own, (Piecewise){0}, -1);
+        c->size = sqrt(size.bending + size.lower);
+        c->gap = energies_between(form, c->pliancy, own,
+                                  (Piecewise){c->conforming.broken, c->conforming.nets}, 1);
+    }
+    c->gap.bending = square(c->conforming.distance);
+}
+
+bool certificate_create(Pool *pool, const Solved *solved, const Pliancy *pliancy, double coercivity,
                         bool keep_function, Certificate *c, Fault *fault) {
     SCOPED Pool scratch = {0};
-    const BrokenSpace *broken = form->space->broken;
+    *c = (Certificate){*solved, pliancy, .coercivity = coercivity};
+    LowerTerms lower;
     SplitLoad split;
-    if (!moments_create(pool, form, nets, &c->moments, fault) ||
-        !moments_relax(&c->moments, nets, fault) ||
-        !conforming_create(pool, form, nets, keep_function, &c->conforming, fault))
+    keep_function |= springs_of(solved->form) || membrane_of(solved->form);
+    if (!lower_terms_create(pool, solved, &lower, fault) ||
+        !moments_create(pool, solved, lower.moments, &c->moments, fault) ||
+        !moments_relax(&c->moments, solved->nets, fault) ||
+        !conforming_create(pool, solved, keep_function, &c->conforming, fault))
         return false;
-    double error = hypot(moments_distance(&c->moments, nets), c->conforming.distance) +
-                   round_off_allowance(broken, form->terms.materials, nets);
-    if (!split_load(&scratch, form, load, error, &split, fault) ||
-        !moments_equilibrate(&c->moments, split.dual_nets, fault))
+    measure_gap(c);
+    double rigid;
+    if (!split_load(&scratch, solved, &lower, pliancy, certified_error(c), &split, fault) ||
+        !moments_equilibrate(&c->moments, split.dual_nets, pliancy, &rigid, fault))
         return false;
-    c->oscillation = split.oscillation + split.missed;
+    c->oscillation = split.oscillation + split.missed + rigid;
     return true;
 }
 
@@ -42,10 +67,21 @@ double round_off_allowance(const BrokenSpace *broken, Materials materials, const
     return sqrt(total);
 }
 
-double certified_error(const Certificate *c, const double *nets) {
-    const Form *form = c->moments.form;
-    return hypot(moments_distance(&c->moments, nets) + c->oscillation, c->conforming.distance) +
-           round_off_allowance(form->space->broken, form->terms.materials, nets);
+static double gap_size(const Certificate *c) {
+    return sqrt(c->gap.bending + c->gap.lower);
+}
+
+// Without compression, u_h's projection on the conforming functions splits both u − u_h and u − u_c
+// at a right angle.
+static double error_of_either(const Certificate *c) {
+    double residual = moments_distance(&c->moments, c->solved.nets) + c->oscillation;
+    if (c->pliancy->is_compressed)
+        return (residual + gap_size(c) + c->gap.pushed + own_round_off(c)) / c->coercivity;
+    return hypot(residual, gap_size(c)) + own_round_off(c);
+}
+
+double certified_error(const Certificate *c) {
+    return error_of_either(c) + (c->pliancy->is_compressed ? gap_size(c) : 0);
 }
 
 // The squared distances between σ, M(u_c), their mean and M(w).
@@ -116,10 +152,19 @@ static void add_thirds(const Certificate *c, const BrokenSpace *broken, const do
 }
 
 // By quadrature on the thirds, where all three are polynomials.
-bool certified_distance(const Certificate *c, const BrokenSpace *broken, const double *nets,
-                        double *bound, Fault *fault) {
+bool certified_distance(const Certificate *c, Piecewise w, Materials materials, double *bound,
+                        Fault *fault) {
     SCOPED Pool scratch = {0};
-    Materials materials = c->moments.form->terms.materials;
+    const BrokenSpace *broken = w.broken;
+    const double *nets = w.nets;
+    if (!is_bending_alone(&c->solved)) {
+        Energies e =
+            energies_between(c->solved.form, c->pliancy,
+                             (Piecewise){c->solved.form->space->broken, c->solved.nets}, w, 1);
+        *bound = certified_error(c) + sqrt(e.bending + e.lower) +
+                 round_off_allowance(broken, materials, nets);
+        return true;
+    }
     bool halved = broken->mesh->shape == RECTANGLE;
     CellRule rule;
     cell_rule(TRIANGLE,
@@ -135,6 +180,14 @@ bool certified_distance(const Certificate *c, const BrokenSpace *broken, const d
                     sqrt(d.mean_to_w) + sqrt(d.gap) / 2 + c->oscillation) +
              round_off_allowance(broken, materials, nets) +
              round_off_allowance(c->conforming.broken, materials, c->conforming.nets);
+    return true;
+}
+
+bool certified_conforming_error(const Certificate *c, double *bound, Fault *fault) {
+    if (is_bending_alone(&c->solved))
+        return certified_distance(c, (Piecewise){c->conforming.broken, c->conforming.nets},
+                                  c->solved.form->terms.materials, bound, fault);
+    *bound = error_of_either(c);
     return true;
 }
 

@@ -6,26 +6,37 @@
 #pragma once
 
 #include "core/bound/conforming.h"
+#include "core/bound/energy.h"
 #include "core/form/load.h"
 
+//
+// With terms of lower order these are part of the load, under w = u_h, and only the first holds. If
+// a(v, v) ≥ θ‖v‖² under compression, ‖u − u_c‖ is at most the residual of u_c over θ.
 typedef struct {
+    Solved solved;
+    const Pliancy *pliancy;
     Moments moments;
     Conforming conforming;
     double oscillation; // with what quadrature missed; perhaps infinite
+    double size;        // of u_h, from below; only if bending is not all
+    Energies gap;       // between u_h and u_c
+    double coercivity;  // θ
 } Certificate;
 
-// From any function of a c0ip space with one degree on triangles, without data or curved edges. The
-// nearer it is to the discrete solution, the sharper the bounds. Only `keep_function` allows bounds
-// for other functions.
-bool certificate_create(Pool *pool, const Form *form, const Load *load, const double *nets,
+// Only `keep_function` allows bounds for other functions. `coercivity` is 1 without compression.
+bool certificate_create(Pool *pool, const Solved *solved, const Pliancy *pliancy, double coercivity,
                         bool keep_function, Certificate *certificate, Fault *fault);
 
-// For the function that it was made from.
-double certified_error(const Certificate *certificate, const double *nets);
+// For u_c.
+bool certified_conforming_error(const Certificate *certificate, double *bound, Fault *fault);
 
-// For a function on the certificate's mesh, on its split, or on the rectangles that it halves.
-bool certified_distance(const Certificate *certificate, const BrokenSpace *broken,
-                        const double *nets, double *bound, Fault *fault);
+// For the function that it was made from.
+double certified_error(const Certificate *certificate);
+
+// For a function on the certificate's mesh, on its split, or on the rectangles that it halves, with
+// the materials of its cells.
+bool certified_distance(const Certificate *certificate, Piecewise w, Materials materials,
+                        double *bound, Fault *fault);
 
 // Σ_T ∫ M(u):D²v
 double broken_energy(const BrokenSpace *broken, Materials materials, const double *u,

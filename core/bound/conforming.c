@@ -6,32 +6,40 @@
 #include "core/base/vector.h"
 #include "core/bound/directions.h"
 #include "core/bound/spline_tables.h"
-#include "core/form/kernel.h"
+#include "core/boundary/held.h"
+#include "core/integral/values.h"
 #include "core/mesh/refine.h"
 
-typedef struct {
+typedef struct Spline {
     const Space *space;
+    Holds holds;
     SplineTables tables;
     Fit fit;
     const Directions *free; // for the gradient
     int *vertex_first, *edge_first;
     bool *held;                          // is the vertex's value?
     double elevation[4][MAX_DEGREE + 1]; // the cubic Bernstein functions in degree p
+    // With prescribed values, a spline that holds nothing and has just those is added.
+    const struct Spline *lifting;
+    const double *lifted; // its degrees of freedom
+    const Jet *held_jets;
 } Spline;
 
 static int value_dofs(const Spline *s, int e) {
-    return s->space->support[e] & HOLDS_VALUE ? 0 : s->tables.basis.degree - 3;
+    return s->holds.edges[e] & HOLDS_VALUE ? 0 : s->tables.basis.degree - 3;
 }
 
 static int slope_dofs(const Spline *s, int e) {
-    return s->space->support[e] & HOLDS_SLOPE ? 0 : s->tables.basis.degree - 2;
+    return s->holds.edges[e] & HOLDS_SLOPE ? 0 : s->tables.basis.degree - 2;
 }
 
 static void number_dofs(Spline *s) {
     const Mesh *mesh = s->space->mesh;
+    for (int v = 0; v < mesh->vertex_count; v++)
+        s->held[v] = holds_vertex(s->holds, v);
     for (int e = 0; e < mesh->edge_count; e++)
         for (int end = 0; end < 2; end++)
-            s->held[mesh->edges[e].vertex[end]] |= s->space->support[e] & HOLDS_VALUE;
+            s->held[mesh->edges[e].vertex[end]] |= s->holds.edges[e] & HOLDS_VALUE;
     for (int v = 0; v < mesh->vertex_count; v++) // the gradient, then the value
         s->vertex_first[v] = fit_add_block(&s->fit, s->free[v].count + !s->held[v]);
     for (int e = 0; e < mesh->edge_count; e++)
@@ -120,8 +128,9 @@ static void average_at_vertices(const Spline *s, const double *nets, Jet *jets, 
         }
     }
     for (int v = 0; v < mesh->vertex_count; v++) {
-        Point mean = times(1.0 / counts[v], jets[v].gradient);
-        jets[v].gradient = (Point){0, 0};
+        Point held = s->held_jets ? s->held_jets[v].gradient : (Point){0, 0};
+        Point mean = minus(times(1.0 / counts[v], jets[v].gradient), held);
+        jets[v].gradient = held;
         for (int d = 0; d < s->free[v].count; d++) {
             x[s->vertex_first[v] + d] = dot(mean, s->free[v].axis[d]);
             jets[v].gradient =
@@ -132,6 +141,30 @@ static void average_at_vertices(const Spline *s, const double *nets, Jet *jets, 
     }
 }
 
+// Sets an edge's degrees of freedom from a trace of this degree, a normal slope of that, and the
+// jets at its ends. The nets are spoiled.
+static void set_edge(const Spline *s, int e, double *trace, int trace_degree, double *slope,
+                     int slope_degree, const Jet *jets, double *x) {
+    const Edge *edge = &s->space->mesh->edges[e];
+    EdgeFrame frame = edge_frame(s->space->mesh, edge);
+    int p = s->tables.basis.degree;
+    for (int degree = trace_degree; degree < p; degree++)
+        bernstein_line_elevate(degree, trace);
+    for (int degree = slope_degree; degree < p - 1; degree++)
+        bernstein_line_elevate(degree, slope);
+    Jet a = jets[edge->vertex[0]], b = jets[edge->vertex[1]];
+    Point third = times(1.0 / 3, minus(frame.end, frame.start));
+    const double cubic[] = {0, dot(a.gradient, third), b.u - a.u - dot(b.gradient, third),
+                            b.u - a.u};
+    x += s->edge_first[e];
+    for (int i = 2; i < 2 + value_dofs(s, e); i++)
+        *x++ = trace[i] - a.u -
+               (cubic[1] * s->elevation[1][i] + cubic[2] * s->elevation[2][i] +
+                cubic[3] * s->elevation[3][i]);
+    for (int i = 1; i <= slope_dofs(s, e); i++)
+        *x++ = slope[i] - dot(between(a.gradient, b.gradient, (double)i / (p - 1)), frame.normal);
+}
+
 // The solution's trace, and the mean of its normal slopes. The first two rows of a net give both.
 static void average_on_edge(const Spline *s, const double *nets, const Jet *jets, int e,
                             double *x) {
@@ -139,7 +172,7 @@ static void average_on_edge(const Spline *s, const double *nets, const Jet *jets
     const Edge *edge = &broken->mesh->edges[e];
     const Bernstein *basis = cell_basis(broken, 0);
     EdgeFrame frame = edge_frame(broken->mesh, edge);
-    int k = basis->degree, p = s->tables.basis.degree;
+    int k = basis->degree;
     double trace[MAX_DEGREE + 1] = {0}, slope[MAX_DEGREE + 1] = {0};
     for (int i = edge_cell_count(edge) - 1; i >= 0; i--) {
         const double *net = nets + broken->start[edge->cell[i]];
@@ -155,27 +188,42 @@ static void average_on_edge(const Spline *s, const double *nets, const Jet *jets
                 k * rise / dot(apex, frame.normal) / edge_cell_count(edge);
         }
     }
-    for (int degree = k; degree < p; degree++) {
-        bernstein_line_elevate(degree, trace);
-        bernstein_line_elevate(degree - 1, slope);
+    set_edge(s, e, trace, k, slope, k - 1, jets, x);
+}
+
+// The lifting has what an edge holds, and nothing of the rest.
+static bool lift_edge(const Spline *lifting, const Boundary *values, const Jet *jets, int e,
+                      double *x, Fault *fault) {
+    const Mesh *mesh = values->mesh;
+    int degree = lifting->tables.basis.degree - 1;
+    double trace[MAX_DEGREE + 1] = {0}, slope[MAX_DEGREE + 1] = {0};
+    for (int i = 0; i <= degree; i++) {
+        Jet jet;
+        if (!prescribed_jet(held_to(edge_values(values), mesh, e), mesh, e, (double)i / degree, 1,
+                            &jet, fault))
+            return false;
+        trace[i] = jet.u;
+        slope[i] = dot(jet.gradient, edge_frame(mesh, &mesh->edges[e]).normal);
     }
-    Jet a = jets[edge->vertex[0]], b = jets[edge->vertex[1]];
-    Point third = times(1.0 / 3, minus(frame.end, frame.start));
-    const double cubic[] = {0, dot(a.gradient, third), b.u - a.u - dot(b.gradient, third),
-                            b.u - a.u};
-    x += s->edge_first[e];
-    for (int i = 2; i < 2 + value_dofs(s, e); i++)
-        *x++ = trace[i] - a.u -
-               (cubic[1] * s->elevation[1][i] + cubic[2] * s->elevation[2][i] +
-                cubic[3] * s->elevation[3][i]);
-    for (int i = 1; i <= slope_dofs(s, e); i++)
-        *x++ = slope[i] - dot(between(a.gradient, b.gradient, (double)i / (p - 1)), frame.normal);
+    bernstein_line_interpolate(degree, trace);
+    bernstein_line_interpolate(degree, slope);
+    set_edge(lifting, e, trace, degree, slope, degree, jets, x);
+    if (!(values->support[e] & HOLDS_VALUE))
+        vector_zero(value_dofs(lifting, e), x + lifting->edge_first[e]);
+    if (!(values->support[e] & HOLDS_SLOPE))
+        vector_zero(slope_dofs(lifting, e), x + lifting->edge_first[e] + value_dofs(lifting, e));
+    return true;
 }
 
 // The cell's local coefficients less the constant `base`, which has no inner part.
 static void gather_relative(const Spline *s, int cell, const double *x, double base,
                             double *local) {
     fit_gather(&s->fit, cell, x, local);
+    if (s->lifting) {
+        double lifted[MAX_SPLINE_FUNCTIONS];
+        fit_gather(&s->lifting->fit, cell, s->lifted, lifted);
+        vector_add(s->fit.local_size, 1, lifted, local);
+    }
     for (int i = 0; i < s->fit.local_size - s->fit.inner_size; i++)
         local[i] -= base;
 }
@@ -218,26 +266,74 @@ static bool keep(Pool *pool, const Spline *s, const double *nets, const double *
     return true;
 }
 
-bool conforming_create(Pool *pool, const Form *form, const double *nets, bool keep_function,
-                       Conforming *conforming, Fault *fault) {
-    SCOPED Pool scratch = {0};
-    const Space *space = form->space;
+static bool spline_create(Pool *pool, const Space *space, Holds holds, Spline *s, Fault *fault) {
     const Mesh *mesh = space->mesh;
     const Bernstein *whole = cell_basis(space->broken, 0);
-    Spline s = {space,
-                .free =
-                    find_directions(&scratch, mesh, space->support, HOLDS_VALUE, HOLDS_SLOPE, true),
-                NEW(&scratch, int, mesh->vertex_count), NEW(&scratch, int, mesh->edge_count),
-                NEW(&scratch, bool, mesh->vertex_count)};
-    if (!spline_tables_create(&scratch, whole, min_int(whole->degree + 1, MAX_DEGREE), &s.tables,
-                              &s.fit, fault) ||
-        !fit_create(&scratch, mesh, &s.fit, fault))
+    *s = (Spline){space,
+                  holds,
+                  .free = find_directions(pool, mesh, holds.edges, HOLDS_VALUE, HOLDS_SLOPE, true),
+                  NEW(pool, int, mesh->vertex_count),
+                  NEW(pool, int, mesh->edge_count),
+                  NEW(pool, bool, mesh->vertex_count)};
+    if (!spline_tables_create(pool, whole, min_int(whole->degree + 1, MAX_DEGREE), &s->tables,
+                              &s->fit, fault) ||
+        !fit_create(pool, mesh, &s->fit, fault))
         return false;
-    number_dofs(&s);
-    for (int cell = 0; cell < mesh->cell_count; cell++) {
-        add_ring(&s, cell);
-        kernel_metric(form, bending_of(form), cell, s.fit.metric[cell]);
-    }
+    number_dofs(s);
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        add_ring(s, cell);
+    return !pool_exhausted(pool, fault);
+}
+
+static bool add_lifting(Pool *pool, const Boundary *values, Spline *s, Fault *fault) {
+    const Mesh *mesh = values->mesh;
+    Spline *lifting = NEW(pool, Spline, 1);
+    Holds nothing = {NEW(pool, uint8_t, mesh->edge_count)};
+    Clashes none;
+    const Jet *jets = find_held_jets(pool, values, &none, fault);
+    if (!jets || pool_exhausted(pool, fault) ||
+        !spline_create(pool, s->space, nothing, lifting, fault))
+        return false;
+    double *x = NEW(pool, double, fit_dof_count(&lifting->fit));
+    if (pool_exhausted(pool, fault))
+        return false;
+    for (int v = 0; v < mesh->vertex_count; v++)
+        vector_copy(3, (double[]){jets[v].gradient.x, jets[v].gradient.y, jets[v].u},
+                    x + lifting->vertex_first[v]);
+    for (int e = 0; e < mesh->edge_count; e++)
+        if (values->support[e] != FREE && !lift_edge(lifting, values, jets, e, x, fault))
+            return false;
+    s->lifting = lifting;
+    s->lifted = x;
+    s->held_jets = jets;
+    return true;
+}
+
+// Of a bound on ∫ M(w):D²w, in w's reference Hessian.
+static void energy_metric(const Form *form, int cell, Metric metric) {
+    CellMap map = cell_map(form->space->mesh, cell);
+    Material material = cell_material(form, cell);
+    Tensor unit[3];
+    unit_hessians(&map, unit);
+    for (int a = 0; a < 3; a++)
+        for (int b = 0; b < 3; b++)
+            metric[a][b] =
+                (1 + material.above) * map.area * tensor_dot(moment_of(material, unit[a]), unit[b]);
+}
+
+bool conforming_create(Pool *pool, const Solved *solved, bool keep_function, Conforming *conforming,
+                       Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Space *space = solved->form->space;
+    const Mesh *mesh = space->mesh;
+    const double *nets = solved->nets;
+    Spline s;
+    if (!spline_create(&scratch, space, space->holds, &s, fault) ||
+        (prescribed_values(solved) && !add_lifting(&scratch, solved->values, &s, fault)))
+        return false;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        energy_metric(solved->form, cell, s.fit.metric[cell]);
+
     double *x = NEW(&scratch, double, fit_dof_count(&s.fit));
     Jet *jets = NEW(&scratch, Jet, mesh->vertex_count);
     int *counts = NEW(&scratch, int, mesh->vertex_count);

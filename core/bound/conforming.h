@@ -3,13 +3,13 @@
 #pragma once
 
 #include "core/bound/moments.h"
+#include "core/bound/solved.h"
 
 typedef struct {
-    double distance;           // ‖u_h − u_c‖ in the energy norm
+    double distance;           // a bound on ‖u_h − u_c‖ in the energy of bending
     const BrokenSpace *broken; // on the split mesh, if the function was asked for
     double *nets;
 } Conforming;
 
-// The form is of c0ip with one degree, on triangles.
-bool conforming_create(Pool *pool, const Form *form, const double *nets, bool keep_function,
-                       Conforming *conforming, Fault *fault);
+bool conforming_create(Pool *pool, const Solved *solved, bool keep_function, Conforming *conforming,
+                       Fault *fault);

@@ -17,7 +17,8 @@ Directions *find_directions(Pool *pool, const Mesh *mesh, const uint8_t *support
     for (int v = 0; free && v < mesh->vertex_count; v++)
         free[v] = (Directions){2, {{1, 0}, {0, 1}}};
     for (int e = 0; free && e < mesh->edge_count; e++)
-        for (int end = 0; end < 2 && on_boundary(&mesh->edges[e]); end++) {
+        for (int end = 0; end < 2 && (on_boundary(&mesh->edges[e]) || (wanted && support[e] != 0));
+             end++) {
             EdgeFrame frame = edge_frame(mesh, &mesh->edges[e]);
             double tolerance =
                 8 * straightness_tolerance(mesh, frame.length); // the other may be shorter

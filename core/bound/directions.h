@@ -9,8 +9,8 @@ typedef struct {
     Point axis[2];
 } Directions;
 
-// Along each boundary edge it blocks the tangent if `support & tangent_mask` is `wanted`, and the
-// normal likewise. Edges that turn by round-off alone are one straight edge.
+// Along each edge that is on the boundary or held it blocks the tangent if `support & tangent_mask`
+// is `wanted`, and the normal likewise. Edges that turn by round-off alone are one straight edge.
 Directions *find_directions(Pool *pool, const Mesh *mesh, const uint8_t *support, int tangent_mask,
                             int normal_mask, bool wanted);
 

@@ -13,7 +13,8 @@ static void join_normal_moments(Moments *moments) {
         double values[MAX_DEGREE] = {0}, scale = 1 / square(edge_frame(space->mesh, edge).length);
         const double *component = cell_moments(moments, edge->cell[0]) + edge->side[0] * t->modes;
         for (int q = 0; q < t->k && (!on_boundary(edge) || space->support[e] & HOLDS_SLOPE); q++)
-            values[q] = scale * vector_dot(t->modes, t->trace[edge->side[0]][q], component);
+            values[q] = scale * vector_dot(t->modes, t->trace[edge->side[0]][q], component) -
+                        applied_moment(moments, e, 0, q);
         set_normal_moment(moments, e, values);
     }
 }
@@ -70,7 +71,8 @@ static void carry_to_vertices(Moments *moments, const double *residual, double *
     }
 }
 
-bool moments_equilibrate(Moments *moments, const double *load, Fault *fault) {
+bool moments_equilibrate(Moments *moments, const double *load, const Pliancy *pliancy,
+                         double *rigid, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Space *space = moments->form->space;
     const Mesh *mesh = space->mesh;
@@ -85,7 +87,8 @@ bool moments_equilibrate(Moments *moments, const double *load, Fault *fault) {
         subtract_work(moments, cell, dual + space->broken->start[cell]);
     space_contract(space, dual, residual);
     carry_to_vertices(moments, residual, forces);
-    if (!carry_to_supports(space, forces, hinges, fault))
+    *rigid = rigid_work(pliancy, mesh, forces);
+    if (!carry_to_supports(space, &pliancy->tripods, forces, hinges, fault))
         return false;
     for (int e = 0; e < mesh->edge_count; e++) { // Dubiner's first polynomial is 1
         const Edge *edge = &mesh->edges[e];

@@ -7,6 +7,7 @@
 // distinct cells.
 #include "core/bound/flexibility.h"
 
+#include "core/base/vector.h"
 #include "core/element/element.h"
 
 typedef struct {
@@ -43,13 +44,12 @@ static void spread(Walk *walk, int head) {
         }
 }
 
-// From the boundary edges that hold all of `wanted`.
-static void spread_from(Walk *walk, Support wanted) {
+// At the edges that hold all of `wanted`.
+static void begin_at(Walk *walk, Support wanted) {
     begin(walk);
     for (int e = 0; e < walk->mesh->edge_count; e++)
-        if ((walk->support[e] & wanted) == wanted)
-            enter(walk, walk->mesh->edges[e].cell[0], walk->mesh->edges[e].side[0]);
-    spread(walk, 0);
+        for (int i = 0; (walk->support[e] & wanted) == wanted && i < 2; i++)
+            enter(walk, walk->mesh->edges[e].cell[i], walk->mesh->edges[e].side[i]);
 }
 
 // Bounds |g_E − g_start|, with `start` the edge at which the chain to E began.
@@ -58,8 +58,8 @@ static void carry_slopes(Walk *walk, int first, double *sums) {
     for (int i = first; i < walk->reached; i++) {
         int cell = walk->queue[i], entry = walk->entry[cell];
         const Edge *edge = &mesh->edges[cell_edge(mesh, cell, entry)];
-        sums[cell_edge(mesh, cell, entry)] =
-            on_boundary(edge) ? 0 : sums[cell_edge(mesh, cell, entry)];
+        if (on_boundary(edge))
+            sums[cell_edge(mesh, cell, entry)] = 0;
         for (int turn = 1; turn <= 2; turn++) { // m_F − m_E is half of the third side
             int e = cell_edge(mesh, cell, (entry + turn) % 3);
             Point third = minus(cell_corner(mesh, cell, (entry + 3 - turn) % 3),
@@ -117,21 +117,69 @@ static double greatest_turn(const Walk *walk, int first, const Edge *pivot) {
     return turn;
 }
 
-// `sums` is infinite on the part, as are the values.
-static void bound_unclamped_part(Walk *walk, const Edge *hinge, double *sums) {
+// The walk from a side bounds v less an affine function, which the legs then limit.
+// Returns the bound on its gradient.
+static double greatest_tilt(const Walk *walk, const Tripod *tripod) {
     const Mesh *mesh = walk->mesh;
-    int first = walk->reached;
-    enter(walk, hinge->cell[0], hinge->side[0]);
+    double along[2][3], tilt = 0, length = box_diameter(tripod->box);
+    tripod_shares(tripod, (double[]){0, 1, 0}, along[0]);
+    tripod_shares(tripod, (double[]){0, 0, 1}, along[1]);
+    for (int i = 0; i < 3; i++) {
+        Leg leg = tripod->legs[i];
+        double rest = leg.is_slope ? length * walk->slope[cell_edge(mesh, leg.cell, leg.corner)]
+                                   : walk->value[cell_vertex(mesh, leg.cell, leg.corner)];
+        tilt += hypot(along[0][i], along[1][i]) * rest / length;
+    }
+    return tilt;
+}
+
+// From a side of a cell: one on the rim that is supported, if the part has any. `sums` is infinite
+// on the part, as are the values.
+static void bound_unclamped_part(Walk *walk, int cell, int side, const Tripod *tripod,
+                                 double *sums) {
+    const Mesh *mesh = walk->mesh;
+    int first = walk->reached, start = cell_edge(mesh, cell, side);
+    enter(walk, cell, side);
     spread(walk, first);
     carry_slopes(walk, first, sums);
-    walk->value[hinge->vertex[0]] = walk->value[hinge->vertex[1]] = 0;
+    for (int end = 0; end < 2; end++)
+        walk->value[mesh->edges[start].vertex[end]] = 0;
     carry_values(walk, first);
-    double turn = greatest_turn(walk, first, hinge);
+    double turn = greatest_tilt(walk, tripod);
+    if (walk->support[start] & HOLDS_VALUE)
+        turn = lesser(turn, greatest_turn(walk, first, &mesh->edges[start]));
     for (int i = first; i < walk->reached; i++)
-        for (int side = 0; side < 3; side++) {
-            int e = cell_edge(mesh, walk->queue[i], side);
+        for (int s = 0; s < 3; s++) {
+            int e = cell_edge(mesh, walk->queue[i], s);
             walk->slope[e] = turn + sqrt(sums[e]);
         }
+}
+
+static void start_at_corner(Walk *walk, int cell, int corner) {
+    const Mesh *mesh = walk->mesh;
+    int e = cell_edge(mesh, cell, corner);
+    double *next = &walk->value[cell_vertex(mesh, cell, corner + 1)];
+    walk->value[cell_vertex(mesh, cell, corner)] = 0;
+    *next = lesser(*next, edge_frame(mesh, &mesh->edges[e]).length * walk->slope[e]);
+    enter(walk, cell, corner);
+}
+
+// From all that is held or pinned.
+static void bound_values(Walk *walk, Holds holds, const Tripods *tripods) {
+    const Mesh *mesh = walk->mesh;
+    for (int e = 0; e < mesh->edge_count; e++)
+        if (walk->support[e] & HOLDS_VALUE)
+            walk->value[mesh->edges[e].vertex[0]] = walk->value[mesh->edges[e].vertex[1]] = 0;
+    begin_at(walk, HOLDS_VALUE);
+    for (int cell = 0; holds.vertices && cell < mesh->cell_count; cell++)
+        for (int corner = 0; corner < 3; corner++)
+            if (holds.vertices[cell_vertex(mesh, cell, corner)])
+                start_at_corner(walk, cell, corner);
+    for (const Tripod *t = tripods->of_part; t < tripods->of_part + tripods->count; t++)
+        for (int i = t->held; i < 3; i++)
+            start_at_corner(walk, t->legs[i].cell, t->legs[i].corner);
+    spread(walk, 0);
+    carry_values(walk, 0);
 }
 
 static void fill(double *numbers, int count, double value) {
@@ -139,39 +187,47 @@ static void fill(double *numbers, int count, double value) {
         numbers[i] = value;
 }
 
-double *find_flexibility(Pool *pool, const Mesh *mesh, const uint8_t *support, Fault *fault) {
+bool find_flexibility(Pool *pool, const Mesh *mesh, Holds holds, const Tripods *tripods,
+                      Flexibility *flexibility, Fault *fault) {
     SCOPED Pool scratch = {0};
     Walk walk = {mesh,
-                 support,
+                 holds.edges,
                  NEW(&scratch, int, mesh->cell_count),
                  NEW(&scratch, int, mesh->cell_count),
                  .slope = NEW(&scratch, double, mesh->edge_count),
                  .value = NEW(&scratch, double, mesh->vertex_count)};
     double *sums = NEW(&scratch, double, mesh->edge_count);
-    double *flexibility = NEW(pool, double, mesh->cell_count);
+    *flexibility =
+        (Flexibility){NEW(pool, double, mesh->cell_count), NEW(pool, double, mesh->cell_count)};
     if (pool_exhausted(&scratch, fault) || pool_exhausted(pool, fault))
-        return NULL;
+        return false;
 
     fill(sums, mesh->edge_count, INFINITY);
     fill(walk.value, mesh->vertex_count, INFINITY);
-    spread_from(&walk, CLAMPED);
+    begin_at(&walk, CLAMPED);
+    spread(&walk, 0);
     carry_slopes(&walk, 0, sums);
-    for (int e = 0; e < mesh->edge_count; e++)
-        if (support[e] & HOLDS_VALUE && walk.entry[mesh->edges[e].cell[0]] == UNREACHED)
-            bound_unclamped_part(&walk, &mesh->edges[e], sums);
-
+    for (int any = 0; any < 2; any++) // supported edges come first
+        for (int e = 0; e < mesh->edge_count; e++) {
+            const Edge *edge = &mesh->edges[e];
+            if (on_boundary(edge) && (any || holds.edges[e] & HOLDS_VALUE) &&
+                walk.entry[edge->cell[0]] == UNREACHED)
+                bound_unclamped_part(&walk, edge->cell[0], edge->side[0],
+                                     &tripods->of_part[tripods->part[edge->cell[0]]], sums);
+        }
     fill(walk.value, mesh->vertex_count, INFINITY);
-    for (int e = 0; e < mesh->edge_count; e++)
-        if (support[e] & HOLDS_VALUE)
-            walk.value[mesh->edges[e].vertex[0]] = walk.value[mesh->edges[e].vertex[1]] = 0;
-    spread_from(&walk, HOLDS_VALUE);
-    carry_values(&walk, 0);
+    bound_values(&walk, holds, tripods);
 
+    // ∇v is within h/√|T| · ‖D²v‖ of a side's g, in the mean over that side and over the triangle.
     for (int cell = 0; cell < mesh->cell_count; cell++) {
-        for (int corner = 0; corner < 3; corner++)
-            flexibility[cell] =
-                greater(flexibility[cell], walk.value[cell_vertex(mesh, cell, corner)]);
-        flexibility[cell] += greatest_sag(mesh, cell);
+        double value = 0, slope = 0;
+        for (int corner = 0; corner < 3; corner++) {
+            value = greater(value, walk.value[cell_vertex(mesh, cell, corner)]);
+            slope = greater(slope, walk.slope[cell_edge(mesh, cell, corner)]);
+        }
+        double sag = greatest_sag(mesh, cell);
+        flexibility->value[cell] = value + sag;
+        flexibility->slope[cell] = slope + 2 * sag / cell_diameter(mesh, cell);
     }
-    return flexibility;
+    return true;
 }

@@ -15,3 +15,7 @@ enum { LAST_PROVED_DEGREE = 8 };
 
 _Static_assert((int)MAX_DEGREE <= (int)LAST_PROVED_DEGREE,
                "a degree without a constant would drop the oscillation from the bound");
+
+// For Morley's interpolant, ‖v − Πv‖ ≤ this · h² |v − Πv|₂ on every triangle with longest side h
+// (Liao, Shu and Liu, Optimal estimation for the Fujino–Morley interpolation error constants).
+static const double MORLEY_INTERPOLATION = 0.0736;

@@ -39,6 +39,10 @@ void reference_hessian(const MomentTables *t, const double *net,
 
 void add_moments_of(const Moments *moments, int cell, const double *nets, double t, double *sigma) {
     const MomentTables *tables = moments->tables;
+    if (moments->target) {
+        vector_add(3 * tables->modes, t, moments->target + (size_t)cell * 3 * tables->modes, sigma);
+        return;
+    }
     CellMap map = cell_map(moments->form->space->mesh, cell);
     double hessian[3][MAX_MOMENT_MODES];
     Tensor unit[3];
@@ -63,7 +67,8 @@ void set_normal_moment(Moments *moments, int e, const double *values) {
         int s = edge->side[i];
         double *component = cell_moments(moments, edge->cell[i]) + s * t->modes;
         for (int q = 0; q < t->k; q++) {
-            double wanted = dot(along, along) * values[i == 0 ? q : t->k - 1 - q];
+            int at = i == 0 ? q : t->k - 1 - q;
+            double wanted = dot(along, along) * (values[at] + applied_moment(moments, e, i, at));
             vector_add(t->modes, wanted - vector_dot(t->modes, t->trace[s][q], component),
                        t->lift[s][q], component);
         }
@@ -77,23 +82,10 @@ void add_carrier(Moments *moments, int cell, const double *dual) {
         vector_add(3 * t->modes, 4 * area * dual[j], t->carrier[j], cell_moments(moments, cell));
 }
 
-// Read A(u, v) as b(σ, v): σ_nn = {M_nn(u)} − Dσ_E/h_E [∂u], and the term {M_nn(v)}[∂u] is carried
-// inside the cells.
-bool moments_create(Pool *pool, const Form *form, const double *nets, Moments *moments,
-                    Fault *fault) {
-    SCOPED Pool scratch = {0};
-    const BrokenSpace *broken = form->space->broken;
-    const Mesh *mesh = broken->mesh;
-    const MomentTables *t = moment_tables_create(pool, cell_basis(broken, 0), &form->line, fault);
-    if (!t)
-        return false;
-    *moments = (Moments){form, t, NEW(pool, double, (size_t)mesh->cell_count * 3 * t->modes)};
-    double *carried = NEW(&scratch, double, broken_size(broken));
-    if (pool_exhausted(pool, fault) || pool_exhausted(&scratch, fault))
-        return false;
-    for (int cell = 0; cell < mesh->cell_count; cell++)
-        add_moments_of(moments, cell, nets, 1, cell_moments(moments, cell));
-    for (int e = 0; e < mesh->edge_count; e++) {
+// The fast path of take_edge_fluxes, for constant bending.
+static void take_kernel_fluxes(const double *nets, Moments *moments, double *carried) {
+    const Form *form = moments->form;
+    for (int e = 0; e < form->space->mesh->edge_count; e++) {
         double normal_moment[MAX_DEGREE] = {0}, relative[2 * MAX_NEAR];
         EdgeRows rows;
         rows.count = 0;
@@ -101,7 +93,7 @@ bool moments_create(Pool *pool, const Form *form, const double *nets, Moments *m
             kernel_edge_rows(form, bending_of(form), e, &rows);
         for (int i = 0; i < rows.count; i++)
             relative[i] = nets[rows.index[i]] - nets[rows.index[0]];
-        for (int q = 0; q < t->k && rows.count > 0; q++) {
+        for (int q = 0; q < form->line.count && rows.count > 0; q++) {
             double jump = vector_dot(rows.count, rows.jump[q], relative);
             normal_moment[q] = vector_dot(rows.count, rows.mean[q], relative) - rows.penalty * jump;
             for (int i = 0; i < rows.count; i++)
@@ -110,6 +102,33 @@ bool moments_create(Pool *pool, const Form *form, const double *nets, Moments *m
         }
         set_normal_moment(moments, e, normal_moment);
     }
+}
+
+// Read A(u, v) as b(σ, v): σ_nn = {M_nn(u)} − Dσ_E/h_E [∂u], and the term {M_nn(v)}[∂u] is carried
+// inside the cells.
+bool moments_create(Pool *pool, const Solved *solved, const double *applied, Moments *moments,
+                    Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Form *form = solved->form;
+    const BrokenSpace *broken = form->space->broken;
+    const Mesh *mesh = broken->mesh;
+    const MomentTables *t = moment_tables_create(pool, cell_basis(broken, 0), &form->line, fault);
+    if (!t)
+        return false;
+    *moments =
+        (Moments){form, t, NEW(pool, double, (size_t)mesh->cell_count * 3 * t->modes), applied};
+    double *carried = NEW(&scratch, double, broken_size(broken));
+    bool is_constant = !term_varies(bending_of(form)) && !heat_of(solved);
+    if (pool_exhausted(pool, fault) || pool_exhausted(&scratch, fault) ||
+        (!is_constant && !aim_moments(pool, solved, moments, fault)))
+        return false;
+
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        add_moments_of(moments, cell, solved->nets, 1, cell_moments(moments, cell));
+    if (is_constant && !prescribed_values(solved))
+        take_kernel_fluxes(solved->nets, moments, carried);
+    else if (!take_edge_fluxes(solved, moments, carried, fault))
+        return false;
     for (int cell = 0; cell < mesh->cell_count; cell++)
         add_carrier(moments, cell, carried + broken->start[cell]);
     return true;
@@ -125,7 +144,12 @@ double moments_distance(const Moments *moments, const double *nets) {
         moment_metric(&map, cell_material(moments->form, cell), metric);
         vector_copy(3 * modes, cell_moments(moments, cell), misfit);
         add_moments_of(moments, cell, nets, -1, misfit);
-        total += fit_energy(&(Fit){.cell_count = 1, .modes = modes, .metric = &metric}, misfit);
+        double squares =
+            fit_energy(&(Fit){.cell_count = 1, .modes = modes, .metric = &metric}, misfit);
+        if (moments->target)
+            squares = square(sqrt(fabs(squares)) + moments->off_target[cell]) /
+                      (1 - cell_material(moments->form, cell).below);
+        total += squares;
     }
     return sqrt(total);
 }

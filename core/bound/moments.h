@@ -1,7 +1,8 @@
 // A moment field σ in equilibrium with the load (after Braess, Pechstein and Schöberl).
 //
 // σ has degree k − 1 on each triangle. Its normal moment is continuous, and zero where the slope is
-// not held. For every continuous v of degree k that vanishes where the value is held,
+// not held, but for the moments that are applied on lines. For every continuous v of degree k that
+// vanishes where the value is held,
 //
 //     b(σ, v) := Σ_T (∫_T σ:D²v − ∫_∂T σ_nn ∂ₙv) = load(v).
 //
@@ -10,6 +11,8 @@
 #pragma once
 
 #include "core/bound/fit.h"
+#include "core/bound/pliancy.h"
+#include "core/bound/solved.h"
 #include "core/element/dubiner.h"
 #include "core/form/form.h"
 
@@ -37,6 +40,10 @@ typedef struct {
     const Form *form; // of c0ip with one degree, on triangles
     const MomentTables *tables;
     double *sigma;
+    const double *applied; // as LowerTerms.moments
+    // Unless bending is all: M(u), with heat, projected on σ's degree; and for each cell the norm
+    // of what that leaves.
+    double *target, *off_target;
 } Moments;
 
 const MomentTables *moment_tables_create(Pool *pool, const Bernstein *basis, const LineRule *line,
@@ -44,6 +51,10 @@ const MomentTables *moment_tables_create(Pool *pool, const Bernstein *basis, con
 
 static inline double *cell_moments(const Moments *moments, int cell) {
     return moments->sigma + (size_t)cell * 3 * moments->tables->modes;
+}
+
+static inline double applied_moment(const Moments *moments, int edge, int i, int q) {
+    return moments->applied ? moments->applied[(2 * edge + i) * moments->tables->k + q] : 0;
 }
 
 // σ is the sum of its components times these.
@@ -59,15 +70,15 @@ void reference_hessian(const MomentTables *tables, const double *net,
 // Adds t · M(u) on a cell, in σ's components.
 void add_moments_of(const Moments *moments, int cell, const double *nets, double t, double *sigma);
 
-// Sets σ_nn at the Gauss points of an edge in its cells, and keeps their moments against degree k
-// − 2.
+// Sets σ_nn in the cells of an edge to these values at its Gauss points, plus the applied moments.
+// It keeps the cells' moments against degree k − 2.
 void set_normal_moment(Moments *moments, int edge, const double *values);
 
 // Adds a σ with no normal moments whose b on the cell is `dual` off the corners.
 void add_carrier(Moments *moments, int cell, const double *dual);
 
 // From a discrete solution, cell by cell: in equilibrium as far as that solves its equations.
-bool moments_create(Pool *pool, const Form *form, const double *nets, Moments *moments,
+bool moments_create(Pool *pool, const Solved *solved, const double *applied, Moments *moments,
                     Fault *fault);
 
 // Brings σ nearer to M(u) by adding the symmetric curl of a continuous field, which carries no
@@ -75,8 +86,14 @@ bool moments_create(Pool *pool, const Form *form, const double *nets, Moments *m
 bool moments_relax(Moments *moments, const double *nets, Fault *fault);
 
 // Makes the head of this file true up to the round-off of σ itself, whatever σ was. The load is
-// given as dual nets.
-bool moments_equilibrate(Moments *moments, const double *load, Fault *fault);
+// given as dual nets. What it leaves for the pins does at most the `rigid` work.
+bool moments_equilibrate(Moments *moments, const double *load, const Pliancy *pliancy,
+                         double *rigid, Fault *fault);
 
-// ‖σ − M(u)‖ in the compliance norm.
+// A bound on ‖σ − M(u)‖ in the compliance norm.
 double moments_distance(const Moments *moments, const double *nets);
+
+// For any form, in moments_general.c. The first fills in the target. The second sets the normal
+// moments, and adds the terms {M_nn(v)} [∂u] to `carried`.
+bool aim_moments(Pool *pool, const Solved *solved, Moments *moments, Fault *fault);
+bool take_edge_fluxes(const Solved *solved, Moments *moments, double *carried, Fault *fault);

@@ -35,7 +35,7 @@ static BallVector turned_outward(BallVector t) {
 }
 
 // m += sign · sym(a ⊗ n)/|n|²
-static void add_outer(BallTensor *m, int sign, BallVector a, BallVector n) {
+static void add_product(BallTensor *m, int sign, BallVector a, BallVector n) {
     Ball factor = ball_divide(ball_of(sign), ball_dot(n, n));
     Ball mixed = ball_multiply(ball_of(0.5), ball_dot(a, (BallVector){n.y, n.x}));
     m->xx = ball_add(m->xx, ball_multiply(factor, ball_multiply(a.x, n.x)));
@@ -48,9 +48,9 @@ static void add_hessians(const Mesh *mesh, int cell, BallTensor hessians[DOFS]) 
     for (int side = 0; side < 3; side++) {
         BallVector t = side_vector(mesh, cell, side), n = turned_outward(t);
         bool is_first = mesh->edges[cell_edge(mesh, cell, side)].cell[0] == cell;
-        add_outer(&hessians[side], -1, t, n);
-        add_outer(&hessians[(side + 1) % 3], 1, t, n);
-        add_outer(&hessians[FIRST_SLOPE + side], is_first ? 1 : -1, n, n);
+        add_product(&hessians[side], -1, t, n);
+        add_product(&hessians[(side + 1) % 3], 1, t, n);
+        add_product(&hessians[FIRST_SLOPE + side], is_first ? 1 : -1, n, n);
     }
 }
 

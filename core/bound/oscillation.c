@@ -5,15 +5,15 @@
 #include "core/bound/interpolation_constants.h"
 #include "core/element/dubiner.h"
 
+#include "core/form/placed.h"
 #include <lapacke.h>
 
 // Quadrature may add this share to the bound before it is worth doing again.
 static const double QUADRATURE_SHARE = 0.05;
 
-// The nets of Dubiner's polynomials up to degree k − 3.
-static bool tabulate_polynomials(const Bernstein *basis, double nets[][MAX_NET]) {
-    int n = basis->size, count = basis->degree < 3 ? 0 : net_size(TRIANGLE, basis->degree - 3),
-        pivots[MAX_NET];
+// The nets of Dubiner's polynomials up to a degree.
+static bool tabulate_polynomials(const Bernstein *basis, int degree, double nets[][MAX_NET]) {
+    int n = basis->size, count = net_size(TRIANGLE, degree), pivots[MAX_NET];
     double collocation[MAX_NET * MAX_NET], values[MAX_NET];
     for (int at = 0; at < n && count > 0; at++) { // at the lattice, drawn in from the corners
         Point point =
@@ -21,7 +21,7 @@ static bool tabulate_polynomials(const Bernstein *basis, double nets[][MAX_NET])
         bernstein_values(basis, point, values);
         for (int j = 0; j < n; j++)
             collocation[j * n + at] = values[j];
-        dubiner_values(basis->degree - 3, point, values);
+        dubiner_values(degree, point, values);
         for (int i = 0; i < count; i++)
             nets[i][at] = values[i];
     }
@@ -84,84 +84,109 @@ static void lever_to_corners(const Bernstein *basis, double *dual) {
     }
 }
 
-// ‖f̃ − Πf̃‖ by Pythagoras, with Π the projection on degree k − 3. For a p of that degree, ‖f̃ − p‖ is
-// at most the lenses' norm plus the rest's, and the rest's product with p is f̃'s less the lenses'.
+// ‖f̃ + g − p‖ by Pythagoras, with p the projection of f̃ + g on degree k − 3. It is at most the
+// lenses' norm plus the rest's, and the rest's product with g − p is f̃'s less the lenses'. `g` is
+// as in LowerTerms, or NULL.
 static double roughness(const Bernstein *basis, double polynomials[][MAX_NET], const double *dual,
-                        CellPressure cell, double area) {
+                        const double *g, CellPressure cell, double area) {
     const double cancellation = 1e-11;
-    double projected = 0;
-    for (int i = 0; basis->degree >= 3 && i < net_size(TRIANGLE, basis->degree - 3); i++)
-        projected += square(vector_dot(basis->size, polynomials[i], dual)) / area;
-    double squares =
-        cell.squares * (1 + cancellation) - projected + 2 * cell.lenses * sqrt(projected);
-    return sqrt(fabs(squares)) + cell.lenses;
+    double squares = cell.squares * (1 + cancellation), added = 0; // the second is ‖g − p‖²
+    for (int i = 0, low = net_size(TRIANGLE, basis->degree - 3); i < (g ? basis->size : low); i++) {
+        double f = vector_dot(basis->size, polynomials[i], dual) / sqrt(area),
+               own = i < low ? -f : g[i];
+        squares += own * (2 * f + own) + (i < low ? 0 : cancellation * own * own);
+        added += own * own;
+    }
+    return sqrt(fabs(squares + 2 * cell.lenses * sqrt(added))) + cell.lenses;
 }
 
 // v − Iv is orthogonal to degree k − 3, so (f̃, v − Iv) = (f̃ − Πf̃, v − Iv). A load that is gathered
 // in a small part of its cell does better as a point load.
-static bool split_pressure(Pool *pool, const Form *form, const Load *load, const Pressure *pressure,
-                           SplitLoad *split, Fault *fault) {
+static bool split_pressure(Pool *pool, const Solved *solved, const LowerTerms *lower,
+                           const Pressure *pressure, SplitLoad *split, Fault *fault) {
     SCOPED Pool scratch = {0};
+    const Form *form = solved->form;
+    const Load *load = solved->load;
     const BrokenSpace *broken = form->space->broken;
     const Mesh *mesh = broken->mesh;
     const Bernstein *basis = cell_basis(broken, 0);
-    int k = basis->degree;
-    double polynomials[(MAX_DEGREE - 1) * (MAX_DEGREE - 2) / 2][MAX_NET] = {{0}};
+    int k = basis->degree, low = net_size(TRIANGLE, k - 3);
+    double polynomials[(MAX_DEGREE + 1) * (MAX_DEGREE + 2) / 2][MAX_NET] = {{0}};
     double *rest = NEW(&scratch, double, mesh->cell_count);
     split->dual_nets =
         pool_copy(pool, pressure->dual_nets, (size_t)broken_size(broken), sizeof(double));
-    if (!rest || !split->dual_nets || !tabulate_polynomials(basis, polynomials))
+    if (!rest || !split->dual_nets ||
+        !tabulate_polynomials(basis, lower->pressure ? k : k - 3, polynomials))
         return out_of_memory(fault);
+
     for (int cell = 0; cell < mesh->cell_count; cell++) {
         double *dual = split->dual_nets + broken->start[cell], area = cell_area(mesh, cell);
-        double rough = load->f->degree <= k - 3
-                           ? pressure->cells[cell].defect
-                           : roughness(basis, polynomials, dual, pressure->cells[cell], area);
-        double spread = INTERPOLATION[k] * square(cell_diameter(mesh, cell)) * rough;
-        double gathered = pressure->cells[cell].mass * greatest_sag(mesh, cell);
-        rest[cell] = lesser(spread, gathered);
+        const double *g = lower->pressure ? lower->pressure + broken->start[cell] : NULL;
+        double constant = INTERPOLATION[k] * square(cell_diameter(mesh, cell));
+        double of_g = g ? sqrt(vector_dot(basis->size - low, g + low, g + low)) : 0;
+        double spread =
+            constant * (load->f->degree <= k - 3
+                            ? pressure->cells[cell].defect + of_g
+                            : roughness(basis, polynomials, dual, g, pressure->cells[cell], area));
+        double gathered = pressure->cells[cell].mass * greatest_sag(mesh, cell) + constant * of_g;
+        rest[cell] = lesser(spread, gathered) + (g ? lower->rest[cell] : 0);
         if (gathered < spread)
             lever_to_corners(basis, dual);
     }
     for (int i = 0; i < load->hits.count; i++)
         split_point_load(form->space, load, load->hits.items[i], split->dual_nets, rest);
-    split->oscillation = softness(form) * sqrt(vector_dot(mesh->cell_count, rest, rest));
+    if (lower->dual_nets)
+        vector_add(broken_size(broken), 1, lower->dual_nets, split->dual_nets);
+
+    double squares = 0;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        squares += holds_cell(form->space->holds, cell)
+                       ? 0
+                       : square(rest[cell]) / material_stiffness(cell_material(form, cell)).least;
+    split->oscillation = sqrt(squares);
     return true;
 }
 
-bool demand_create(Pool *pool, const Mesh *mesh, const uint8_t *support, Demand *demand,
-                   Fault *fault) {
-    bool *anchors = NEW(pool, bool, mesh->vertex_count);
-    *demand = (Demand){.weights = find_flexibility(pool, mesh, support, fault), anchors};
-    if (!demand->weights)
-        return false;
-    for (int e = 0; e < mesh->edge_count; e++)
-        if (support[e] & HOLDS_VALUE)
-            anchors[mesh->edges[e].vertex[0]] = anchors[mesh->edges[e].vertex[1]] = true;
-    return true;
-}
-
-bool split_load(Pool *pool, const Form *form, const Load *load, double error, SplitLoad *split,
-                Fault *fault) {
+static bool split_distributed(Pool *pool, const Solved *solved, const LowerTerms *lower,
+                              const Pliancy *pliancy, double error, SplitLoad *split,
+                              Fault *fault) {
     SCOPED Pool scratch = {0};
-    const Space *space = form->space;
+    const Space *space = solved->form->space;
+    const Load *load = solved->load;
     int cell_count = space->mesh->cell_count;
-    Demand demand;
-    if (!split_pressure(pool, form, load, &load->pressure, split, fault) ||
-        !demand_create(&scratch, space->mesh, space->support, &demand, fault))
+    Demand demand = pliancy->demand;
+    if (!split_pressure(pool, solved, lower, &load->pressure, split, fault))
         return false;
-    double factor = softness(form), allowed = QUADRATURE_SHARE * (error + split->oscillation);
-    split->missed = factor * pressure_missed(&load->pressure, cell_count, demand);
-    if (split->missed <= allowed || (load->pressure.diverges && !load->loading->derived))
+    double allowed = QUADRATURE_SHARE * (error + split->oscillation);
+    split->missed = pliancy->softness * pressure_missed(&load->pressure, cell_count, demand);
+    if (split->missed <= allowed || !isfinite(allowed) ||
+        (load->pressure.diverges && !load->loading->derived))
         return true;
 
     Pressure finer;
-    demand.tolerance = allowed / factor;
+    demand.tolerance = allowed / pliancy->softness;
     if (!integrate_pressure(&scratch, space->broken, load->f, demand, &finer, fault))
         return fault->kind == FAULT_NOT_FINITE; // at a new point; the first bound stands
-    double missed = factor * pressure_missed(&finer, cell_count, demand);
+    double missed = pliancy->softness * pressure_missed(&finer, cell_count, demand);
     if (!(missed < split->missed))
         return true;
     split->missed = missed;
-    return split_pressure(pool, form, load, &finer, split, fault);
+    return split_pressure(pool, solved, lower, &finer, split, fault);
+}
+
+bool split_load(Pool *pool, const Solved *solved, const LowerTerms *lower, const Pliancy *pliancy,
+                double error, SplitLoad *split, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Space *space = solved->form->space;
+    if (!split_distributed(pool, solved, lower, pliancy, error, split, fault))
+        return false;
+    if (!lower->dual_nets)
+        return true;
+    const Doubt *doubts =
+        find_doubts(&scratch, &solved->form->terms, space->broken, solved->nets, solved->sources);
+    for (int cell = 0; doubts && cell < space->mesh->cell_count; cell++)
+        split->missed +=
+            pliancy->softness * (doubts[cell].of_order[0] * pliancy->flexibility.value[cell] +
+                                 doubts[cell].of_order[1] * pliancy->flexibility.slope[cell]);
+    return !pool_exhausted(&scratch, fault);
 }

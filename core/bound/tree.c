@@ -132,108 +132,50 @@ static bool carry_to_nearby_supports(const Space *space, Forest *forest, Wrench 
     return false;
 }
 
-// What a boundary edge's support can apply: a force at its start, or a moment about itself. Lengths
-// are relative to the plate's.
-static bool reaction_of(const Space *space, int e, int kind, Wrench *unit) {
-    const Edge *edge = &space->mesh->edges[e];
-    *unit = kind == 0 ? (Wrench){1, {0, 0}}
-                      : (Wrench){0, times(box_diameter(space->mesh->box),
-                                          edge_frame(space->mesh, edge).normal)};
-    return on_boundary(edge) &&
-           (kind == 0 ? vertex_dof(space, edge->vertex[0], 0) >= space->free_count
-                      : space->support[e] & HOLDS_SLOPE);
-}
-
-// Three reactions for each part, chosen by Gram–Schmidt with pivoting, and the part's total load.
-typedef struct {
-    Wrench total;
-    int chosen[3];                     // 2 · edge + kind
-    double axis[3][3], triangle[3][3]; // reaction i is Σ_j triangle[i][j] · axis[j]
-} Part;
-
-static void as_vector(const Mesh *mesh, Wrench w, Point at, double *vector) {
-    Wrench moved = {0};
-    add_wrench(&moved, mesh->box.low, w, at);
-    vector[0] = moved.force;
-    vector[1] = moved.moment.x / box_diameter(mesh->box);
-    vector[2] = moved.moment.y / box_diameter(mesh->box);
-}
-
-static double dot3(const double *a, const double *b) {
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
-static void offer_reaction(Part *part, int round, int candidate, double *rest) {
-    double shares[3] = {0};
-    for (int j = 0; j < round; j++) {
-        shares[j] = dot3(rest, part->axis[j]);
-        for (int i = 0; i < 3; i++)
-            rest[i] -= shares[j] * part->axis[j][i];
-    }
-    shares[round] = sqrt(dot3(rest, rest));
-    if (shares[round] <= part->triangle[round][round])
-        return;
-    part->chosen[round] = candidate;
-    for (int i = 0; i < 3; i++) {
-        part->axis[round][i] = rest[i] / shares[round];
-        part->triangle[round][i] = shares[i];
-    }
-}
-
-// Adds reactions to the cells' loads so that each part's sum to zero.
-static void balance(const Space *space, const int *part_of, Part *parts, int part_count,
-                    Wrench *loads, double *hinges) {
-    const Mesh *mesh = space->mesh;
-    Wrench unit;
-    double vector[3];
-    for (int cell = 0; cell < mesh->cell_count; cell++)
-        add_wrench(&parts[part_of[cell]].total, mesh->box.low, loads[cell],
-                   cell_corner(mesh, cell, 0));
-    for (int round = 0; round < 3; round++)
-        for (int candidate = 0; candidate < 2 * mesh->edge_count; candidate++) {
-            const Edge *edge = &mesh->edges[candidate / 2];
-            if (!on_boundary(edge) || !reaction_of(space, candidate / 2, candidate % 2, &unit))
-                continue;
-            as_vector(mesh, unit, mesh->vertices[edge->vertex[0]], vector);
-            offer_reaction(&parts[part_of[edge->cell[0]]], round, candidate, vector);
-        }
-    for (const Part *part = parts; part < parts + part_count; part++) {
-        double size[3] = {0};
-        as_vector(mesh, part->total, mesh->box.low, vector);
-        for (int j = 2; j >= 0; j--) {
-            size[j] = -dot3(vector, part->axis[j]);
-            for (int i = j + 1; i < 3; i++)
-                size[j] -= size[i] * part->triangle[i][j];
-            size[j] /= part->triangle[j][j];
-            int e = part->chosen[j] / 2, kind = part->chosen[j] % 2, cell = mesh->edges[e].cell[0];
-            reaction_of(space, e, kind, &unit);
-            add_wrench(&loads[cell], cell_corner(mesh, cell, 0),
-                       (Wrench){size[j] * unit.force, times(size[j], unit.moment)},
-                       mesh->vertices[mesh->edges[e].vertex[0]]);
-            hinges[e] += kind * size[j] * box_diameter(mesh->box);
-        }
-    }
-}
-
-static bool carry_across_parts(const Space *space, Forest *forest, Wrench *loads, double *hinges,
-                               Fault *fault) {
+// Adds the legs' reactions to the cells' loads, so that each part's sum to zero.
+static bool balance(const Mesh *mesh, const Tripods *tripods, Wrench *loads, double *hinges,
+                    Fault *fault) {
     SCOPED Pool scratch = {0};
-    const Mesh *mesh = space->mesh;
+    Wrench *totals = NEW(&scratch, Wrench, tripods->count);
+    if (pool_exhausted(&scratch, fault))
+        return false;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        add_wrench(&totals[tripods->part[cell]], tripods->of_part[tripods->part[cell]].box.low,
+                   loads[cell], cell_corner(mesh, cell, 0));
+    for (int p = 0; p < tripods->count; p++) {
+        const Tripod *tripod = &tripods->of_part[p];
+        double vector[3], shares[3];
+        tripod_vector(tripod, totals[p].force, tripod->box.low, totals[p].moment, vector);
+        tripod_shares(tripod, vector, shares);
+        for (int i = 0; i < 3; i++) {
+            Leg leg = tripod->legs[i];
+            Wrench reaction = {-shares[i] * !leg.is_slope,
+                               times(-shares[i], leg_moment(mesh, tripod, leg))};
+            add_wrench(&loads[leg.cell], cell_corner(mesh, leg.cell, 0), reaction,
+                       cell_corner(mesh, leg.cell, leg.corner));
+            hinges[cell_edge(mesh, leg.cell, leg.corner)] -=
+                leg.is_slope * shares[i] * box_diameter(tripod->box);
+        }
+    }
+    return true;
+}
+
+static bool carry_across_parts(const Tripods *tripods, Forest *forest, Wrench *loads,
+                               double *hinges, Fault *fault) {
+    const Mesh *mesh = forest->mesh;
     forest_reset(forest);
     choose_hinges(forest);
     for (int cell = 0; cell < mesh->cell_count; cell++)
         forest->degree[cell] += forest->link[cell] == cell ? ROOT_DEGREE : 0;
-    int *part_of = forest->link, part_count = sets_number(part_of, mesh->cell_count);
-    Part *parts = NEW(&scratch, Part, part_count);
-    if (pool_exhausted(&scratch, fault))
-        return false;
     pluck_leaves(forest);
-    balance(space, part_of, parts, part_count, loads, hinges);
+    if (!balance(mesh, tripods, loads, hinges, fault))
+        return false;
     carry_to_roots(forest, loads, hinges);
     return true;
 }
 
-bool carry_to_supports(const Space *space, const double *forces, double *hinges, Fault *fault) {
+bool carry_to_supports(const Space *space, const Tripods *tripods, const double *forces,
+                       double *hinges, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = space->mesh;
     Forest forest = {
@@ -251,5 +193,5 @@ bool carry_to_supports(const Space *space, const double *forces, double *hinges,
             placed[v] = true;
         }
     return !carry_to_nearby_supports(space, &forest, loads, hinges) ||
-           carry_across_parts(space, &forest, loads, hinges, fault);
+           carry_across_parts(tripods, &forest, loads, hinges, fault);
 }

@@ -98,7 +98,8 @@ Boundary *boundary_create(Pool *pool, const Mesh *mesh, const Rules *rules, Faul
     uint8_t *rule = NEW(pool, uint8_t, mesh->edge_count);
     if (pool_exhausted(pool, fault))
         return NULL;
-    *boundary = (Boundary){.mesh = mesh, .rules = rules, .support = support, .rule = rule};
+    *boundary = (Boundary){
+        .mesh = mesh, .rules = rules, .support = support, .rule = rule, .holds = {support}};
     for (int e = 0; e < mesh->edge_count; e++) {
         if (mesh->edges[e].segment == NO_SEGMENT)
             continue;

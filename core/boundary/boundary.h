@@ -7,6 +7,9 @@
 
 enum { MAX_RULES = 64 };
 
+// What a rule or a support may give beside its kind. Each is for a unit of length, if on a line.
+typedef enum { DEFLECTION, SLOPE, FORCE, MOMENT, SPRING, ROTATIONAL_SPRING, EDGE_VALUES } EdgeValue;
+
 // Rule i takes the edges that meet `where` and, if it has a name or an `on`, whose segment has bit
 // i set.
 typedef struct {
@@ -14,6 +17,7 @@ typedef struct {
     Formula where, data; // either may be absent
     const char *name;
     RimPart on;
+    Formula values[EDGE_VALUES]; // any may be absent
 } Rule;
 
 static inline bool rule_admits(const Rule *rule, int index, const Segment *segment) {
@@ -58,9 +62,15 @@ bool survey_boundary(Pool *pool, const Mesh *mesh, const Rules *rules, double sp
 typedef struct {
     const Mesh *mesh;
     const Rules *rules;
-    uint8_t *support; // of each edge; FREE inside the plate
+    uint8_t *support; // of each edge
     uint8_t *rule;    // the last that takes it; rules->count if none does, and then it is clamped
     const Smooth *data[MAX_RULES + 1];
+
+    // With the supports inside the plate, which also add to `support`. The arrays may be NULL.
+    Holds holds;
+    const Prescribed **prescribed; // for each edge, if a rule or a support gives such values
+    const double *vertex_values, *cell_values;
+    int prescribed_degree; // of their formulas
 } Boundary;
 
 // From the rules of the mesh's segments: see resolve.h.
@@ -68,4 +78,8 @@ Boundary *boundary_create(Pool *pool, const Mesh *mesh, const Rules *rules, Faul
 
 static inline const Smooth *edge_data(const Boundary *boundary, int edge) {
     return boundary->data[boundary->rule[edge]];
+}
+
+static inline EdgeData edge_values(const Boundary *boundary) {
+    return (EdgeData){boundary->data, boundary->rule, boundary->prescribed};
 }

@@ -16,8 +16,14 @@ typedef struct {
 // Held directions that differ by less than this hold no more than one.
 #define NEARLY_PARALLEL 1e-6
 
+// All that resists a rigid motion: supports, and springs as if they were rigid.
+typedef struct {
+    Holds holds;
+    const Tensor *membrane; // the forces in each cell, whose tension stops a tilt; or NULL
+} Restraints;
+
 // Fills in the zeroed freedom of each part. `part` is as from mesh_label_parts.
-void find_freedoms(const Mesh *mesh, const uint8_t *support, const int *part, Freedom *freedoms);
+void find_freedoms(const Mesh *mesh, Restraints restraints, const int *part, Freedom *freedoms);
 
 static inline int count_motions(const Freedom *freedom, double parallel) {
     return !freedom->has_anchor + (norm(freedom->stopped) == 0) + (freedom->spread <= parallel);
@@ -25,4 +31,5 @@ static inline int count_motions(const Freedom *freedom, double parallel) {
 
 // Fails, with the motion in words, if they do. The exception is one connected plate with
 // Cahn–Hilliard conditions all round, whose solution is asked for up to a constant: it `floats`.
-bool boundary_check_held(const Boundary *boundary, bool *floats, Fault *fault);
+bool boundary_check_held(const Boundary *boundary, Restraints restraints, bool *floats,
+                         Fault *fault);

@@ -1,5 +1,6 @@
 #include "core/element/quadrature.h"
 
+#include "core/base/vector.h"
 #include <assert.h>
 
 // By the three-term recurrence.
@@ -52,4 +53,25 @@ void cell_rule(Shape shape, int degree, CellRule *rule) {
             rule->point[rule->count] = (Point){width * across.point[i], up.point[j]};
             rule->weight[rule->count++] = across.weight[i] * up.weight[j];
         }
+}
+
+double project_on_line(const LineRule *from, const double *values, int degree, const LineRule *to,
+                       double *projected) {
+    double rest[MAX_GAUSS_POINTS], squares = 0, slope;
+    vector_copy(from->count, values, rest);
+    if (to)
+        vector_zero(to->count, projected);
+    for (int n = 0; n <= degree; n++) {
+        double legendre[MAX_GAUSS_POINTS], share = 0;
+        for (int q = 0; q < from->count; q++) {
+            legendre[q] = jacobi(n, 0, 2 * from->point[q] - 1, &slope);
+            share += (2 * n + 1) * from->weight[q] * legendre[q] * values[q];
+        }
+        vector_add(from->count, -share, legendre, rest);
+        for (int q = 0; to && q < to->count; q++)
+            projected[q] += share * jacobi(n, 0, 2 * to->point[q] - 1, &slope);
+    }
+    for (int q = 0; q < from->count; q++)
+        squares += from->weight[q] * square(rest[q]);
+    return sqrt(squares);
 }

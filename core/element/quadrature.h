@@ -27,3 +27,8 @@ void gauss_jacobi(int degree, double alpha, LineRule *rule);
 
 // The Jacobi polynomial Pₙ^(α,0) on [−1, 1], and inside that its slope.
 double jacobi(int n, double alpha, double x, double *slope);
+
+// Projects values at a rule's points on the polynomials of a degree, and returns the quadratic mean
+// of what is left. Unless `to` is NULL, the projection is written at its points.
+double project_on_line(const LineRule *from, const double *values, int degree, const LineRule *to,
+                       double *projected);

@@ -10,13 +10,13 @@
 static bool settle(Problem *problem, Fault *fault) {
     if (problem->loading.f.graph || problem->exact.graph)
         return true;
-    bool driven = problem->loading.point_count > 0;
+    bool driven = problem->loading.point_count > 0 || structure_is_loaded(problem);
     for (int r = 0; r < problem->rules.count; r++)
         driven |= problem->rules.items[r].data.graph != NULL;
     problem->loading.f = zero_formula(problem, "/point_loads");
     return driven || FAIL(fault, FAULT_INVALID, "/f",
                           "Nothing loads the plate. Give \"f\", as in \"f\": 1; or point_loads, "
-                          "boundary data, or an exact solution.");
+                          "line_loads, patch_loads, gravity, boundary data, or an exact solution.");
 }
 
 static void derive_load(Problem *problem) {

@@ -5,10 +5,12 @@
 #include "core/plate/indicators.h"
 #include "core/plate/mixed.h"
 #include "core/plate/modes.h"
+#include "core/problem/takes.h"
 
 typedef struct {
     int count;
     Formula rho;
+    TensorFormula thrust;
 } Given;
 
 #define COUNT                                                                                      \
@@ -16,20 +18,20 @@ typedef struct {
 
 static const Parameter OF_VIBRATION[] = {
     COUNT, {"rho", IS_FORMULA, GIVEN(rho), .fallback = "1", .variables = OF_PLACE}, {0}};
-static const Parameter OF_BUCKLING[] = {COUNT, {0}};
+static const Parameter OF_BUCKLING[] = {COUNT, {"thrust", IS_TENSOR, GIVEN(thrust)}, {0}};
 
 // With the material's density, ρ is density · thickness · rho.
 static bool settle(Problem *problem, Fault *fault) {
     const Given *given = problem->parameters;
-    PlateData plate = problem->plate;
+    Formula mass = mass_per_area(&problem->plate);
     problem->mode_count = given->count;
     problem->density =
         given->rho.graph ? given->rho : (Formula){problem->graph, TERM_ONE, "/equation"};
-    problem->in_hertz = plate.density > 0 && problem->equation->has_inertia;
-    if (problem->in_hertz)
-        problem->density.term =
-            scaled(problem->graph, plate.density * plate.thickness, problem->density.term);
-    return true;
+    problem->thrust = given->thrust;
+    problem->in_hertz = mass.graph && problem->equation->has_inertia;
+    if (problem->in_hertz && has_one_mass(problem))
+        problem->density.term = scaled(problem->graph, constant_value(mass), problem->density.term);
+    return check_structure(problem, fault);
 }
 
 static const Procedure PRIMAL = {solve_modes, estimate_plate, NULL, report_modes},

@@ -53,9 +53,10 @@ bool report_statics(Run *run, const Level *level) {
              "The solver %s needs a coarser mesh, so the direct one ran. Give an even number of "
              "cells, or mesh.refine.",
              problem->solver.solver->name);
-    result->load = level->load->total;
+    const double *applied = level->applied ? level->applied : level->load->dual_nets;
+    result->load = vector_dot_pairwise(broken_size(level->space->broken), applied, NULL);
     result->compliance =
-        vector_dot_pairwise(broken_size(level->space->broken), level->load->dual_nets, level->nets);
+        vector_dot_pairwise(broken_size(level->space->broken), applied, level->nets);
     const double *residual = statics_residual(&scratch, level, run->fault);
     return residual && report_supports(run, level, residual) &&
            (!(problem->report & REPORT_ENCLOSURES) || enclose_probes(run, level)) &&

@@ -2,6 +2,7 @@
 
 #include "core/base/vector.h"
 #include "core/estimate/jumps.h"
+#include "core/form/data.h"
 #include "core/form/placed.h"
 #include "core/integral/sampler.h"
 

@@ -23,8 +23,8 @@ static bool mixes_directions(const TermList *terms) {
 // σ_E for a = 1. Each cell brings the constant of its trace inequality for M_nn. On a rectangle
 // u_nn has degree k − 2 across the edge, but ν u_tt has degree k. Where two stiffnesses meet, the
 // penalty has their mean, which is at least half of each.
-static double unit_penalty(const Space *space, const Edge *edge, bool mixes,
-                           const double *contrast) {
+static double unit_penalty(const Form *form, const Edge *edge, bool mixes, const double *contrast) {
+    const Space *space = form->space;
     const Mesh *mesh = space->mesh;
     double total = 0, greatest = 0;
     for (int i = 0; i < edge_cell_count(edge); i++) {
@@ -35,8 +35,9 @@ static double unit_penalty(const Space *space, const Edge *edge, bool mixes,
         total += own;
         greatest = greater(greatest, contrast ? contrast[edge->cell[i]] * own : own);
     }
-    if (contrast || (!on_boundary(edge) &&
-                     cell_region(mesh, edge->cell[0]) != cell_region(mesh, edge->cell[1])))
+    bool two_materials = bending_of(form)->region_count > 0 && !on_boundary(edge) &&
+                         cell_region(mesh, edge->cell[0]) != cell_region(mesh, edge->cell[1]);
+    if (contrast || two_materials)
         total = edge_cell_count(edge) * greatest;
     Point along = minus(mesh->vertices[edge->vertex[1]], mesh->vertices[edge->vertex[0]]);
     return (on_boundary(edge) ? 4 : 1) * dot(along, along) * total;
@@ -50,7 +51,7 @@ static void set_penalties(Form *form, const double *contrast) {
         const Edge *edge = &space->mesh->edges[e];
         if (on_boundary(edge) && !(space->support[e] & HOLDS_SLOPE))
             continue;
-        double unit = unit_penalty(space, edge, mixes, contrast);
+        double unit = unit_penalty(form, edge, mixes, contrast);
         double sigma = form->sigma[e] = penalty.sigma > 0 ? penalty.sigma : penalty.a * unit;
         form->least_sigma = form->least_sigma > 0 ? lesser(form->least_sigma, sigma) : sigma;
         form->greatest_sigma = greater(form->greatest_sigma, sigma);

@@ -1,7 +1,8 @@
 #include "core/form/data.h"
 
-#include "core/boundary/clash.h"
+#include "core/boundary/held.h"
 #include "core/form/integrator.h"
+#include "core/form/placed.h"
 #include "core/form/strong.h"
 
 typedef struct {
@@ -9,6 +10,28 @@ typedef struct {
     const Form *form;
     const Couplings *sums;
 } Data;
+
+bool add_prescribed(const Boundary *boundary, int e, double t, Traces *g, Fault *fault) {
+    if (!boundary->prescribed || !boundary->prescribed[e])
+        return true;
+    Jet jet;
+    if (!prescribed_jet(*boundary->prescribed[e], boundary->mesh, e, t, 1, &jet, fault))
+        return false;
+    g->value = jet.u;
+    g->slope = dot(jet.gradient, edge_frame(boundary->mesh, &boundary->mesh->edges[e]).normal);
+    return true;
+}
+
+bool held_slope_at(const Boundary *boundary, const Integrand *p, int q, double *slope,
+                   Fault *fault) {
+    EdgeFrame frame = edge_frame(boundary->mesh, &boundary->mesh->edges[p->edge]);
+    Traces g = {.slope = *slope};
+    bool ok = !p->on_boundary ||
+              add_prescribed(boundary, p->edge, distance(frame.start, p->at[q]) / frame.length, &g,
+                             fault);
+    *slope = g.slope;
+    return ok;
+}
 
 static bool add_data(void *context, Integrand *p, Fault *fault) {
     const Data *data = context;
@@ -18,7 +41,8 @@ static bool add_data(void *context, Integrand *p, Fault *fault) {
     for (int q = 0; q < p->count; q++) {
         Traces g;
         if (!boundary_traces(edge_data(data->boundary, p->edge), table, p->at[q], p->normal, &g,
-                             fault))
+                             fault) ||
+            !held_slope_at(data->boundary, p, q, &g.slope, fault))
             return false;
         if (data->form->space->element->family == MIXED) {
             add_flux(p, q, VALUE, g.slope);
@@ -34,7 +58,7 @@ static bool add_data(void *context, Integrand *p, Fault *fault) {
         }
     }
     // The edge's terms for a function with the data's slope and no curvature.
-    add_couplings(p, table, FIRST, 1, NULL, NULL);
+    term_add(bending_of(data->form), data->boundary->mesh, p, NULL);
     return true;
 }
 
@@ -42,7 +66,7 @@ static bool add_data(void *context, Integrand *p, Fault *fault) {
 static bool check_continuity(const Boundary *boundary, Warnings *warnings, Fault *fault) {
     SCOPED Pool scratch = {0};
     Clashes clashes;
-    if (!find_clashes(&scratch, boundary, &clashes, fault))
+    if (!find_all_clashes(&scratch, boundary, &clashes, fault))
         return false;
     const Clash *worst = worst_jump(clashes);
     if (worst)
@@ -64,16 +88,22 @@ bool boundary_apply_data(const Boundary *boundary, const Form *form, double *u, 
     const Integration job = {add_data, &data, .dual_nets = dual_nets};
     Integrator *integrator = NULL;
     for (int e = 0; data.sums && e < boundary->mesh->edge_count; e++) {
-        if (!on_boundary(&boundary->mesh->edges[e]) || !edge_data(boundary, e))
+        if (!on_boundary(&boundary->mesh->edges[e]) ||
+            !(edge_data(boundary, e) || (boundary->prescribed && boundary->prescribed[e])))
             continue;
         if (!integrator)
-            integrator = integrator_create(
-                &scratch, form, 0, 2 * space->broken->max_degree + BEYOND_POLYNOMIALS, fault);
+            integrator =
+                integrator_create(&scratch, form, 0,
+                                  (2 + term_varies(bending_of(form))) * space->broken->max_degree +
+                                      BEYOND_POLYNOMIALS,
+                                  fault);
         if (!integrator || !integrate_edge(integrator, &job, e, fault))
             return false;
     }
-    if (!integrator)
+    if (!data.sums || (!integrator && !boundary->prescribed))
         return data.sums != NULL;
-    return space->element->impose(space, (EdgeData){boundary->data, boundary->rule}, u, fault) &&
-           check_continuity(boundary, warnings, fault);
+    if (!space->element->impose(space, edge_values(boundary), u, fault))
+        return false;
+    space_impose_values(space, boundary->vertex_values, boundary->cell_values, u);
+    return check_continuity(boundary, warnings, fault);
 }

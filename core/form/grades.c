@@ -10,7 +10,7 @@ static Interval net_factors(const Fitted *fitted, const Elasticity *mean) {
         for (int i = 0; i < STIFFNESS_ENTRIES; i++)
             entries[i] = fitted_coefficient(fitted, i, at);
         Matrix3 own = stiffness_matrix(entries);
-        pairs = eigenpairs_of(sandwich(&root, &own));
+        pairs = eigenpairs_of(congruent(&root, &own));
         factors = interval_hull(factors, (Interval){pairs.values[0], pairs.values[2]});
     }
     return factors;
@@ -20,7 +20,7 @@ static Material grade_cell(const Fitted *fitted, bool scales, Elasticity *genera
                            double *contrast) {
     double mean[STIFFNESS_ENTRIES];
     for (int i = 0; i < STIFFNESS_ENTRIES; i++)
-        mean[i] = vector_sum(fitted->size, fitted->values + i * fitted->size) / fitted->size;
+        mean[i] = fitted_mean(fitted, i);
     Material material = material_of(mean, general);
     Interval factors = scales ? (Interval){1, 1} : net_factors(fitted, general);
     for (int at = 0; at < fitted->size && scales; at++)

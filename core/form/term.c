@@ -18,21 +18,26 @@ const Couplings MEMBRANE_UNITS[] = {
     {.of[DX][DX] = 1}, {.of[DX][DY] = 1, .of[DY][DX] = 1}, {.of[DY][DY] = 1}};
 const Couplings VALUE_UNIT[] = {{.of[VALUE][VALUE] = 1}};
 
-static void add_unit(const Couplings *unit, double value, Couplings *table) {
-    for (int s = VALUE; s < JUMP; s++)
-        vector_add(JUMP, value, unit->of[s], table->of[s]);
+Couplings table_of_units(const Couplings *units, int count, const double *values) {
+    Couplings table = {0};
+    for (int i = 0; i < count; i++)
+        for (int s = VALUE; s < JUMP; s++)
+            vector_add(JUMP, values[i], units[i].of[s], table.of[s]);
+    return table;
 }
 
-FormTerm coefficient_term(Pool *pool, Role role, int order, Coefficient c) {
+FormTerm coefficient_term(Pool *pool, TermRole role, int order, Coefficient c) {
     FormTerm term = {.factor = 1, .order = order, .role = role, pool_copy(pool, &c, 1, sizeof c)};
     for (int i = 0; i < c.region_count * c.width; i++)
         if (formula_varies(c.formulas[i]))
             return term;
     Couplings *tables = NEW(pool, Couplings, c.region_count);
-    for (int region = 0; tables && region < c.region_count; region++)
+    for (int region = 0; tables && region < c.region_count; region++) {
+        double values[STIFFNESS_ENTRIES];
         for (int i = 0; i < c.width; i++)
-            add_unit(&c.units[i], constant_value(c.formulas[region * c.width + i]),
-                     &tables[region]);
+            values[i] = constant_value(c.formulas[region * c.width + i]);
+        tables[region] = table_of_units(c.units, c.width, values);
+    }
     term.couplings = tables;
     term.region_count = c.region_count > 1 ? c.region_count : 0;
     return term;
@@ -43,8 +48,7 @@ FormTerm bending_term(Pool *pool, Materials materials) {
     for (int region = 0; tables && region < materials.count; region++) {
         double entries[STIFFNESS_ENTRIES];
         material_entries(materials.of[region], entries);
-        for (int i = 0; i < STIFFNESS_ENTRIES; i++)
-            add_unit(&STIFFNESS_UNITS[i], entries[i], &tables[region]);
+        tables[region] = table_of_units(STIFFNESS_UNITS, STIFFNESS_ENTRIES, entries);
     }
     return (FormTerm){tables, materials.count > 1 ? materials.count : 0, .factor = 1, .order = 2};
 }

@@ -48,7 +48,7 @@ typedef enum {
     APPLIED = 1, // a source that is a force
     IMPOSED = 2, // one that is a strain: heat, or the settlement of a spring
     ALL_SOURCES = APPLIED | IMPOSED,
-} Role;
+} TermRole;
 
 typedef struct {
     const Couplings *couplings; // if it is linear, and constant in each region
@@ -62,7 +62,7 @@ typedef struct {
     void *context;
     int order; // of the highest derivatives
 
-    Role role;
+    TermRole role;
     const Coefficient *coefficient; // each of these may be NULL
     const Attachments *attachments;
     const struct Placed *placed; // those two on a mesh: see placed.h
@@ -81,8 +81,10 @@ static inline bool term_varies(const FormTerm *term) {
 extern const Couplings STIFFNESS_UNITS[STIFFNESS_ENTRIES], MEMBRANE_UNITS[3], MOMENT_UNITS[3],
     VALUE_UNIT[1];
 
+Couplings table_of_units(const Couplings *units, int count, const double *values);
+
 // It has tables if the formulas are constants. Fails only if the pool does.
-FormTerm coefficient_term(Pool *pool, Role role, int order, Coefficient coefficient);
+FormTerm coefficient_term(Pool *pool, TermRole role, int order, Coefficient coefficient);
 
 // M(u):D²v, the plate. Fails only if the pool does.
 FormTerm bending_term(Pool *pool, Materials materials);
@@ -151,9 +153,13 @@ static inline bool is_plain_plate(const TermList *terms) {
 }
 
 // The first with this role and order; or NULL.
-static inline const FormTerm *find_term(const TermList *terms, Role role, int order) {
+static inline const FormTerm *find_term(const TermList *terms, TermRole role, int order) {
     for (const FormTerm *term = terms->items; term < terms->items + terms->count; term++)
         if (term->role == role && term->order == order)
             return term;
     return NULL;
+}
+
+static inline bool has_role(const TermList *terms, TermRole role) {
+    return find_term(terms, role, 0) || find_term(terms, role, 2);
 }

@@ -6,7 +6,8 @@ static Point diagonal_of(const Mesh *mesh, int cell) {
 }
 
 static bool is_clamped_rectangle(const Problem *problem, const Level *level) {
-    bool clamped = domain_is_rectangle(&problem->domain) && !why_no_bound(problem, level);
+    bool clamped = domain_is_rectangle(&problem->domain) && !structure_key(problem) &&
+                   !why_no_bound(problem, level);
     for (int e = 0; e < level->mesh->edge_count; e++)
         clamped &= !on_boundary(&level->mesh->edges[e]) || level->boundary->support[e] == CLAMPED;
     Formula g;

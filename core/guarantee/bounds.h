@@ -7,7 +7,7 @@
 const char *why_no_bound(const Problem *problem, const Level *level);
 
 // The reason for a bound that came out infinite.
-extern const char NOT_ENCLOSED[];
+extern const char NOT_ENCLOSED[], NOT_STABLE[];
 
 unsigned static_assumptions(const Problem *problem, const Level *level);
 
@@ -15,6 +15,9 @@ unsigned static_assumptions(const Problem *problem, const Level *level);
 // With data g, it is for u − g.
 bool prepare_stand_in(const Problem *problem, const Level *level, const Mesh *mesh,
                       Problem *stand_in, Level *prepared, Fault *fault);
+
+// θ of coercivity.h, for a compressed plate; 0 if none could be proved.
+bool find_coercivity(Run *run, const Level *level, double *theta);
 
 // Sets the figures' bound, or the run's reason for having none.
 bool bound_level(Run *run, const Level *level, LevelFigures *figures);

@@ -7,6 +7,8 @@
 // kind of support. D²Πv is the mean of D²v on each cell, so a(v, v) = a(Πv, Πv) + a(e, e) for
 // e = v − Πv and any ν. And ∫ρe² ≤ C a(e, e), since M(e):D²e ≥ D(1 − |ν|) |D²e|².
 //
+// c is MORLEY_INTERPOLATION.
+//
 // Both sides check what the eigensolver gave them: see ritz.c and least_eigenvalues.c.
 #include "core/bound/density.h"
 #include "core/bound/morley_pencil.h"
@@ -19,13 +21,10 @@
 #include "core/plate/rigid_modes.h"
 #include "core/problem/prepare.h"
 
+#include "core/bound/interpolation_constants.h"
 #include <float.h>
 
 enum { MORLEY_CELLS = 25000, ARGYRIS_CELLS = 20000 };
-
-// c: ‖v − Πv‖ ≤ c h² |v − Πv|₂ on every triangle with longest side h (Liao, Shu and Liu, Optimal
-// estimation for the Fujino–Morley interpolation error constants).
-static const double MORLEY_INTERPOLATION = 0.0736;
 
 // Covers the few roundings of C and of the formula above.
 static const double ROUNDED_DOWN = 1 - 64 * DBL_EPSILON;
@@ -85,7 +84,7 @@ static bool find_upper_bounds(const Mesh *mesh, Bounds *bounds, Fault *fault) {
     if (!is_density_bounded(&a, bounds))
         return true;
     const Sparse *mass =
-        term_matrix(&level->pool, level->space, mode_term(&problem, 1), level->dofs, fault);
+        term_matrix(&level->pool, level->space, mass_term(1, problem.density), level->dofs, fault);
     int count = level->modes.count;
     RigidModes rigid;
     if (!mass || !find_modes(level, &problem, mass, a.vectors, fault) ||
@@ -158,7 +157,11 @@ static bool find_bounds(const Level *level, Bounds *bounds, Fault *fault) {
 
 bool enclose_eigenvalues(Run *run, const Level *level) {
     const Problem *problem = &run->problem;
-    Bounds bounds = {problem, .obstacle = why_no_bound(problem, level)};
+    Bounds bounds = {
+        problem,
+        .obstacle = structure_key(problem)
+                        ? "for eigenvalues they take one isotropic plate that is held at its rim"
+                        : why_no_bound(problem, level)};
     Enclosure *enclosures = NEW(run->pool, Enclosure, problem->mode_count);
     if (pool_exhausted(run->pool, run->fault))
         return false;

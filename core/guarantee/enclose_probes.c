@@ -7,10 +7,14 @@
 #include "core/base/vector.h"
 #include "core/bound/certificate.h"
 #include "core/bound/oscillation.h"
+#include "core/form/assemble.h"
+#include "core/form/create.h"
 #include "core/form/operators.h"
+#include "core/form/placed.h"
 #include "core/guarantee/bounds.h"
 #include "core/guarantee/lifting.h"
 #include "core/mesh/refine.h"
+#include "core/plate/statics.h"
 
 // z is singular at x, and a load off the vertices costs in proportion to its cell's size.
 enum { HALVINGS = 6 };
@@ -33,72 +37,128 @@ static const Mesh *grade_toward_probes(Pool *pool, const Problem *problem, const
 }
 
 typedef struct {
-    const Form *form;
+    const Level *level;
     Operator inverse, accurate;
+    Pliancy pliancy;
+    double coercivity;
 } Plate;
 
-// A conforming deflection under this loading, and a bound on its error: perhaps infinite.
-static bool deflect(Pool *pool, const Plate *plate, const Loading *loading, Conforming *deflection,
-                    double *bound, Fault *fault) {
+// A conforming deflection, and a bound on its error: perhaps infinite.
+typedef struct {
+    Conforming function;
+    double bound;
+} Deflection;
+
+// From a right side on all degrees of freedom, and the held values in u.
+static bool deflect(Pool *pool, const Plate *plate, Solved solved, const double *b, double *u,
+                    Deflection *deflection, Fault *fault) {
     SCOPED Pool scratch = {0};
-    const Space *space = plate->form->space;
-    double *b = NEW(&scratch, double, space->dof_count),
-           *u = NEW(&scratch, double, space->dof_count);
+    const Space *space = plate->level->space;
     double *nets = NEW(&scratch, double, broken_size(space->broken));
-    const Load *load = load_create(&scratch, space->broken, loading, fault);
-    if (!load)
-        return false;
     int steps;
-    space_contract(space, load->dual_nets, b);
-    if (!conjugate_gradients(plate->accurate, plate->inverse, b, u,
+    if (pool_exhausted(&scratch, fault) ||
+        !conjugate_gradients(plate->accurate, plate->inverse, b, u,
                              (Stopping){DEFAULT_SOLVER_TOLERANCE, .max_steps = 50}, &steps, fault))
         return false;
     space_expand(space, u, nets);
+    solved.nets = nets;
     Certificate certificate;
-    if (!certificate_create(pool, plate->form, load, nets, true, &certificate, fault))
+    if (!certificate_create(pool, &solved, &plate->pliancy, plate->coercivity, true, &certificate,
+                            fault))
         return false;
-    *deflection = certificate.conforming;
-    return certified_distance(&certificate, deflection->broken, deflection->nets, bound, fault);
+    deflection->function = certificate.conforming;
+    return certified_conforming_error(&certificate, &deflection->bound, fault);
 }
 
-// Side s of a cell is side 0 of its third s.
-static const uint8_t *supports_on_split(Pool *pool, const Space *space, const Mesh *split) {
-    uint8_t *support = NEW(pool, uint8_t, split->edge_count);
-    for (int third = 0; support && third < split->cell_count; third++)
-        support[cell_edge(split, third, 0)] =
-            space->support[cell_edge(space->mesh, third / 3, third % 3)];
-    return support;
+static bool deflect_under_unit_load(Pool *pool, const Plate *plate, Graph *graph, Point at,
+                                    Deflection *z, Fault *fault) {
+    const Space *space = plate->level->space;
+    const Loading unit = {{graph, TERM_ZERO, ""}, &at, &(double){1}, .point_count = 1};
+    const Load *load = load_create(pool, space->broken, &unit, fault);
+    double *b = NEW(pool, double, space->dof_count), *u = NEW(pool, double, space->dof_count);
+    if (!load || pool_exhausted(pool, fault))
+        return false;
+    space_contract(space, load->dual_nets, b);
+    return deflect(pool, plate, (Solved){plate->level->form, load}, b, u, z, fault);
 }
 
+// All is on the split mesh.
 typedef struct {
-    Conforming u;
-    double bound;
-    Pressure pressure; // on the split mesh; its dual nets have the point loads too
+    Deflection u;
+    Pressure pressure;
+    double *residual;    // load − a(u_c, ·) as dual nets, with the formulas' fits
+    const Doubt *doubts; // what those leave open
+    Materials materials;
 } Primal;
 
 // What quadrature misses is met by z_c, and should stay far below the product of the bounds.
 static const double QUADRATURE_SHARE = 1e-3;
 
-static bool solve_primal(Pool *pool, const Plate *plate, const Loading *loading, Primal *primal,
-                         Fault *fault) {
-    if (!deflect(pool, plate, loading, &primal->u, &primal->bound, fault))
+static bool integrate_load(Pool *pool, const Plate *plate, Primal *primal, Fault *fault) {
+    const BrokenSpace *split = primal->u.function.broken;
+    const Mesh *mesh = split->mesh;
+    const Load *load = load_create(pool, split, plate->level->load->loading, fault);
+    double *weights = NEW(pool, double, mesh->cell_count);
+    bool *anchors = NEW(pool, bool, mesh->vertex_count);
+    if (!load || pool_exhausted(pool, fault))
         return false;
-    if (!isfinite(primal->bound))
-        return true;
-    const BrokenSpace *split = primal->u.broken;
-    const Load *load = load_create(pool, split, loading, fault);
-    const uint8_t *support = supports_on_split(pool, plate->form->space, split->mesh);
-    Demand demand;
-    if (!load || pool_exhausted(pool, fault) ||
-        !demand_create(pool, split->mesh, support, &demand, fault))
-        return false;
-    demand.tolerance = QUADRATURE_SHARE * primal->bound / softness(plate->form);
+    for (int third = 0; third < mesh->cell_count; third++)
+        weights[third] = plate->pliancy.demand.weights[third / 3];
+    memcpy(anchors, plate->pliancy.demand.anchors,
+           (size_t)mesh->coarser->vertex_count * sizeof *anchors);
+    Demand demand = {.tolerance = QUADRATURE_SHARE * primal->u.bound / plate->pliancy.softness,
+                     weights,
+                     anchors};
     primal->pressure = load->pressure;
-    if (!(pressure_missed(&load->pressure, split->mesh->cell_count, demand) <= demand.tolerance) &&
+    if (!(pressure_missed(&load->pressure, mesh->cell_count, demand) <= demand.tolerance) &&
         !integrate_pressure(pool, split, load->f, demand, &primal->pressure, fault))
         return false;
-    add_point_loads(split, load, primal->pressure.dual_nets);
+    primal->residual = primal->pressure.dual_nets;
+    add_point_loads(split, load, primal->residual);
     return true;
+}
+
+// u_c has no kinks, so the form needs no penalty.
+static bool subtract_form(Pool *pool, const Problem *problem, Primal *primal, Fault *fault) {
+    Conforming u = primal->u.function;
+    Holds nothing = {NEW(pool, uint8_t, u.broken->mesh->edge_count)};
+    double *dual_nets = NEW(pool, double, broken_size(u.broken));
+    TermList terms = plate_terms(pool, problem);
+    const Space *space =
+        pool_exhausted(pool, fault) ? NULL : space_create(pool, &C0IP, u.broken, nothing, fault);
+    const Form *form = space ? form_create(pool, space, &terms, (Penalty){0}, fault) : NULL;
+    if (!form || !form_apply(form, (State){u.nets, .sources = ALL_SOURCES}, dual_nets, fault))
+        return false;
+    vector_add(broken_size(u.broken), -1, dual_nets, primal->residual);
+    primal->materials = form->terms.materials;
+    primal->doubts = find_doubts(pool, &form->terms, u.broken, u.nets, ALL_SOURCES);
+    return !pool_exhausted(pool, fault);
+}
+
+static bool solve_primal(Pool *pool, const Plate *plate, Level *level, const Problem *problem,
+                         Primal *primal, Fault *fault) {
+    double *b = NEW(pool, double, level->space->dof_count),
+           *u = NEW(pool, double, level->space->dof_count);
+    Warnings unheard = {0};
+    if (pool_exhausted(pool, fault) || !pose_statics(level, problem, u, b, &unheard, fault) ||
+        !deflect(pool, plate,
+                 (Solved){level->form, level->load, .sources = ALL_SOURCES, level->boundary}, b, u,
+                 &primal->u, fault))
+        return false;
+    return !isfinite(primal->u.bound) || (integrate_load(pool, plate, primal, fault) &&
+                                          subtract_form(pool, problem, primal, fault));
+}
+
+static double doubtful_work(const Doubt *doubts, const BrokenSpace *split, const double *z) {
+    double work = 0, peaks[MAX_ORDER + 1];
+    for (int cell = 0; cell < split->mesh->cell_count; cell++) {
+        if (vector_sum(MAX_ORDER + 1, doubts[cell].of_order) == 0)
+            continue;
+        derivative_peaks(split, z, cell, peaks);
+        work +=
+            M_SQRT2 * vector_dot(MAX_ORDER + 1, doubts[cell].of_order, peaks); // |∇z| ≤ √2 peaks
+    }
+    return work;
 }
 
 // A net of degree p that vanishes at an anchor is at most p · t times its peak on the cell shrunk
@@ -114,27 +174,26 @@ static double missed_work(const Pressure *pressure, const BrokenSpace *split, co
 static bool enclose(const Plate *plate, const Problem *problem, const Primal *primal, Probe *probe,
                     Fault *fault) {
     SCOPED Pool scratch = {0};
-    const BrokenSpace *split = primal->u.broken;
-    const Loading unit = {
-        {problem->graph, TERM_ZERO, ""}, &probe->at, &(double){1}, .point_count = 1};
-    Conforming z;
-    double bound;
+    const BrokenSpace *split = primal->u.function.broken;
+    const double *u = primal->u.function.nets;
+    Deflection unit;
     Probe conforming = *probe;
     Warnings unheard = {0};
-    if (!deflect(&scratch, plate, &unit, &z, &bound, fault) ||
-        !field_probe(&(Field){split, .nets = primal->u.nets}, &conforming, 1, &unheard, fault))
+    if (!deflect_under_unit_load(&scratch, plate, problem->graph, probe->at, &unit, fault) ||
+        !field_probe(&(Field){split, .nets = primal->u.function.nets}, &conforming, 1, &unheard,
+                     fault))
         return false;
-    Materials materials = plate->form->terms.materials;
+
+    const double *z = unit.function.nets;
+    Materials materials = primal->materials;
     int size = broken_size(split);
-    double work = vector_dot_pairwise(size, primal->pressure.dual_nets, z.nets);
-    double centre =
-        conforming.jet.u + work - broken_energy(split, materials, primal->u.nets, z.nets);
-    double round_off = round_off_allowance(split, materials, primal->u.nets) *
-                           sqrt(broken_energy(split, materials, z.nets, z.nets)) +
-                       round_off_allowance(split, materials, z.nets) *
-                           sqrt(broken_energy(split, materials, primal->u.nets, primal->u.nets));
-    double radius = primal->bound * bound + missed_work(&primal->pressure, split, z.nets) +
-                    round_off + 1e-14 * vector_peak(size, primal->u.nets);
+    double centre = conforming.jet.u + vector_dot_pairwise(size, primal->residual, z);
+    double round_off =
+        round_off_allowance(split, materials, u) * sqrt(broken_energy(split, materials, z, z)) +
+        round_off_allowance(split, materials, z) * sqrt(broken_energy(split, materials, u, u)) +
+        (plate->level->form->terms.count > 1 ? 1e-12 : 1e-14) * vector_peak(size, u);
+    double radius = primal->u.bound * unit.bound + missed_work(&primal->pressure, split, z) +
+                    doubtful_work(primal->doubts, split, z) + round_off;
     probe->enclosure = (Enclosure){.lower = centre - radius, .upper = centre + radius};
     return true;
 }
@@ -170,13 +229,20 @@ static bool enclose_all(Run *run, const Level *level, const char **obstacle) {
         grade_toward_probes(&pool, problem, mesh_as_triangles(&pool, level->mesh, fault), fault);
     if (!prepare_stand_in(problem, level, mesh, &stand_in, &graded, fault))
         return false;
-    Plate plate = {graded.form, form_inverse(&pool, graded.form, fault),
-                   form_operator(&pool, graded.form, fault)};
-    Primal primal;
+    Plate plate = {&graded, form_inverse(&pool, graded.form, fault),
+                   form_operator(&pool, graded.form, fault), .coercivity = 1};
     if (!plate.inverse.apply || !plate.accurate.apply ||
-        !solve_primal(&pool, &plate, &stand_in.loading, &primal, fault))
+        !pliancy_create(&pool, graded.form, &plate.pliancy, fault) ||
+        (plate.pliancy.is_compressed && !find_coercivity(run, level, &plate.coercivity)))
         return false;
-    if (!isfinite(primal.bound))
+    if (plate.coercivity == 0) {
+        *obstacle = NOT_STABLE;
+        return true;
+    }
+    Primal primal;
+    if (!solve_primal(&pool, &plate, &graded, &stand_in, &primal, fault))
+        return false;
+    if (!isfinite(primal.u.bound))
         *obstacle = NOT_ENCLOSED;
     for (int i = 0; i < problem->probe_count && !*obstacle; i++)
         if (!enclose(&plate, problem, &primal, &run->result->probes[i], fault))

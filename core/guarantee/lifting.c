@@ -9,7 +9,7 @@
 bool find_common_data(const Boundary *boundary, Formula *g) {
     bool is_first = true;
     for (int e = 0; e < boundary->mesh->edge_count; e++) {
-        if (!on_boundary(&boundary->mesh->edges[e]))
+        if (!on_rim(boundary->mesh, &boundary->mesh->edges[e]))
             continue;
         Formula data = {0};
         if (edge_data(boundary, e) &&

@@ -23,6 +23,16 @@ static inline double fitted_at(const Fitted *fitted, int i, const double *basis)
     return n == 1 ? fitted->values[i] : vector_dot(n, basis, fitted->values + i * n);
 }
 
+// Of three formulas for xx, xy and yy.
+static inline Tensor fitted_tensor(const Fitted *fitted, const double *basis) {
+    return (Tensor){fitted_at(fitted, 0, basis), fitted_at(fitted, 1, basis),
+                    fitted_at(fitted, 2, basis)};
+}
+
+static inline double fitted_mean(const Fitted *fitted, int i) {
+    return vector_sum(fitted->size, fitted->values + i * fitted->size) / fitted->size;
+}
+
 // Its coefficient in a net of any size.
 static inline double fitted_coefficient(const Fitted *fitted, int i, int at) {
     return fitted->values[fitted->size == 1 ? i : i * fitted->size + at];

@@ -20,6 +20,7 @@ typedef struct {
     const char *name;    // of a Gmsh physical group
     unsigned dimensions; // that the group may have
     bool opens;          // is the mesh cut open along it, or around it, as at a slit?
+    bool opens_if_area;  // for a name, whose dimension is not known yet
     const char *place;   // in the input
 } Locus;
 

@@ -2,16 +2,19 @@
 
 #include "core/base/vector.h"
 #include "core/estimate/residual.h"
+#include "core/form/placed.h"
 #include "core/plate/modes.h"
 #include "core/solid/measure.h"
 
 // A mode is the deflection of the form A − λB under no load.
-static bool primal_indicators(Run *run, const Level *level, int j, const double *u, double *own) {
+static bool primal_indicators(Run *run, const Level *level, FormTerm mode, int j, const double *u,
+                              double *own) {
     const Problem *problem = &run->problem;
     TermList terms = level->form->terms;
     Formula f = problem->loading.f;
     if (level->modes.count > 0) {
-        terms.items[terms.count++] = mode_term(problem, -level->modes.values[j]);
+        mode.factor = -level->modes.values[j];
+        terms.items[terms.count++] = mode;
         f = (Formula){problem->graph, TERM_ZERO, problem->density.place};
     }
     if (!residual_indicators(level->form, &terms, level->boundary, f, u, own, run->fault))
@@ -21,10 +24,11 @@ static bool primal_indicators(Run *run, const Level *level, int j, const double 
 }
 
 // Of the j-th function, whose nets have this size.
-static bool find_indicators(Run *run, const Level *level, int j, size_t size, double *own) {
+static bool find_indicators(Run *run, const Level *level, FormTerm mode, int j, size_t size,
+                            double *own) {
     const double *u = level->nets + j * size;
     if (!level->moments)
-        return primal_indicators(run, level, j, u, own);
+        return primal_indicators(run, level, mode, j, u, own);
     const double *w = level->moments + j * size;
     Drive drive = {level->modes.count > 0, level->load, level->drive};
     if (drive.is_mode)
@@ -41,11 +45,13 @@ bool estimate_plate(Run *run, Level *level) {
     Field field = {level->space ? level->space->broken : NULL, .solid = level->solid};
     int cells = field_cell_count(&field);
     double *own = NEW(&scratch, double, cells);
-    if (pool_exhausted(&scratch, run->fault))
+    FormTerm mode = level->modes.count > 0 ? mode_term(&scratch, &run->problem, 1) : (FormTerm){0};
+    if (pool_exhausted(&scratch, run->fault) ||
+        !term_place(&scratch, &mode, field.broken, run->fault))
         return false;
     for (int j = 0; j < max_int(1, level->modes.count); j++) {
         vector_zero(cells, own);
-        if (!find_indicators(run, level, j, (size_t)field_size(&field), own))
+        if (!find_indicators(run, level, mode, j, (size_t)field_size(&field), own))
             return false;
         vector_add(cells, level->modes.count > 0 ? level->modes.weights[j] : 1, own,
                    level->indicators);

@@ -169,7 +169,8 @@ bool solve_mixed_modes(Run *run, Level *level) {
     MixedSystem system;
     if (!prepare_modes(level, problem, fault) || !build_system(&scratch, level, &system, fault))
         return false;
-    const Sparse *b = term_matrix(&scratch, space, mode_term(problem, 1), space->free_count, fault);
+    const Sparse *b =
+        term_matrix(&scratch, space, mode_term(&level->pool, problem, 1), space->free_count, fault);
     if (!b || !mixed_modes(system, b, modes, u, w, &level->solver.iterations, fault))
         return false;
     vector_scale(modes->count, problem->material.rigidity, modes->values);

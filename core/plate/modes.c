@@ -5,18 +5,14 @@
 #include "core/base/vector.h"
 #include "core/form/assemble.h"
 #include "core/form/operators.h"
+#include "core/form/springs.h"
 #include "core/plate/rigid_modes.h"
 #include "core/problem/prepare.h"
-
-FormTerm mode_term(const Problem *problem, double factor) {
-    return problem->equation->has_inertia ? mass_term(factor, problem->density)
-                                          : gradient_term(factor);
-}
 
 // Why the pencil is not semidefinite, or has other zeros than its rigid modes. False.
 static bool explain_failure(const Level *level, const Problem *problem, double shift,
                             Fault *fault) {
-    if (shift == 0 || level->form->least_a <= 1)
+    if (shift == 0 || level->form->least_a <= 1 || is_compressed(level->form))
         return explain_indefinite(level, problem, fault);
     return FAIL(fault, FAULT_NOT_CONVERGED, "/equation",
                 "Round-off mixes the plate's rigid motions with its vibrations: the density, or "
@@ -41,8 +37,32 @@ static bool build_pencil(Pool *pool, Level *level, const Problem *problem, const
     return pencil->accurate.apply != NULL;
 }
 
+// Under a thrust that need not be a compression everywhere.
+static bool find_buckling_modes(Level *level, const Problem *problem, const Sparse *b,
+                                double *vectors, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    Modes *modes = &level->modes;
+    const Sparse *a = form_matrix(&scratch, level->form, fault);
+    Operator accurate = a ? form_operator(&scratch, level->form, fault) : (Operator){0};
+    int found = 0;
+    if (!accurate.apply || !least_positive_modes(a, b, accurate, modes->count, modes->values,
+                                                 vectors, &found, &level->solver.iterations, fault))
+        return false;
+    if (found == 0)
+        return FAIL(
+            fault, FAULT_ILL_POSED, "/equation/thrust",
+            "No positive multiple of this thrust buckles the plate on this mesh. Compression is "
+            "positive here; if only a small part is compressed, take a finer mesh.");
+    return found == modes->count || FAIL(fault, FAULT_INVALID, "/equation/count",
+                                         "On this mesh the thrust has only %d positive buckling "
+                                         "factors. Ask for fewer, or take a finer mesh.",
+                                         found);
+}
+
 bool find_modes(Level *level, const Problem *problem, const Sparse *b, double *vectors,
                 Fault *fault) {
+    if (problem->thrust.of[0].graph)
+        return find_buckling_modes(level, problem, b, vectors, fault);
     SCOPED Pool scratch = {0};
     Modes *modes = &level->modes;
     RigidModes rigid;
@@ -52,7 +72,8 @@ bool find_modes(Level *level, const Problem *problem, const Sparse *b, double *v
         !least_modes(pencil, modes->count, modes->values, vectors, &level->solver.iterations,
                      fault))
         return false;
-    return settle_rigid_modes(rigid, modes) || explain_failure(level, problem, rigid.shift, fault);
+    return (settle_rigid_modes(rigid, modes) && modes->values[0] >= 0) ||
+           explain_failure(level, problem, rigid.shift, fault);
 }
 
 bool solve_modes(Run *run, Level *level) {
@@ -68,7 +89,10 @@ bool solve_modes(Run *run, Level *level) {
     if (pool_exhausted(&scratch, fault) || !prepare_modes(level, problem, fault))
         return false;
     double started = clock_seconds();
-    const Sparse *b = term_matrix(&scratch, space, mode_term(problem, 1), space->free_count, fault);
+    FormTerm term = mode_term(&scratch, problem, 1);
+    const Sparse *b = pool_exhausted(&scratch, fault)
+                          ? NULL
+                          : term_matrix(&scratch, space, term, space->free_count, fault);
     level->solver =
         (SolverReport){DIRECT_SOLVER.name, .assembly_seconds = clock_seconds() - started};
     if (!b || !find_modes(level, problem, b, vectors, fault))

@@ -4,9 +4,6 @@
 #include "core/algebra/sparse.h"
 #include "core/problem/equation.h"
 
-// B times a factor: the mass of a vibration, or the ∇u·∇v of buckling.
-FormTerm mode_term(const Problem *problem, double factor);
-
 bool solve_modes(Run *run, Level *level);
 
 // For a level that has its form, and room from prepare_modes. Sets its eigenvalues, and writes

@@ -58,7 +58,7 @@ bool find_rigid_modes(const Level *level, const Problem *problem, const Sparse *
         parts[p].box = (Box){{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
     for (int cell = 0; cell < space->mesh->cell_count; cell++)
         weigh_cell(space, mass, unit_mass, cell, &parts[part_of[cell]]);
-    find_freedoms(space->mesh, space->support, part_of, freedoms);
+    find_freedoms(space->mesh, level->restraints, part_of, freedoms);
     rigid->shift = INFINITY;
     for (int p = 0; p < part_count; p++) {
         rigid->count += count_motions(&freedoms[p], NEARLY_PARALLEL);

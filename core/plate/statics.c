@@ -64,17 +64,9 @@ bool check_magnitude(double force, const char *place, Fault *fault) {
                 force);
 }
 
-static bool solve_unknowns(Level *level, const Problem *problem, double *u, Fault *fault) {
-    SCOPED Pool scratch = {0};
+static bool solve_unknowns(Level *level, const Problem *problem, const double *b, double *u,
+                           Fault *fault) {
     const Space *space = level->space;
-    double *b = NEW(&scratch, double, space->dof_count);
-    bool lifted = vector_peak(space->dof_count - space->free_count, u + space->free_count) > 0;
-    if (lifted)
-        space_expand(space, u, level->nets);
-    if (pool_exhausted(&scratch, fault) ||
-        !find_residual(level, lifted ? level->nets : NULL, b, fault) ||
-        !check_magnitude(vector_peak(space->free_count, b), level->load->f->place, fault))
-        return false;
     level->solver = (SolverReport){.type = DIRECT_SOLVER.name};
     const Solver *solver = problem->solver.solver;
     if (solver->needs_hierarchy && !space->mesh->coarser)
@@ -85,25 +77,60 @@ static bool solve_unknowns(Level *level, const Problem *problem, double *u, Faul
     return fault->kind == FAULT_NOT_POSITIVE_DEFINITE && explain_indefinite(level, problem, fault);
 }
 
-bool solve_statics(Level *level, const Problem *problem, Warnings *warnings, Fault *fault) {
+// dual_nets −= the sources with this role
+static bool subtract_sources(const Form *form, TermRole role, double *dual_nets, Fault *fault) {
+    if (!has_role(&form->terms, role))
+        return true;
     SCOPED Pool scratch = {0};
-    Pool *pool = &level->pool;
-    const BrokenSpace *broken = level->space->broken;
-    int size = broken_size(broken);
-    level->load = load_create(pool, broken, &problem->loading, fault);
-    if (!level->load)
+    int size = broken_size(form->space->broken);
+    double *sources = NEW(&scratch, double, size);
+    if (pool_exhausted(&scratch, fault) ||
+        !form_apply(form, (State){.sources = role}, sources, fault))
+        return false;
+    vector_add(size, -1, sources, dual_nets);
+    return true;
+}
+
+static bool find_right_side(Level *level, Fault *fault) {
+    size_t size = (size_t)broken_size(level->space->broken);
+    double *applied = level->load->dual_nets;
+    if (has_role(&level->form->terms, APPLIED))
+        applied = pool_copy(&level->pool, applied, size, sizeof *applied);
+    if (pool_exhausted(&level->pool, fault) ||
+        !subtract_sources(level->form, APPLIED, applied, fault))
+        return false;
+    level->applied = applied;
+    level->right_side = pool_copy(&level->pool, applied, size, sizeof *applied);
+    return !pool_exhausted(&level->pool, fault) &&
+           subtract_sources(level->form, IMPOSED, level->right_side, fault);
+}
+
+bool pose_statics(Level *level, const Problem *problem, double *u, double *b, Warnings *warnings,
+                  Fault *fault) {
+    const Space *space = level->space;
+    level->load = load_create(&level->pool, space->broken, &problem->loading, fault);
+    level->nets = NEW(&level->pool, double, broken_size(space->broken));
+    if (!level->load || pool_exhausted(&level->pool, fault) || !find_right_side(level, fault) ||
+        !boundary_apply_data(level->boundary, level->form, u, level->right_side, warnings, fault) ||
+        (level->floats && !balance_load(level, warnings, fault)))
         return false;
     level->drive = level->load->f;
-    level->right_side = pool_copy(pool, level->load->dual_nets, (size_t)size, sizeof(double));
-    level->nets = NEW(pool, double, size);
-    double *u = NEW(&scratch, double, level->space->dof_count);
-    if (pool_exhausted(pool, fault) || pool_exhausted(&scratch, fault) ||
-        !boundary_apply_data(level->boundary, level->form, u, level->right_side, warnings, fault) ||
-        (level->floats && !balance_load(level, warnings, fault)) ||
-        !solve_unknowns(level, problem, u, fault))
+    bool lifted = vector_peak(space->dof_count - space->free_count, u + space->free_count) > 0;
+    if (lifted)
+        space_expand(space, u, level->nets);
+    return find_residual(level, lifted ? level->nets : NULL, b, fault) &&
+           check_magnitude(vector_peak(space->free_count, b), level->load->f->place, fault);
+}
+
+bool solve_statics(Level *level, const Problem *problem, Warnings *warnings, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    double *u = NEW(&scratch, double, level->space->dof_count),
+           *b = NEW(&scratch, double, level->space->dof_count);
+    if (pool_exhausted(&scratch, fault) || !pose_statics(level, problem, u, b, warnings, fault) ||
+        !solve_unknowns(level, problem, b, u, fault))
         return false;
     space_expand(level->space, u, level->nets);
     if (level->floats)
-        broken_remove_mean(broken, level->nets);
+        broken_remove_mean(level->space->broken, level->nets);
     return true;
 }

@@ -8,6 +8,7 @@ typedef enum {
     ASSUMES_ROUND_OFF = 2,
     ASSUMES_LIBRARY = 4,
     ASSUMES_MORLEY_CONSTANT = 8,
+    ASSUMES_STABLE_FACTOR = 16,
 } Assumption;
 
 // Those of any bound that this formula enters. It may be absent.

@@ -1,6 +1,7 @@
 // The problem on one mesh.
 #pragma once
 
+#include "core/boundary/rigid.h"
 #include "core/problem/problem.h"
 
 typedef struct {
@@ -18,16 +19,18 @@ typedef struct {
     const Boundary *mesh_boundary;
     const Boundary *boundary; // on the space's mesh, which is finer if the element splits cells
     bool floats;              // see boundary_check_held
-    bool moves;               // can it move rigidly?
+    Restraints restraints;
+    bool moves; // can it move rigidly?
     const Space *space;
 
     const Form *form;
-    const Load *load;   // NULL for modes
-    Program *drive;     // f; or the density of modes
-    double *right_side; // the load and the boundary data, as dual nets
-    double *nets;       // the solution, or each mode
-    double *moments;    // the same for w = −Δu, in the mixed method
-    double *residual;   // on all degrees of freedom, if it came with the solution
+    const Load *load;      // NULL for modes
+    const double *applied; // that and the form's applied sources, as dual nets
+    Program *drive;        // f; or the density of modes
+    double *right_side;    // the load and the boundary data, as dual nets
+    double *nets;          // the solution, or each mode
+    double *moments;       // the same for w = −Δu, in the mixed method
+    double *residual;      // on all degrees of freedom, if it came with the solution
     Modes modes;
     double *indicators; // on the space's mesh; or NULL
     SolverReport solver;

@@ -16,6 +16,8 @@ typedef enum {
     IS_NAME,     // int: `least` plus its index in `names`
     IS_FLAG,     // bool
     IS_FORMULA,  // Formula
+    IS_VARYING,  // Formula; if it is a constant, a number in its range
+    IS_TENSOR,   // TensorFormula
     IS_POINT,    // Point
     IS_FALLING,  // Epsilons
     IS_IMAGE,    // Picture, with colours
@@ -45,6 +47,7 @@ typedef struct {
     const char *limited;  // the noun for a count whose `most` is a limit, not a matter of sense
     unsigned variables;   // that a formula may depend on, a bit for each
     const char *const *names;
+    bool positive; // must a constant of IS_VARYING be so?
 } Parameter;
 
 enum { OF_PLACE = 1 << VARIABLE_X | 1 << VARIABLE_Y | 1 << VARIABLE_Z };

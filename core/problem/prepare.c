@@ -5,6 +5,8 @@
 #include "core/mesh/refine.h"
 #include "core/problem/equation.h"
 
+#include "core/form/springs.h"
+#include "core/problem/layout.h"
 #include <string.h>
 
 static bool choose_degrees(const Problem *problem, const Mesh *mesh, uint8_t *degree,
@@ -36,37 +38,50 @@ static bool choose_degrees(const Problem *problem, const Mesh *mesh, uint8_t *de
     return true;
 }
 
-static bool find_supports(Level *level, const Problem *problem, Fault *fault) {
-    level->boundary = level->mesh_boundary =
-        boundary_create(&level->pool, level->mesh, &problem->rules, fault);
-    if (!level->boundary)
-        return false;
-    bool held = boundary_check_held(level->boundary, &level->floats, fault);
+static const Boundary *boundary_on(Level *level, const Problem *problem, const Mesh *mesh,
+                                   Fault *fault) {
+    Boundary *boundary = mesh ? boundary_create(&level->pool, mesh, &problem->rules, fault) : NULL;
+    return boundary && structure_hold(&level->pool, &problem->structure, boundary, fault) ? boundary
+                                                                                          : NULL;
+}
+
+// Springs show only in the form, which for a structure is therefore made at once, with its space.
+static bool create_space(Level *level, const Problem *problem, const BrokenSpace *broken,
+                         Fault *fault) {
+    Holds holds = level->boundary->holds;
+    level->restraints = (Restraints){holds, NULL};
+    if (structure_key(problem)) {
+        level->space = space_create(&level->pool, problem->element, broken, holds, fault);
+        if (!level->space || !level_pose(level, problem, fault) ||
+            !find_restraints(&level->pool, level->form, &level->restraints, fault))
+            return false;
+    }
+    bool held = boundary_check_held(level->boundary, level->restraints, &level->floats, fault);
     if (!held && !(fault->kind == FAULT_ILL_POSED && problem->equation->has_inertia))
         return false;
     level->moves = !held || level->floats;
-    level->floats &= !problem->equation->has_inertia;
-    if (!problem->element->splits_cells)
-        return true;
-    const Mesh *split = mesh_split(&level->pool, level->mesh, fault);
-    level->boundary = split ? boundary_create(&level->pool, split, &problem->rules, fault) : NULL;
-    return level->boundary != NULL;
+    holds.pinned = level->floats &= !problem->equation->has_inertia;
+    if (!level->space || holds.pinned) {
+        level->form = NULL;
+        level->space = space_create(&level->pool, problem->element, broken, holds, fault);
+    }
+    return level->space != NULL;
 }
 
 bool level_prepare(Level *level, const Problem *problem, const Mesh *mesh, Fault *fault) {
     *level = (Level){.mesh = mesh};
     Pool *pool = &level->pool;
-    if (!find_supports(level, problem, fault))
+    level->boundary = level->mesh_boundary = boundary_on(level, problem, mesh, fault);
+    if (level->boundary && problem->element->splits_cells)
+        level->boundary = boundary_on(level, problem, mesh_split(pool, mesh, fault), fault);
+    if (!level->boundary)
         return false;
     mesh = level->boundary->mesh;
     uint8_t *degree = NEW(pool, uint8_t, mesh->cell_count);
     if (pool_exhausted(pool, fault) || !choose_degrees(problem, mesh, degree, fault))
         return false;
     const BrokenSpace *broken = broken_create(pool, mesh, degree, fault);
-    if (broken)
-        level->space = space_create(pool, problem->element, broken, level->boundary->support,
-                                    level->floats, fault);
-    if (!level->space)
+    if (!broken || !create_space(level, problem, broken, fault))
         return false;
     level->dofs = field_components(problem->equation->field) * level->space->free_count;
     level->cells = level->mesh->cell_count;
@@ -74,7 +89,11 @@ bool level_prepare(Level *level, const Problem *problem, const Mesh *mesh, Fault
 }
 
 bool level_pose(Level *level, const Problem *problem, Fault *fault) {
+    if (level->form)
+        return true;
     TermList terms = plate_terms(&level->pool, problem);
+    if (pool_exhausted(&level->pool, fault) || !graph_check(problem->graph, "", fault))
+        return false;
     level->form = form_create(&level->pool, level->space, &terms, problem->penalty, fault);
     return level->form != NULL;
 }
@@ -94,7 +113,17 @@ bool check_mode_count(const Problem *problem, int dofs, Fault *fault) {
                                                dofs, problem->mode_count);
 }
 
+bool explain_buckled(Fault *fault) {
+    return FAIL(fault, FAULT_ILL_POSED, "/prestress",
+                "The plate is compressed past buckling, so it has no stable flat state. The "
+                "equation \"buckling\", with minus this prestress as its \"thrust\", gives the "
+                "factor that it can bear.");
+}
+
 bool explain_indefinite(const Level *level, const Problem *problem, Fault *fault) {
+    if (level->form->least_a > 1 && problem->structure.prestress.of[0].graph &&
+        is_compressed(level->form))
+        return explain_buckled(fault);
     if (level->form->least_a > 1)
         return FAIL(fault, FAULT_NOT_CONVERGED, "/mesh",
                     "Round-off makes the matrix indefinite: some cells are too thin or too small "

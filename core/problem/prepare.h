@@ -17,3 +17,4 @@ bool check_mode_count(const Problem *problem, int dofs, Fault *fault);
 
 // Explains why the form's matrix is not positive definite. False.
 bool explain_indefinite(const Level *level, const Problem *problem, Fault *fault);
+bool explain_buckled(Fault *fault);

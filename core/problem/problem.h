@@ -6,6 +6,7 @@
 #include "core/form/load.h"
 #include "core/problem/field.h"
 #include "core/problem/parameter.h"
+#include "core/problem/structure.h"
 #include "core/solver/solver.h"
 
 // Factors fill far more in three dimensions.
@@ -31,20 +32,15 @@ typedef enum {
     USUAL_REPORTS = REPORT_ESTIMATE | REPORT_BOUND,
 } Report;
 
-// As an engineer gives it; all but ν may be 0.
-typedef struct {
-    bool given;
-    double modulus, thickness, nu, density;
-} PlateData;
-
 typedef struct {
     Graph *graph; // of all the formulas
     const struct Equation *equation;
     void *parameters; // the equation's own
     int mode_count;
-    int time_steps;  // at each scale, if it has several
-    Formula density; // ρ of a vibration, and 1 for buckling
-    bool in_hertz;   // is it a physical mass for each unit of area?
+    int time_steps;       // at each scale, if it has several
+    Formula density;      // ρ of a vibration, and 1 for buckling
+    TensorFormula thrust; // of buckling; if it is absent, the identity
+    bool in_hertz;        // is it a physical mass for each unit of area?
     Domain domain;
     MeshOptions mesh;
     Adaptation adapt;
@@ -55,7 +51,8 @@ typedef struct {
     bool force; // go on where the method is known to be wrong
     Penalty penalty;
     PlateData plate;
-    Material material;
+    Material material; // a typical one, if the plate has several
+    Structure structure;
     Rules rules;
     Loading loading; // without f, the load is that of `exact`
     Formula exact;
@@ -68,6 +65,22 @@ typedef struct {
 
 // The plate's weak form. Its tables are kept in the pool, which fails if memory is short.
 TermList plate_terms(Pool *pool, const Problem *problem);
+
+// B of A x = λ B x, times a factor: the mass of a vibration, or the thrust of buckling.
+FormTerm mode_term(Pool *pool, const Problem *problem, double factor);
+
+// Is the mass for each unit of area one number? Then `density` has it as a factor.
+bool has_one_mass(const Problem *problem);
+
+// The material and the foundation of a region.
+PlateData region_plate(const Problem *problem, int region);
+Foundation region_foundation(const Structure *structure, int region);
+
+// The place of a key that makes it more than one isotropic plate that is held at its rim; or NULL.
+const char *structure_key(const Problem *problem);
+
+// Has it loads, heat or prescribed values, beside f, the point loads and the rules' data?
+bool structure_is_loaded(const Problem *problem);
 
 // The load under which the plate takes the deflection u.
 Term plate_load_for(const Problem *problem, Term u);

@@ -1,23 +1,16 @@
 #include "core/problem/settle.h"
 
 #include "core/problem/equation.h"
+#include "core/problem/layout.h"
 #include "core/problem/takes.h"
 
 static bool settle_material(Problem *problem, Fault *fault) {
-    PlateData plate = problem->plate;
-    problem->material = (Material){1, plate.nu, plate.thickness};
-    if (plate.modulus == 0 && plate.thickness == 0 && plate.density == 0)
-        return true;
-    if (plate.modulus == 0)
-        return refuse_missing("/plate/E", "210e9", fault);
-    if (plate.thickness == 0)
-        return refuse_missing("/plate/thickness", "0.01", fault);
-    double rigidity = flexural_rigidity(plate.modulus, plate.thickness, plate.nu);
-    problem->material.rigidity = rigidity;
-    return (rigidity >= 1e-45 && rigidity <= 1e45) ||
-           FAIL(fault, FAULT_INVALID, "/plate",
-                "The rigidity comes to %g. Choose units in which it lies between 1e-45 and 1e45.",
-                rigidity);
+    if (!check_plate(problem->graph, &problem->plate, fault))
+        return false;
+    problem->material = plate_varies(&problem->plate)
+                            ? (Material){.rigidity = 1}
+                            : typical_material(problem->graph, &problem->plate);
+    return true;
 }
 
 // Only a penalized element has a penalty, and a fixed one takes the place of the automatic one.
@@ -148,7 +141,7 @@ bool problem_settle(Problem *problem, Fault *fault) {
     if (rules->count == 0 && !rules->is_list)
         rules->items[rules->count++].support = problem->equation->support;
     if (!settle_material(problem, fault) || !check_combination(problem, fault) ||
-        !problem->equation->settle(problem, fault))
+        !structure_settle(problem, fault) || !problem->equation->settle(problem, fault))
         return false;
     settle_method(problem);
     return settle_shape(problem, fault) && settle_fineness(problem, fault) &&

@@ -17,7 +17,8 @@ bool method_takes(const Element *element, Support support) {
 bool takes_hierarchy(const Problem *problem) {
     SCOPED Pool scratch = {0};
     TermList terms = plate_terms(&scratch, problem);
-    return problem->equation->takes & TAKES_HIERARCHY && !scratch.failed &&
+    return problem->equation->takes & TAKES_HIERARCHY && !structure_key(problem) &&
+           !scratch.failed &&
            hierarchy_takes(problem->element, !problem->degree_formula.graph, &terms);
 }
 
@@ -37,7 +38,7 @@ static bool check_equation(const Problem *problem, Fault *fault) {
          "straight edges: give the domain as a polygon"},
         {problem->element != &C0IP, equation->takes & TAKES_ANY_METHOD, "/method",
          "the method c0ip"},
-        {problem->plate.given, equation->takes & TAKES_MATERIAL, "/plate",
+        {problem->plate.place != NULL, equation->takes & TAKES_MATERIAL, "/plate",
          "no \"plate\": its constants are those of \"equation\""},
         {problem->loading.point_count > 0, equation->takes & TAKES_POINT_LOADS, "/point_loads",
          "no point loads"},
@@ -83,8 +84,8 @@ static bool check_box(const Problem *problem, Fault *fault) {
     if (problem->rules.count > 0 && !has_one_plain_rule(&problem->rules))
         return UNSUPPORTED("/boundary", "A box has one kind of face all round, without data. Give "
                                         "\"boundary\" as \"simply-supported\" or \"clamped\".");
-    return (!problem->plate.given && problem->loading.point_count == 0) ||
-           UNSUPPORTED(problem->plate.given ? "/plate" : "/point_loads",
+    return (!problem->plate.place && problem->loading.point_count == 0) ||
+           UNSUPPORTED(problem->plate.place ? "/plate" : "/point_loads",
                        "A box is no plate: its equation is Δ²u = f, without a material or point "
                        "loads. Leave this out, or use a plane domain.");
 }
@@ -98,8 +99,22 @@ static bool check_solver(const Problem *problem, Fault *fault) {
                        solver->name);
 }
 
+bool check_structure(const Problem *problem, Fault *fault) {
+    const char *place = structure_key(problem);
+    if (place &&
+        (problem->domain.kind == DOMAIN_BOX || !(problem->equation->takes & TAKES_MATERIAL)))
+        return UNSUPPORTED(place, "This is for a plate: the equations biharmonic, vibration and "
+                                  "buckling, on a plane domain. Leave it out.");
+    return !place || problem->element->family != MIXED ||
+           UNSUPPORTED(place,
+                       "The method %s takes one isotropic plate that is held at its rim and loaded "
+                       "by f and point_loads. For this use c0ip, argyris, hct, morley or hermite.",
+                       problem->element->name);
+}
+
 bool check_combination(const Problem *problem, Fault *fault) {
-    return check_equation(problem, fault) && check_method(problem, fault) &&
+    return check_equation(problem, fault) && check_structure(problem, fault) &&
+           check_method(problem, fault) &&
            (problem->domain.kind != DOMAIN_BOX || check_box(problem, fault)) &&
            check_solver(problem, fault);
 }

@@ -14,6 +14,9 @@ bool method_takes(const Element *element, Support support);
 // Could multigrid or Schwarz solve it?
 bool takes_hierarchy(const Problem *problem);
 
+// Do the equation and the method take supports, foundations and the like?
+bool check_structure(const Problem *problem, Fault *fault);
+
 // All but the mesh and the reports.
 bool check_combination(const Problem *problem, Fault *fault);
 

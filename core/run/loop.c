@@ -34,12 +34,19 @@ static bool check_size(const Run *run, int dofs) {
     return check_mode_count(problem, dofs, run->fault);
 }
 
-// An adaptive run starts with three unknowns for each mode, at least.
+// An adaptive run starts with three unknowns for each mode, at least. Whether a plate buckles
+// cannot be told on a very coarse mesh.
+static int least_first_dofs(const Problem *problem) {
+    enum { TO_SEE_BUCKLING = 600 };
+    bool may_buckle = problem->thrust.of[0].graph || problem->structure.prestress.of[0].graph;
+    return max_int(3 * problem->mode_count,
+                   may_buckle ? min_int(TO_SEE_BUCKLING, problem->adapt.max_dofs / 8) : 0);
+}
 static bool first_level(Run *run, Level *level) {
     const Discretization *discretization = discretization_of(run);
     if (!discretization->first(run, level))
         return false;
-    while (run->problem.adapt.enabled && level->dofs < 3 * run->problem.mode_count) {
+    while (run->problem.adapt.enabled && level->dofs < least_first_dofs(&run->problem)) {
         SCOPED_LEVEL Level finer = {0};
         if (!discretization->refine(run, level, true, &finer))
             return false;
@@ -75,7 +82,7 @@ static Field field_of(const Run *run, const Level *level) {
                    max_int(frame_count, problem->mode_count),
                    level->indicators,
                    problem->material,
-                   problem->plate.given,
+                   problem->plate.place != NULL,
                    problem->equation->field,
                    frames,
                    result->lame,
@@ -287,7 +294,8 @@ static bool report(Run *run, const Level *level) {
 
 // Modes belong to the unloaded plate.
 static void drop_loads(Problem *problem, Warnings *warnings) {
-    bool loaded = problem->loading.f.graph || problem->loading.point_count > 0;
+    bool loaded = structure_is_loaded(problem) || problem->loading.f.graph ||
+                  problem->loading.point_count > 0;
     for (int r = 0; r < problem->rules.count; r++) {
         loaded |= problem->rules.items[r].data.graph != NULL;
         problem->rules.items[r].data.graph = NULL;

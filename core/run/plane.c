@@ -1,20 +1,25 @@
 // Meshes of triangles and rectangles, for the loop.
 #include "core/advice/advice.h"
-#include "core/boundary/clash.h"
+#include "core/boundary/held.h"
 #include "core/boundary/resolve.h"
 #include "core/estimate/marking.h"
 #include "core/guarantee/bounds.h"
 #include "core/mesh/refine.h"
 #include "core/plate/mixed.h"
+#include "core/problem/layout.h"
 #include "core/problem/prepare.h"
 #include "core/run/discretization.h"
 
 static const Mesh *first_mesh(Run *run) {
-    const Problem *problem = &run->problem;
+    Problem *problem = &run->problem;
     Warnings *warnings = &run->result->warnings;
+    Layout *layout = NEW(run->pool, Layout, 1);
+    if (pool_exhausted(run->pool, run->fault))
+        return NULL;
+    problem->structure.layout = layout;
     Mesh *mesh = mesh_for_rules(run->pool, &problem->domain, &problem->mesh,
-                                MAX_DOFS / dofs_per_cell(problem), &problem->rules, (Loci){0},
-                                &(Layout){0}, warnings, run->fault);
+                                MAX_DOFS / dofs_per_cell(problem), &problem->rules,
+                                problem->structure.loci, layout, warnings, run->fault);
     if (!mesh)
         return NULL;
     problem->graph->reach = box_reach(mesh->box);
@@ -28,7 +33,8 @@ static const Mesh *first_mesh(Run *run) {
 
 static bool first(Run *run, Level *level) {
     const Mesh *mesh = first_mesh(run);
-    return mesh && level_prepare(level, &run->problem, mesh, run->fault);
+    return mesh && structure_check_values(&run->problem, mesh, run->fault) &&
+           level_prepare(level, &run->problem, mesh, run->fault);
 }
 
 static bool check(Run *run, const Level *level) {
@@ -76,7 +82,7 @@ static bool weigh_for_jumps(const Problem *problem, const Level *level, double *
                             Fault *fault) {
     SCOPED Pool scratch = {0};
     Clashes clashes;
-    if (!find_clashes(&scratch, level->mesh_boundary, &clashes, fault))
+    if (!find_all_clashes(&scratch, level->mesh_boundary, &clashes, fault))
         return false;
     if (!worst_jump(clashes))
         return true;

@@ -14,7 +14,7 @@ static Sparse *create_pattern(Pool *pool, const SolidSpace *space, int size, Fau
 }
 
 // local += t a bᵀ
-static void add_outer(int n, double t, const double *a, const double *b, double *local) {
+static void add_product(int n, double t, const double *a, const double *b, double *local) {
     for (int i = 0; i < n; i++)
         vector_add(n, t * a[i], b, local + i * n);
 }
@@ -34,7 +34,7 @@ static void integrate_slopes(const SolidBasis *basis, const SolidRule *rule, dou
             for (int i = 0; i < n; i++)
                 slope[a][i] = vector_dot(n, rule->basis + q * n, derived[a][i]);
         for (int ab = 0; ab < 9; ab++)
-            add_outer(n, rule->weight[q], slope[ab / 3], slope[ab % 3], pairs + ab * n * n);
+            add_product(n, rule->weight[q], slope[ab / 3], slope[ab % 3], pairs + ab * n * n);
     }
 }
 
@@ -83,8 +83,8 @@ Sparse *solid_mass(Pool *pool, const SolidSpace *space, int size, Formula rho, F
             for (int q = 0; q < rule.count; q++) {
                 if (density && !check_weight(&term, rule.values[q], rule.plane[q], fault))
                     return NULL;
-                add_outer(n, rule.weight[q] * (density ? rule.values[q] : 1), rule.basis + q * n,
-                          rule.basis + q * n, mean);
+                add_product(n, rule.weight[q] * (density ? rule.values[q] : 1), rule.basis + q * n,
+                            rule.basis + q * n, mean);
             }
         }
         vector_copy(n * n, mean, local);

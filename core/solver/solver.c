@@ -11,7 +11,7 @@ static bool suits_multigrid(const Form *form) {
         coarse = coarse->coarser;
     return hierarchy_takes(space->element, space->broken->min_degree == space->broken->max_degree,
                            &form->terms) &&
-           form->least_a > 1 && space->free_count >= LEAST_UNKNOWNS &&
+           !space->holds.vertices && form->least_a > 1 && space->free_count >= LEAST_UNKNOWNS &&
            (!space->mesh->unbisected || space->mesh->vertex_count >= LEAST_ADAPTED_VERTICES) &&
            3 * coarse->cell_count < space->mesh->cell_count;
 }

@@ -10,7 +10,7 @@ typedef struct {
     const Around *around;
     const Bernstein *basis;
     int size, columns;
-    Coefficient sources[MAX_COLUMNS];
+    NetEntry sources[MAX_COLUMNS];
     int dofs[MAX_COLUMNS];
     int16_t column[MAX_AROUND][MAX_NET]; // of each coefficient
     double *rows;                        // size × columns
@@ -35,7 +35,7 @@ static void place_column(Draft *d, int slot, int index, bool may_repeat) {
         at++;
     if (at == d->columns) {
         d->dofs[d->columns] = dof;
-        d->sources[d->columns++] = (Coefficient){(uint8_t)slot, (uint8_t)index};
+        d->sources[d->columns++] = (NetEntry){(uint8_t)slot, (uint8_t)index};
     }
     d->column[slot][index] = (int16_t)at;
 }
@@ -141,7 +141,7 @@ Stencil *stencil_create(Pool *pool, const Form *form, const Around *around, doub
     vector_scale(d.size * d.columns, 1 / scale, d.rows);
     int padded = round_up(d.columns, COLUMNS_AT_ONCE);
     *stencil =
-        (Stencil){d.size, padded, pool_copy(pool, d.sources, (size_t)padded, sizeof(Coefficient)),
+        (Stencil){d.size, padded, pool_copy(pool, d.sources, (size_t)padded, sizeof(NetEntry)),
                   .rows = by_columns(pool, d.rows, d.columns, d.size, d.columns)};
     if (!invert(d.size, d.rows, d.columns)) {
         fault_set(fault, FAULT_NOT_POSITIVE_DEFINITE, "", "The matrix is not positive definite.");

@@ -14,13 +14,13 @@ enum {
 // A coefficient of one of the cells around a vertex.
 typedef struct {
     uint8_t cell, index;
-} Coefficient;
+} NetEntry;
 
 // What similar patches share. The first columns are the patch's own unknowns. Both matrices are
 // held by columns, and padded with zeros to multiples of LANES rows and COLUMNS_AT_ONCE columns.
 typedef struct {
     int size, columns;
-    Coefficient *sources;   // of the columns
+    NetEntry *sources;      // of the columns
     double *rows, *inverse; // size × columns, and the inverse of its leading square
 } Stencil;
 

@@ -61,6 +61,54 @@ static bool read_picture(const Value *value, bool is_mask, Picture *picture) {
     return true;
 }
 
+// A constant is the number that it comes to, like any other number of a spec.
+static bool read_varying(const Value *value, const Parameter *p, Formula *formula) {
+    double number = 0;
+    if (cJSON_IsString(value->json) && !text_is_number(value->json->valuestring, &number)) {
+        if (!read_formula(value, OF_PLACE, formula))
+            return false;
+        if (formula_varies(*formula))
+            return true;
+    }
+    if (p->positive ? !read_positive(value, &number) : !read_in_range(value, p, &number))
+        return false;
+    Graph *graph = value->reading->scope.graph;
+    *formula = (Formula){graph, constant(graph, number), keep_place(value)};
+    return true;
+}
+
+static bool read_tensor(const Value *value, TensorFormula *tensor) {
+    int count;
+    if (!cJSON_IsArray(value->json))
+        return read_any_formula(value, tensor->of);
+    bool ok = read_list(value, 3, 3, "one formula, or three as [xx, xy, yy]", &count);
+    for (Value item = first_item(value); ok && item.json; item = next_item(item))
+        ok = read_any_formula(&item, &tensor->of[item.index]);
+    return ok;
+}
+
+bool read_any_formula(const Value *value, Formula *formula) {
+    return read_varying(value, &(Parameter){0}, formula);
+}
+
+void echo_varying(Writer *w, const char *name, Formula formula) {
+    if (formula_varies(formula))
+        echo_formula(w, name, formula.text);
+    else if (formula.graph)
+        put_number(w, name, constant_value(formula));
+}
+
+static void echo_tensor(Writer *w, const char *name, const TensorFormula *tensor) {
+    if (!tensor->of[1].graph) {
+        echo_varying(w, name, tensor->of[0]);
+        return;
+    }
+    open_array(w, name);
+    for (int i = 0; i < 3; i++)
+        echo_varying(w, NULL, tensor->of[i]);
+    close_array(w);
+}
+
 static bool read_plain(const Value *given, const Parameter *p, void *field) {
     const cJSON fallback = {.type = cJSON_String, .valuestring = (char *)p->fallback};
     Value value = *given;
@@ -81,6 +129,8 @@ static bool read_plain(const Value *given, const Parameter *p, void *field) {
         return true;
     case IS_FLAG: return read_flag(&value, field);
     case IS_FORMULA: return read_formula(&value, p->variables, field);
+    case IS_VARYING: return read_varying(&value, p, field);
+    case IS_TENSOR: return read_tensor(&value, field);
     case IS_POINT: return read_point(&value, field);
     case IS_FALLING: return read_falling(&value, field);
     default: return read_picture(&value, p->kind == IS_MASK, field);
@@ -102,6 +152,8 @@ static void echo_plain(Writer *w, const Parameter *p, const void *field) {
     case IS_NAME: put_string(w, p->name, p->names[*(const int *)field - (int)p->least]); break;
     case IS_FLAG: put_bool(w, p->name, *(const bool *)field); break;
     case IS_FORMULA: echo_formula(w, p->name, ((const Formula *)field)->text); break;
+    case IS_VARYING: echo_varying(w, p->name, *(const Formula *)field); break;
+    case IS_TENSOR: echo_tensor(w, p->name, field); break;
     case IS_POINT: put_point(w, p->name, *(const Point *)field); break;
     case IS_FALLING:
         if (list->count == 1)
@@ -120,14 +172,19 @@ bool check_members(const Value *object, const Key *keys) {
     return read_object(object, names);
 }
 
+bool read_key(const Value *value, const Key *key, void *owner) {
+    void *field = (char *)owner + key->is.offset;
+    if (key->read)
+        return key->read(value, field);
+    return key->members ? read_members(value, key->members, field)
+                        : read_plain(value, &key->is, field);
+}
+
 bool read_members(const Value *object, const Key *keys, void *owner) {
     bool ok = check_members(object, keys);
     for (const Key *key = keys; ok && key->is.name; key++) {
         Value value = member(object, key->is.name);
-        void *field = (char *)owner + key->is.offset;
-        ok = key->read      ? key->read(&value, field)
-             : key->members ? read_members(&value, key->members, field)
-                            : read_plain(&value, &key->is, field);
+        ok = read_key(&value, key, owner);
     }
     return ok;
 }

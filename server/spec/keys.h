@@ -21,9 +21,13 @@ bool choose_equation(const Value *value, Problem *problem);
 KeyReader skip_key; // for one that is read apart from its row
 KeyReader read_equation, read_f, read_exact;
 KeyEcho echo_equation, echo_f, echo_exact;
-KeyReader read_boundary, read_plate, read_point_loads; // Rules, PlateData, Loading
-KeyEcho echo_boundary, echo_point_loads;
-extern const Key PLATE_KEYS[];
+KeyReader read_boundary, read_support, read_point_loads; // Rules, Support, Loading
+KeyEcho echo_boundary, echo_support, echo_point_loads;
+
+// structure.c
+KeyReader read_plate, read_foundation, read_features,
+    read_gravity; // PlateData, Foundation, Structure, Formula
+KeyEcho echo_plate, echo_foundation, echo_features, echo_gravity;
 
 // method.c
 KeyReader read_method, read_degree, read_report;

@@ -1,7 +1,8 @@
-// The keys that say which plate it is: equation, supports, material and loads.
+// The keys that say which plate it is: equation, rim and loads.
 #include "core/equation/equations.h"
 #include "server/spec/keys.h"
 
+#include "server/spec/locus.h"
 #include <assert.h>
 #include <float.h>
 
@@ -77,7 +78,7 @@ static bool check_navier(const Value *value, const Domain *domain) {
                      "have curved ones. Where it has none, \"simply-supported\" is the same.");
 }
 
-static bool read_support(const Value *value, void *field) {
+bool read_support(const Value *value, void *field) {
     enum { OWN = CLAMPED + 1 };
     const char *names[MAX_NAMES] = {0};
     for (int i = 0; i < OWN + COUNT_OF(OTHER_SUPPORT_NAMES); i++)
@@ -89,7 +90,7 @@ static bool read_support(const Value *value, void *field) {
     return check_navier(value, &value->reading->problem->domain);
 }
 
-static void echo_support(Writer *w, const char *name, const void *field) {
+void echo_support(Writer *w, const char *name, const void *field) {
     put_string(w, name, SUPPORT_NAMES[*(const Support *)field]);
 }
 
@@ -115,6 +116,13 @@ static const Key RULE_KEYS[] = {
     {{"where", IS_FORMULA, offsetof(Rule, where), .variables = OF_PLACE}},
     {{"name", .offset = offsetof(Rule, name)}, .read = read_curve, echo_curve},
     {{"data", IS_FORMULA, offsetof(Rule, data), .variables = OF_PLACE}},
+    {{"on", .offset = offsetof(Rule, on)}, .read = read_on, echo_on},
+    {{"deflection", IS_VARYING, offsetof(Rule, values[DEFLECTION])}},
+    {{"slope", IS_VARYING, offsetof(Rule, values[SLOPE])}},
+    {{"load", IS_VARYING, offsetof(Rule, values[FORCE])}},
+    {{"moment", IS_VARYING, offsetof(Rule, values[MOMENT])}},
+    {{"stiffness", IS_VARYING, offsetof(Rule, values[SPRING]), NOT_NEGATIVE}},
+    {{"rotational_stiffness", IS_VARYING, offsetof(Rule, values[ROTATIONAL_SPRING]), NOT_NEGATIVE}},
     {{0}},
 };
 
@@ -143,20 +151,6 @@ void echo_boundary(Writer *w, const char *name, const void *field) {
     for (int r = 0; r < rules->count; r++)
         echo_object(w, NULL, RULE_KEYS, &rules->items[r]);
     close_array(w);
-}
-
-const Key PLATE_KEYS[] = {
-    {{"E", IS_POSITIVE, offsetof(PlateData, modulus)}},
-    {{"thickness", IS_POSITIVE, offsetof(PlateData, thickness)}},
-    {{"nu", IS_NUMBER, offsetof(PlateData, nu), .example = "0.3", .least = -1 + DBL_EPSILON / 2,
-      0.5, "above -1 and at most 0.5 (steel has 0.3)"}},
-    {{"density", IS_POSITIVE, offsetof(PlateData, density)}},
-    {{0}},
-};
-
-bool read_plate(const Value *value, void *field) {
-    ((PlateData *)field)->given = value->json != NULL;
-    return read_members(value, PLATE_KEYS, field);
 }
 
 typedef struct {

@@ -18,6 +18,8 @@ static const char *const ASSUMPTIONS[] = {
     "Round-off in the sums that evaluate the bound is within an allowance, which is included.",
     "The C library's elementary functions are right to 16 units of the last place.",
     "Morley's interpolation constant is at most 0.0736, as Liao, Shu and Liu prove.",
+    "The compressed plate is stable with the margin that a Cholesky factorization on Morley's "
+    "element shows, up to an allowance for its round-off. This uses Liu's constant 0.1893.",
 };
 
 static void put_assumptions(Writer *w, unsigned assumptions) {
@@ -343,7 +345,7 @@ void put_result(Writer *w, const char *key, const Problem *problem, const Result
         put_system(w, result);
     put_if_computed(w, "compliance", result->compliance);
     put_if_computed(w, "load", result->load);
-    if (problem->plate.given)
+    if (problem->plate.place && !plate_varies(&problem->plate) && is_isotropic(&problem->plate))
         put_number(w, "rigidity", problem->material.rigidity);
     put_quality(w, problem, result);
     put_probes(w, "probes", &result->field, result->probes, problem->probe_count);

@@ -75,10 +75,6 @@ static void echo_names(Writer *w, const Scope *scope) {
     close_object(w);
 }
 
-static bool has_plate(const void *problem) {
-    return ((const Problem *)problem)->plate.given;
-}
-
 static bool adapts(const void *problem) {
     return ((const Problem *)problem)->adapt.enabled;
 }
@@ -91,7 +87,18 @@ static const Key KEYS[] = {
     {{"let"}, .read = skip_key},
     {{"equation"}, .read = read_equation, echo_equation},
     {{"boundary", AT(rules)}, .read = read_boundary, echo_boundary},
-    {{"plate", AT(plate)}, PLATE_KEYS, read_plate, .is_shown = has_plate},
+    {{"plate", AT(plate)}, .read = read_plate, echo_plate},
+    {{"supports", AT(structure)},
+     .read = read_features,
+     echo_features}, // the first of the five lists
+    {{"line_loads", AT(structure)}, .read = read_features, echo_features},
+    {{"patch_loads", AT(structure)}, .read = read_features, echo_features},
+    {{"masses", AT(structure)}, .read = read_features, echo_features},
+    {{"regions", AT(structure)}, .read = read_features, echo_features},
+    {{"foundation", AT(structure.foundation)}, .read = read_foundation, echo_foundation},
+    {{"prestress", IS_TENSOR, AT(structure.prestress)}},
+    {{"thermal", IS_VARYING, AT(structure.thermal)}},
+    {{"gravity", AT(structure.gravity)}, .read = read_gravity, echo_gravity},
     {{"point_loads", AT(loading)}, .read = read_point_loads, echo_point_loads},
     {{"exact"}, .read = read_exact, echo_exact},
     {{"f"}, .read = read_f, echo_f},

@@ -8,7 +8,7 @@ static const char PLATE[] = "\"plate\": {\"E\": 210e9, \"thickness\": 0.01, \"nu
 
 static const Synonym SYNONYMS[] = {
     {"load pressure q p rhs source loads uniform_load", "", "f", "\"f\": 1"},
-    {"bc bcs boundary_conditions boundaries edges support supports", "", "boundary",
+    {"bc bcs boundary_conditions boundaries edges support", "", "boundary",
      "\"boundary\": \"simply-supported\""},
     {"geometry shape", "", "domain", "\"domain\": \"unit-square\""},
     {"material", "", "plate", PLATE},

@@ -1,0 +1,14 @@
+// Puts a structure on a mesh.
+#pragma once
+
+#include "core/problem/problem.h"
+
+// Before there is a mesh: checks what its keys ask of each other, and lets springs replace holds.
+bool structure_settle(Problem *problem, Fault *fault);
+
+// On the first mesh, once the structure has its layout: refuses a formula that leaves its range
+// where it applies, and sets the problem's typical material.
+bool structure_check_values(Problem *problem, const Mesh *mesh, Fault *fault);
+
+// Adds the rigid supports to a boundary, and the values that they and the rules prescribe.
+bool structure_hold(Pool *pool, const Structure *structure, Boundary *boundary, Fault *fault);
