@@ -6,7 +6,7 @@
 
 // A polygon's sides as they were typed.
 typedef struct {
-    Piece *pieces;
+    Leg *legs;
     RimPart *parts;
     Box *boxes;
     int count;
@@ -14,9 +14,9 @@ typedef struct {
 
 static void add_sides(Sides *sides, const Path *path, RimPart part, double margin) {
     for (part.side = 0; part.side < (part.kind == ON_SLITS ? 1 : path->count); part.side++) {
-        Piece piece = {path->points[part.side], path->points[(part.side + 1) % path->count], 0};
-        sides->pieces[sides->count] = piece;
-        sides->boxes[sides->count] = piece_box(piece, margin);
+        Leg leg = {path->points[part.side], path->points[(part.side + 1) % path->count], 0};
+        sides->legs[sides->count] = leg;
+        sides->boxes[sides->count] = leg_box(leg, margin);
         sides->parts[sides->count++] = part;
     }
 }
@@ -28,8 +28,8 @@ static bool find_on_polygon(const Polygon *polygon, const Mesh *mesh, RimPart *p
     int room = polygon->outer.count + polygon->slit_count;
     for (int i = 0; i < polygon->hole_count; i++)
         room += polygon->holes[i].count;
-    Sides sides = {NEW(&scratch, Piece, room), NEW(&scratch, RimPart, room),
-                   NEW(&scratch, Box, room), 0};
+    Sides sides = {NEW(&scratch, Leg, room), NEW(&scratch, RimPart, room), NEW(&scratch, Box, room),
+                   0};
     int *near = NEW(&scratch, int, room);
     if (pool_exhausted(&scratch, fault))
         return false;
@@ -46,7 +46,7 @@ static bool find_on_polygon(const Polygon *polygon, const Mesh *mesh, RimPart *p
         Point middle = edge_point(mesh, &mesh->edges[e], 0.5);
         double least = INFINITY;
         for (int k = boxtree_search(tree, (Box){middle, middle}, near); k-- > 0;) {
-            double off = distance_to_piece(middle, sides.pieces[near[k]]);
+            double off = distance_to_leg(middle, sides.legs[near[k]]);
             parts[e] = off < least ? sides.parts[near[k]] : parts[e];
             least = lesser(least, off);
         }

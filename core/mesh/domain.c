@@ -1,8 +1,10 @@
 #include "core/mesh/domain.h"
 
+#include "core/mesh/fit.h"
 #include "core/mesh/grading.h"
 #include "core/mesh/measure.h"
 #include "core/mesh/mesher.h"
+#include "core/mesh/msh_groups.h"
 #include "core/mesh/refine.h"
 #include "core/mesh/ruling.h"
 #include "core/mesh/tagging.h"
@@ -232,12 +234,15 @@ static Mesh *unrefined_mesh(Meshing *m, const char *const *names, int name_count
 }
 
 static Mesh *follow_loci(Meshing *m, Mesh *mesh, Layout *layout) {
-    if (!m->follows) {
-        fault_set(m->fault, FAULT_UNSUPPORTED, m->loci.items[0].place,
-                  "The mesh cannot follow this place.");
+    const Domain *domain = m->domain;
+    if ((!m->figures.items &&
+         !figures_create(m->pool, m->loci, mesh->box, &m->figures, m->fault)) ||
+        (domain->kind == DOMAIN_GMSH &&
+         !msh_figures(m->pool, domain->file, mesh, m->figures, m->fault)))
         return NULL;
-    }
-    return mesh_tag(m->pool, mesh, m->figures, layout, m->fault);
+    if (!m->follows)
+        mesh = mesh_fit(m->pool, mesh, m->figures, m->max_cells, m->fault);
+    return mesh ? mesh_tag(m->pool, mesh, m->figures, layout, m->fault) : NULL;
 }
 
 Mesh *domain_mesh_with_loci(Pool *pool, const Domain *domain, const MeshOptions *options,

@@ -1,31 +1,35 @@
 #include "core/mesh/figure.h"
 
+#include "core/mesh/measure.h"
+
 // In diameters of the plate. From farther corners, round-off would blur an area's sides.
 static const double TOUCHING = 1e-9, FARTHEST = 1e4;
 
-double piece_bulge(Piece piece) {
-    double half = distance(piece.a, piece.b) / 2, sine = piece.curvature * half;
-    return half * sine / (1 + sqrt(greater(0, 1 - sine * sine)));
+double leg_bulge(Leg leg) {
+    return arc_bulge(distance(leg.a, leg.b), leg.curvature);
+}
+
+Point leg_point(Leg leg, double t) {
+    return arc_point(leg.a, leg.b, leg.curvature, t);
 }
 
 // With m the arc's middle and n the normal there, the circle is κ|p − m|² + 2n·(p − m) = 0.
-double distance_to_piece(Point p, Piece piece) {
-    Point chord = minus(piece.b, piece.a);
+double distance_to_leg(Point p, Leg leg) {
+    Point chord = minus(leg.b, leg.a);
     if (dot(chord, chord) == 0)
-        return distance(p, piece.a);
-    if (piece.curvature == 0)
-        return distance_to_segment(p, piece.a, piece.b);
+        return distance(p, leg.a);
+    if (leg.curvature == 0)
+        return distance_to_segment(p, leg.a, leg.b);
     Point n = times(-1 / norm(chord), turned(chord));
-    Point d = minus(p, plus(between(piece.a, piece.b, 0.5), times(piece_bulge(piece), n)));
-    Point radial = plus(n, times(piece.curvature, d));
-    if (dot(radial, n) < (1 - piece.curvature * piece_bulge(piece)) * norm(radial))
-        return lesser(distance(p, piece.a), distance(p, piece.b));
-    return fabs(piece.curvature * dot(d, d) + 2 * dot(n, d)) / (1 + norm(radial));
+    Point d = minus(p, plus(between(leg.a, leg.b, 0.5), times(leg_bulge(leg), n)));
+    Point radial = plus(n, times(leg.curvature, d));
+    if (dot(radial, n) < (1 - leg.curvature * leg_bulge(leg)) * norm(radial))
+        return lesser(distance(p, leg.a), distance(p, leg.b));
+    return fabs(leg.curvature * dot(d, d) + 2 * dot(n, d)) / (1 + norm(radial));
 }
 
-Box piece_box(Piece piece, double margin) {
-    return box_widened(box_around((Point[]){piece.a, piece.b}, 2),
-                       margin + fabs(piece_bulge(piece)));
+Box leg_box(Leg leg, double margin) {
+    return box_widened(box_around((Point[]){leg.a, leg.b}, 2), margin + fabs(leg_bulge(leg)));
 }
 
 bool refuse_off_plate(const Figure *figure, Point p, Box plate, Fault *fault) {
@@ -68,11 +72,11 @@ static bool trace_locus(Figure *figure, Box plate, double touching, Fault *fault
                            : refuse_off_plate(figure, *p, plate, fault);
     Point from = clamped_to(near, path->points[0]);
     if (figure->dimension == 0)
-        figure->pieces[figure->count++] = (Piece){from, from, 0};
+        figure->legs[figure->count++] = (Leg){from, from, 0};
     for (int i = 1; i < path->count + (is_area || locus->closed); i++) {
         Point to = clamped_to(near, path->points[i % path->count]);
         if (distance(from, to) > 16 * touching) {
-            figure->pieces[figure->count++] = (Piece){from, to, 0};
+            figure->legs[figure->count++] = (Leg){from, to, 0};
             from = to;
         }
     }
@@ -81,7 +85,7 @@ static bool trace_locus(Figure *figure, Box plate, double touching, Fault *fault
                     "This has no extent: its points are all in one place. Move them apart, or "
                     "give one point with \"at\".");
     if (is_area)
-        figure->pieces[figure->count - 1].b = figure->pieces[0].a;
+        figure->legs[figure->count - 1].b = figure->legs[0].a;
     return !is_area || locus->is_rectangle || check_simple(locus, fault);
 }
 
@@ -90,10 +94,10 @@ bool figures_create(Pool *pool, Loci loci, Box box, Figures *figures, Fault *fau
                          TOUCHING * box_diameter(box) + 1e-15 * box_reach(box)};
     for (int i = 0; i < loci.count; i++) {
         const Locus *locus = &loci.items[i];
-        Piece *pieces = NEW(pool, Piece, locus->path.count);
+        Leg *legs = NEW(pool, Leg, locus->path.count);
         if (pool_exhausted(pool, fault))
             return false;
-        figures->items[i] = (Figure){locus, (int)locus->kind, 0, pieces};
+        figures->items[i] = (Figure){locus, (int)locus->kind, 0, legs};
         if (locus->kind != BY_NAME &&
             !trace_locus(&figures->items[i], box, figures->touching, fault))
             return false;

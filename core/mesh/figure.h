@@ -7,13 +7,13 @@
 typedef struct {
     Point a, b;
     double curvature;
-} Piece;
+} Leg;
 
-// An area is what its pieces go round an odd number of times.
+// An area is what its legs go round an odd number of times.
 typedef struct {
     const Locus *locus;
     int dimension, count;
-    Piece *pieces;
+    Leg *legs;
 } Figure;
 
 typedef struct {
@@ -22,15 +22,18 @@ typedef struct {
     double touching; // what is no farther apart is in one place
 } Figures;
 
-// For a plate within `box`. The figures of named loci are left empty: see msh.h.
+// For a plate within `box`. The figures of named loci are left empty: see msh_groups.h.
 bool figures_create(Pool *pool, Loci loci, Box box, Figures *figures, Fault *fault);
 
-// How far a piece's middle lies to the right of its chord.
-double piece_bulge(Piece piece);
+// How far a leg's middle lies to the right of its chord.
+double leg_bulge(Leg leg);
 
-double distance_to_piece(Point p, Piece piece);
+// As edge_point.
+Point leg_point(Leg leg, double t);
 
-Box piece_box(Piece piece, double margin);
+double distance_to_leg(Point p, Leg leg);
+
+Box leg_box(Leg leg, double margin);
 
 // Records that a point of the figure is not on the plate, and is false.
 bool refuse_off_plate(const Figure *figure, Point p, Box plate, Fault *fault);

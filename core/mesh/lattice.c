@@ -46,7 +46,7 @@ static void offer_cell(Mesh *grid, const Lattice *lattice, const int *vertices) 
         grid->cell_count++;
 }
 
-static void fill_grid(Mesh *grid, const Lattice *lattice, Grid lines) {
+static void fill_grid(Mesh *grid, const Lattice *lattice, GridLines lines) {
     int nx = lines.cells[0], ny = lines.cells[1];
     for (int j = 0; j <= ny; j++)
         for (int i = 0; i <= nx; i++)
@@ -73,7 +73,7 @@ Mesh *lattice_mesh(Pool *pool, const Lattice *lattice, Shape shape, int nx, int 
         return coarser ? mesh_refine(pool, coarser, fault) : NULL;
     }
     SCOPED Pool scratch = {0};
-    Grid grid = {{NEW(&scratch, double, nx + 1), NEW(&scratch, double, ny + 1)}, {nx, ny}};
+    GridLines grid = {{NEW(&scratch, double, nx + 1), NEW(&scratch, double, ny + 1)}, {nx, ny}};
     if (pool_exhausted(&scratch, fault))
         return NULL;
     for (int i = 0; i <= nx; i++)
@@ -83,7 +83,7 @@ Mesh *lattice_mesh(Pool *pool, const Lattice *lattice, Shape shape, int nx, int 
     return grid_mesh(pool, lattice, shape, grid, fault);
 }
 
-Mesh *grid_mesh(Pool *pool, const Lattice *lattice, Shape shape, Grid lines, Fault *fault) {
+Mesh *grid_mesh(Pool *pool, const Lattice *lattice, Shape shape, GridLines lines, Fault *fault) {
     SCOPED Pool scratch = {0};
     int nx = lines.cells[0], ny = lines.cells[1];
     Mesh *grid = mesh_create(&scratch, shape, (nx + 1) * (ny + 1), 2 * nx * ny, fault);

@@ -23,11 +23,11 @@ Mesh *lattice_mesh(Pool *pool, const Lattice *lattice, Shape shape, int nx, int 
 typedef struct {
     double *lines[2];
     int cells[2];
-} Grid;
+} GridLines;
 
 static inline double grid_line(double low, double high, int i, int count) {
     return i == count ? high : low + (high - low) * i / count;
 }
 
 // On lines that include those of the lattice's coarsest grid.
-Mesh *grid_mesh(Pool *pool, const Lattice *lattice, Shape shape, Grid lines, Fault *fault);
+Mesh *grid_mesh(Pool *pool, const Lattice *lattice, Shape shape, GridLines lines, Fault *fault);

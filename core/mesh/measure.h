@@ -81,21 +81,30 @@ static inline double edge_curvature(const Mesh *mesh, const Edge *edge) {
     return on_boundary(edge) ? mesh->segments[edge->segment].curvature : 0;
 }
 
-// How far the middle of the arc lies outside the edge.
-static inline double edge_bulge(const Mesh *mesh, const Edge *edge) {
-    double half = edge_frame(mesh, edge).length / 2, sine = edge_curvature(mesh, edge) * half;
+// How far the middle of an arc lies to the right of its chord.
+static inline double arc_bulge(double chord, double curvature) {
+    double half = chord / 2, sine = curvature * half;
     return half * sine / (1 + sqrt(greater(0, 1 - sine * sine)));
 }
 
-// The point at a fraction t of the way along the edge's arc.
-static inline Point edge_point(const Mesh *mesh, const Edge *edge, double t) {
-    double curvature = edge_curvature(mesh, edge);
+// The point at a fraction t of the way along an arc.
+static inline Point arc_point(Point start, Point end, double curvature, double t) {
     if (curvature == 0)
-        return between(mesh->vertices[edge->vertex[0]], mesh->vertices[edge->vertex[1]], t);
-    EdgeFrame frame = edge_frame(mesh, edge);
-    double widest = asin(greater(-1, lesser(1, curvature * frame.length / 2)));
+        return between(start, end, t);
+    double chord = distance(start, end);
+    double widest = asin(greater(-1, lesser(1, curvature * chord / 2)));
     double angle = (2 * t - 1) * widest;
     double out = 2 * sin((widest + angle) / 2) * sin((widest - angle) / 2) / curvature;
-    Point foot = between(frame.start, frame.end, 0.5 + sin(angle) / (curvature * frame.length));
-    return plus(foot, times(out, frame.normal));
+    Point foot = between(start, end, 0.5 + sin(angle) / (curvature * chord));
+    return plus(foot, times(out, times(1 / chord, turned(minus(start, end)))));
+}
+
+// How far the middle of the arc lies outside the edge.
+static inline double edge_bulge(const Mesh *mesh, const Edge *edge) {
+    return arc_bulge(edge_frame(mesh, edge).length, edge_curvature(mesh, edge));
+}
+
+static inline Point edge_point(const Mesh *mesh, const Edge *edge, double t) {
+    return arc_point(mesh->vertices[edge->vertex[0]], mesh->vertices[edge->vertex[1]],
+                     edge_curvature(mesh, edge), t);
 }

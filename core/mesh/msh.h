@@ -28,22 +28,30 @@ typedef struct {
     bool halved;    // is it one of a quadrangle's two triangles?
 } MshCell;
 
+// An element of any dimension, once for each physical group that it is in.
+typedef struct {
+    int dimension, group;
+    int corner_count, corner[4];
+} MshMember;
+
 // Nodes are counted from 0.
 typedef struct {
     double (*positions)[3];
     Point *nodes; // in their plane
     MshCell *cells;
     MshLine *lines;
+    MshMember *members;
     PhysicalName *names;
-    int node_count, cell_count, line_count, name_count;
+    int node_count, cell_count, line_count, member_count, name_count;
     int partition; // that all cells are in, if the file is one of a partitioned mesh's; or 0
 } MshContent;
 
 // A fault names the format that the file has instead, and a way to convert it.
 bool msh_check_format(MshFile file, Fault *fault);
 
-// All but `nodes`.
+// All but `nodes` and `members`; and all but `nodes`.
 bool msh_read(Pool *pool, MshFile file, MshContent *content, Fault *fault);
+bool msh_read_with_members(Pool *pool, MshFile file, MshContent *content, Fault *fault);
 
 // Once its quadrangles are split.
 int msh_triangle_count(const MshContent *content);

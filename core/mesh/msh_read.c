@@ -13,13 +13,13 @@ typedef struct {
     Cursor cursor;
     Pool *pool;
     MshContent *content;
-    bool version_4;
-    Tagged *node_tags;    // sorted once the nodes are read
-    Tagged *curve_groups; // the physical groups of version 4's curves, sorted likewise
-    Tagged *surfaces;     // the partition of each of version 4's surfaces, sorted likewise
-    int curve_group_count, surface_count, sort_count;
+    bool version_4, wants_members;
+    Tagged *node_tags;     // sorted once the nodes are read
+    Tagged *entity_groups; // the physical groups of version 4's entities, by entity_key
+    Tagged *surfaces;      // the partition of each of version 4's surfaces, sorted likewise
+    int entity_group_count, surface_count, sort_count;
     struct {
-        int positions, node_tags, cells, lines, curve_groups, surfaces;
+        int positions, node_tags, cells, lines, members, entity_groups, surfaces;
     } capacity;
 } Reader;
 
@@ -110,25 +110,28 @@ static int read_parentage(Reader *r, int dimension, int tag) {
     return parent_dimension;
 }
 
+static int64_t entity_key(int dimension, int tag) {
+    return 4 * (int64_t)tag + dimension;
+}
+
 // A cut between partitions has the groups of its surface, and is in no physical curve.
 static void read_entity(Reader *r, int dimension, bool partitioned) {
     Cursor *c = &r->cursor;
     int tag = cursor_int(c);
-    bool is_curve =
-        (partitioned ? read_parentage(r, dimension, tag) : dimension) == 1 && dimension == 1;
+    bool is_own = !partitioned || read_parentage(r, dimension, tag) == dimension;
     for (int j = 0; j < (dimension == 0 ? 3 : 6); j++)
         cursor_double(c);
     for (int j = cursor_count(c, cursor_size(c)); j > 0 && !c->failed; j--) {
         int group = abs(cursor_int(c));
-        r->curve_groups = grown(r, r->curve_groups, &r->capacity.curve_groups, r->curve_group_count,
-                                sizeof(Tagged));
-        if (is_curve && !c->failed)
-            r->curve_groups[r->curve_group_count++] = (Tagged){tag, group};
+        r->entity_groups = grown(r, r->entity_groups, &r->capacity.entity_groups,
+                                 r->entity_group_count, sizeof(Tagged));
+        if (is_own && !c->failed)
+            r->entity_groups[r->entity_group_count++] = (Tagged){entity_key(dimension, tag), group};
     }
     skip_ints(c, dimension == 0 ? 0 : cursor_count(c, cursor_size(c)));
 }
 
-// No further than is needed: points, curves, and the surfaces of partitions.
+// No further than is needed: surfaces only for their partitions or their members.
 static void read_entities(Reader *r, bool partitioned) {
     Cursor *c = &r->cursor;
     c->binary = c->binary_file;
@@ -140,7 +143,7 @@ static void read_entities(Reader *r, bool partitioned) {
     int counts[4];
     for (int dimension = 0; dimension < 4; dimension++)
         counts[dimension] = cursor_count(c, cursor_size(c));
-    for (int dimension = 0; dimension < 2 + partitioned; dimension++)
+    for (int dimension = 0; dimension < 2 + (partitioned || r->wants_members); dimension++)
         for (int i = 0; i < counts[dimension] && !c->failed; i++)
             read_entity(r, dimension, partitioned);
 }
@@ -280,12 +283,30 @@ static int find_element_type(Cursor *c, int type) {
     return 0;
 }
 
+static int dimension_of(int kind) {
+    return min_int(ELEMENT_TYPES[kind].corners - 1, 2);
+}
+
+static void add_member(Reader *r, int kind, const int *node, int group) {
+    MshContent *content = r->content;
+    MshMember member = {dimension_of(kind), group, .corner_count = ELEMENT_TYPES[kind].corners};
+    memcpy(member.corner, node, sizeof member.corner);
+    if (content->member_count > (int)r->cursor.file.size)
+        cursor_refuse(&r->cursor, FAULT_LIMIT, "its elements are in too many physical groups.");
+    content->members =
+        grown(r, content->members, &r->capacity.members, content->member_count, sizeof member);
+    if (!r->cursor.failed)
+        content->members[content->member_count++] = member;
+}
+
 // Reads an element's nodes. It is in each of the given physical groups.
 static void read_element(Reader *r, int kind, const Tagged *groups, int group_count) {
     MshContent *content = r->content;
     int node[MOST_NODES] = {0}, inner = ELEMENT_TYPES[kind].order - 1;
     for (int i = 0; i < ELEMENT_TYPES[kind].nodes; i++)
         node[i] = read_node_reference(r);
+    for (int i = 0; r->wants_members && i < group_count && !r->cursor.failed; i++)
+        add_member(r, kind, node, groups[i].item);
     for (int i = 0; ELEMENT_TYPES[kind].corners == 2 && i < group_count; i++) {
         content->lines =
             grown(r, content->lines, &r->capacity.lines, content->line_count, sizeof(MshLine));
@@ -342,14 +363,15 @@ static void read_elements_4(Reader *r) {
     for (int block = read_block_count(c); block > 0 && !c->failed; block--) {
         cursor_int(c);
         int entity = cursor_int(c), kind = find_element_type(c, cursor_int(c));
-        int first = rank_of(r->curve_groups, r->curve_group_count, entity);
-        int count = rank_of(r->curve_groups, r->curve_group_count, (int64_t)entity + 1) - first;
+        int64_t key = entity_key(dimension_of(kind), entity);
+        int first = rank_of(r->entity_groups, r->entity_group_count, key);
+        int count = rank_of(r->entity_groups, r->entity_group_count, key + 1) - first;
         int elements = cursor_count(c, cursor_size(c));
         if (elements > 0 && ELEMENT_TYPES[kind].corners > 2)
             note_surface(r, entity);
         for (; elements > 0 && !c->failed; elements--) {
             cursor_size(c);
-            read_element(r, kind, count > 0 ? r->curve_groups + first : NULL, count);
+            read_element(r, kind, count > 0 ? r->entity_groups + first : NULL, count);
         }
     }
 }
@@ -369,7 +391,7 @@ static bool read_section(Reader *r) {
         bool partitioned = strcmp(name, "PartitionedEntities") == 0;
         if ((partitioned || strcmp(name, "Entities") == 0) && r->version_4) {
             read_entities(r, partitioned);
-            sort_by_tag(r, r->curve_groups, r->curve_group_count);
+            sort_by_tag(r, r->entity_groups, r->entity_group_count);
             if (partitioned)
                 sort_by_tag(r, r->surfaces, r->surface_count);
         }
@@ -378,8 +400,14 @@ static bool read_section(Reader *r) {
     return true;
 }
 
+static void rejoin(const Tagged *shares, int count, int dimension, int *group) {
+    int at = rank_of(shares, count, entity_key(dimension, *group));
+    if (at < count && shares[at].tag == entity_key(dimension, *group))
+        *group = shares[at].item;
+}
+
 // Gmsh may put a partition's share of curve 7 into a group named _part{1}_physical{7}_dim{1}.
-static bool rejoin_curves(Pool *pool, MshContent *content, Fault *fault) {
+static bool rejoin_groups(Pool *pool, MshContent *content, Fault *fault) {
     Tagged *shares = NEW(pool, Tagged, content->name_count);
     if (pool_exhausted(pool, fault))
         return false;
@@ -389,26 +417,30 @@ static bool rejoin_curves(Pool *pool, MshContent *content, Fault *fault) {
         const char *whole = strstr(entry->name, "}_physical{");
         if (!whole || strncmp(entry->name, "_part{", strlen("_part{")) != 0)
             content->names[kept++] = *entry;
-        else if (entry->dimension == 1 && strchr(entry->name, ',')) // a cut between partitions
-            shares[count++] = (Tagged){entry->tag, 0};
-        else if (entry->dimension == 1)
-            shares[count++] = (Tagged){entry->tag, (int)strtol(strchr(whole, '{') + 1, NULL, 10)};
+        else if (strchr(entry->name, ',')) // a cut between partitions
+            shares[count++] = (Tagged){entity_key(entry->dimension, entry->tag), 0};
+        else
+            shares[count++] = (Tagged){entity_key(entry->dimension, entry->tag),
+                                       (int)strtol(strchr(whole, '{') + 1, NULL, 10)};
     }
     content->name_count = kept;
     qsort(shares, (size_t)count, sizeof *shares, by_tag);
-    for (int i = 0; i < content->line_count; i++) {
-        int at = rank_of(shares, count, content->lines[i].group);
-        if (at < count && shares[at].tag == content->lines[i].group)
-            content->lines[i].group = shares[at].item;
-    }
+    for (int i = 0; i < content->line_count; i++)
+        rejoin(shares, count, 1, &content->lines[i].group);
+    for (int i = 0; i < content->member_count; i++)
+        rejoin(shares, count, content->members[i].dimension, &content->members[i].group);
     return true;
 }
 
-bool msh_read(Pool *pool, MshFile file, MshContent *content, Fault *fault) {
+static bool read_file(Pool *pool, MshFile file, bool wants_members, MshContent *content,
+                      Fault *fault) {
     *content = (MshContent){0};
     if (!msh_check_format(file, fault))
         return false;
-    Reader r = {{.file = file, .at = file.bytes, .fault = fault}, pool, .content = content};
+    Reader r = {{.file = file, .at = file.bytes, .fault = fault},
+                pool,
+                .content = content,
+                .wants_members = wants_members};
     Cursor *c = &r.cursor;
     while (cursor_next_section(c) && strcmp(c->section, "Comments") == 0)
         cursor_end_section(c, true);
@@ -420,7 +452,7 @@ bool msh_read(Pool *pool, MshFile file, MshContent *content, Fault *fault) {
     cursor_end_section(c, false);
     while (cursor_next_section(c))
         cursor_end_section(c, !read_section(&r));
-    if (c->failed || !rejoin_curves(pool, content, fault))
+    if (c->failed || !rejoin_groups(pool, content, fault))
         return false;
     content->partition = max_int(content->partition, 0);
     return content->cell_count > 0 ||
@@ -429,4 +461,12 @@ bool msh_read(Pool *pool, MshFile file, MshContent *content, Fault *fault) {
                 "1D only; and "
                 "once there are physical groups, Gmsh saves a surface only if it is in a Physical "
                 "Surface.");
+}
+
+bool msh_read(Pool *pool, MshFile file, MshContent *content, Fault *fault) {
+    return read_file(pool, file, false, content, fault);
+}
+
+bool msh_read_with_members(Pool *pool, MshFile file, MshContent *content, Fault *fault) {
+    return read_file(pool, file, true, content, fault);
 }

@@ -59,7 +59,7 @@ static void mark_axis(const Lattice *lattice, Figures figures, int a, Axis *axis
         axis->marks[axis->count++] = (Mark){grid_line(low, high, i, lattice->cells[a]), NULL};
     for (const Figure *figure = figures.items; figure < figures.items + figures.count; figure++)
         for (int i = 0; i < 2 * figure->count; i++) {
-            double at = coordinate(i % 2 ? figure->pieces[i / 2].b : figure->pieces[i / 2].a, a);
+            double at = coordinate(i % 2 ? figure->legs[i / 2].b : figure->legs[i / 2].a, a);
             if (at > low && at < high)
                 axis->marks[axis->count++] = (Mark){at, figure};
         }
@@ -68,7 +68,7 @@ static void mark_axis(const Lattice *lattice, Figures figures, int a, Axis *axis
 
 static const Figure *find_slanted(Figures figures) {
     for (const Figure *figure = figures.items; figure < figures.items + figures.count; figure++)
-        for (const Piece *p = figure->pieces; p < figure->pieces + figure->count; p++)
+        for (const Leg *p = figure->legs; p < figure->legs + figure->count; p++)
             if (lesser(fabs(p->a.x - p->b.x), fabs(p->a.y - p->b.y)) > figures.touching)
                 return figure;
     return NULL;
@@ -89,9 +89,9 @@ static bool lies_on_grid(const Axis axes[2], const double cells[2], int halvings
 // Would a cut be one edge long, and so have to be halved?
 static bool has_short_cut(Figures figures, const double step[2]) {
     for (const Figure *figure = figures.items; figure < figures.items + figures.count; figure++) {
-        Box box = piece_box(figure->pieces[0], 0);
+        Box box = leg_box(figure->legs[0], 0);
         for (int i = 1; i < figure->count; i++)
-            box = box_join(box, piece_box(figure->pieces[i], 0));
+            box = box_join(box, leg_box(figure->legs[i], 0));
         if (figure->locus->opens && figure->dimension == 1 &&
             (box.high.x - box.low.x) / step[0] + (box.high.y - box.low.y) / step[1] < 1.5)
             return true;

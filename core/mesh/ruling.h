@@ -5,8 +5,8 @@
 #include "core/mesh/lattice.h"
 
 typedef struct {
-    Grid grid;    // without lines, if no grid of well-shaped cells serves
-    int halvings; // that are still to come
+    GridLines grid; // without lines, if no grid of well-shaped cells serves
+    int halvings;   // that are still to come
 } Ruling;
 
 // For about cells[0] × cells[1] rectangles, and just those if the figures lie on them. Unless the

@@ -50,30 +50,30 @@ static bool finder_create(Pool *pool, const Mesh *mesh, Figures figures, Finder 
     return !pool_exhausted(pool, fault);
 }
 
-static void find_vertices(Finder *f, Piece point) {
-    f->found_count = boxtree_search(f->tree[0], piece_box(point, f->tolerance), f->found);
+static void find_vertices(Finder *f, Leg point) {
+    f->found_count = boxtree_search(f->tree[0], leg_box(point, f->tolerance), f->found);
 }
 
-static void find_edges(Finder *f, Piece piece) {
+static void find_edges(Finder *f, Leg leg) {
     const Mesh *mesh = f->mesh;
     f->found_count = 0;
-    for (int k = boxtree_search(f->tree[1], piece_box(piece, f->tolerance), f->near); k-- > 0;) {
+    for (int k = boxtree_search(f->tree[1], leg_box(leg, f->tolerance), f->near); k-- > 0;) {
         const Edge *edge = &mesh->edges[f->near[k]];
-        if ((edge_curvature(mesh, edge) != 0) == (piece.curvature != 0) &&
-            distance_to_piece(mesh->vertices[edge->vertex[0]], piece) <= f->tolerance &&
-            distance_to_piece(mesh->vertices[edge->vertex[1]], piece) <= f->tolerance)
+        if ((edge_curvature(mesh, edge) != 0) == (leg.curvature != 0) &&
+            distance_to_leg(mesh->vertices[edge->vertex[0]], leg) <= f->tolerance &&
+            distance_to_leg(mesh->vertices[edge->vertex[1]], leg) <= f->tolerance)
             f->found[f->found_count++] = f->near[k];
     }
 }
 
-// Do the edges that were found leave no gap in the piece?
-static bool check_covered(const Finder *f, const Figure *figure, Piece piece) {
-    double length = distance(piece.a, piece.b), reached = 0, next = length;
-    Point along = times(1 / length, minus(piece.b, piece.a));
+// Do the edges that were found leave no gap in the leg?
+static bool check_covered(const Finder *f, const Figure *figure, Leg leg) {
+    double length = distance(leg.a, leg.b), reached = 0, next = length;
+    Point along = times(1 / length, minus(leg.b, leg.a));
     for (int k = 0; k < f->found_count; k++) {
         EdgeFrame frame = edge_frame(f->mesh, &f->mesh->edges[f->found[k]]);
-        f->starts[k] = (Keyed){.key = lesser(dot(minus(frame.start, piece.a), along),
-                                             dot(minus(frame.end, piece.a), along)),
+        f->starts[k] = (Keyed){.key = lesser(dot(minus(frame.start, leg.a), along),
+                                             dot(minus(frame.end, leg.a), along)),
                                .item = f->found[k]};
     }
     qsort(f->starts, (size_t)f->found_count, sizeof(Keyed), compare_keys);
@@ -84,39 +84,39 @@ static bool check_covered(const Finder *f, const Figure *figure, Piece piece) {
             reached =
                 greater(reached, s->key + edge_frame(f->mesh, &f->mesh->edges[s->item]).length);
     return reached >= length - 2 * f->tolerance ||
-           refuse_off_plate(figure, plus(piece.a, times((reached + next) / 2, along)), f->mesh->box,
+           refuse_off_plate(figure, plus(leg.a, times((reached + next) / 2, along)), f->mesh->box,
                             f->fault);
 }
 
-// Does the ray from p to the right cross the piece an odd number of times?
-static bool ray_crosses(Point p, Piece piece) {
-    Point a = piece.a, b = piece.b;
+// Does the ray from p to the right cross the leg an odd number of times?
+static bool ray_crosses(Point p, Leg leg) {
+    Point a = leg.a, b = leg.b;
     double left = orientation(a, b, p);
     bool crosses = (a.y > p.y) != (b.y > p.y) && (left > 0) == (b.y > a.y);
-    if (piece.curvature == 0 || (left > 0) == (piece.curvature > 0))
+    if (leg.curvature == 0 || (left > 0) == (leg.curvature > 0))
         return crosses;
     // Between the chord and the arc, the chord is seen under a wider angle than from the arc.
-    double widest = PI - asin(lesser(1, fabs(piece.curvature) * distance(a, b) / 2));
+    double widest = PI - asin(lesser(1, fabs(leg.curvature) * distance(a, b) / 2));
     return crosses != (atan2(fabs(left), dot(minus(a, p), minus(b, p))) > widest);
 }
 
 static bool find_cells(Finder *f, const Figure *figure) {
     SCOPED Pool scratch = {0};
-    Box *boxes = NEW(&scratch, Box, figure->count), all = piece_box(figure->pieces[0], 0);
+    Box *boxes = NEW(&scratch, Box, figure->count), all = leg_box(figure->legs[0], 0);
     int *crossed = NEW(&scratch, int, figure->count);
     if (pool_exhausted(&scratch, f->fault))
         return false;
     for (int i = 0; i < figure->count; i++)
-        all = box_join(all, boxes[i] = piece_box(figure->pieces[i], 0));
-    const BoxTree *pieces = boxtree_create(&scratch, boxes, figure->count, f->fault);
-    if (!pieces)
+        all = box_join(all, boxes[i] = leg_box(figure->legs[i], 0));
+    const BoxTree *legs = boxtree_create(&scratch, boxes, figure->count, f->fault);
+    if (!legs)
         return false;
     f->found_count = 0;
     for (int k = boxtree_search(f->tree[2], all, f->near); k-- > 0;) {
         Point p = cell_centre(f->mesh, f->near[k]);
         bool inside = false;
-        for (int i = boxtree_search(pieces, (Box){p, {all.high.x, p.y}}, crossed); i-- > 0;)
-            inside ^= ray_crosses(p, figure->pieces[crossed[i]]);
+        for (int i = boxtree_search(legs, (Box){p, {all.high.x, p.y}}, crossed); i-- > 0;)
+            inside ^= ray_crosses(p, figure->legs[crossed[i]]);
         if (inside)
             f->found[f->found_count++] = f->near[k];
     }
@@ -136,7 +136,7 @@ static bool *find_cuts(Pool *pool, const Mesh *mesh, Figures figures, Fault *fau
         return NULL;
     for (const Figure *figure = figures.items; figure < figures.items + figures.count; figure++)
         for (int i = 0; figure->locus->opens && figure->dimension > 0 && i < figure->count; i++) {
-            find_edges(&f, figure->pieces[i]);
+            find_edges(&f, figure->legs[i]);
             for (int k = 0; k < f.found_count; k++)
                 cut[f.found[k]] = !on_boundary(&mesh->edges[f.found[k]]);
         }
@@ -266,10 +266,10 @@ static bool list_covers(Pool *pool, Family *family, int items, Covers *covers, F
 }
 
 static bool cover_points(Finder *f, const Figure *figure, int locus, Family *family, Path *at) {
-    for (const Piece *piece = figure->pieces; piece < figure->pieces + figure->count; piece++) {
-        find_vertices(f, *piece);
+    for (const Leg *leg = figure->legs; leg < figure->legs + figure->count; leg++) {
+        find_vertices(f, *leg);
         if (f->found_count == 0)
-            return refuse_off_plate(figure, piece->a, f->mesh->box, f->fault);
+            return refuse_off_plate(figure, leg->a, f->mesh->box, f->fault);
         if (family->sets[family->set_of[f->found[0]]].locus != locus)
             at->points[at->count++] = f->mesh->vertices[f->found[0]];
         for (int k = 0; k < f->found_count; k++)
@@ -278,11 +278,11 @@ static bool cover_points(Finder *f, const Figure *figure, int locus, Family *fam
     return true;
 }
 
-// Of an area's pieces, only the banks.
+// Of an area's legs, only the banks.
 static bool cover_lines(Finder *f, const Figure *figure, int locus, Family *family) {
-    for (const Piece *piece = figure->pieces; piece < figure->pieces + figure->count; piece++) {
-        find_edges(f, *piece);
-        if (figure->dimension == 1 && !check_covered(f, figure, *piece))
+    for (const Leg *leg = figure->legs; leg < figure->legs + figure->count; leg++) {
+        find_edges(f, *leg);
+        if (figure->dimension == 1 && !check_covered(f, figure, *leg))
             return false;
         for (int k = 0; k < f->found_count; k++)
             if (figure->dimension == 1 || f->mesh->segments[f->found[k]].is_cut)

@@ -1,0 +1,474 @@
+#include "core/mesh/fit.h"
+
+#include "core/mesh/boxtree.h"
+#include "core/mesh/measure.h"
+#include "core/mesh/shapes.h"
+
+// A vertex gives way to a figure within this share of its distance to the edges around it; on the
+// rim, to a new vertex within this share of its other edge.
+static const double CROWDED = 0.55, CROWDED_ON_RIM = 0.45;
+
+typedef struct {
+    Web web;
+    Leg *legs; // of all figures
+    const char **places;
+    int count;
+    const BoxTree *tree;
+    int *near;
+    double max_cells;
+    Fault *fault;
+} Fitting;
+
+static bool collect_legs(Pool *pool, Figures figures, Fitting *f) {
+    int room = 0;
+    for (int i = 0; i < figures.count; i++)
+        room += figures.items[i].count;
+    f->legs = NEW(pool, Leg, room);
+    f->places = NEW(pool, const char *, room);
+    f->near = NEW(pool, int, room);
+    Box *boxes = NEW(pool, Box, room);
+    if (pool_exhausted(pool, f->fault))
+        return false;
+    for (const Figure *figure = figures.items; figure < figures.items + figures.count; figure++)
+        for (int i = 0; i < figure->count; i++, f->count++) {
+            f->legs[f->count] = figure->legs[i];
+            f->places[f->count] = figure->locus->place;
+            boxes[f->count] = leg_box(figure->legs[i], figures.touching);
+        }
+    f->tree = boxtree_create(pool, boxes, room, f->fault);
+    return f->tree != NULL;
+}
+
+// The place of the last leg among those that are about as near to p as the nearest.
+static const char *place_near(const Fitting *f, Point p) {
+    double least = INFINITY;
+    const char *place = "";
+    for (int i = 0; i < f->count; i++) {
+        double off = distance_to_leg(p, f->legs[i]);
+        place = off <= least + 1e3 * f->web.touching ? f->places[i] : place;
+        least = lesser(least, off);
+    }
+    return place;
+}
+
+static bool refuse_near(const Fitting *f, Point p) {
+    return !pool_exhausted(f->web.pool, f->fault) &&
+           FAIL(f->fault, FAULT_INVALID, place_near(f, p),
+                "The mesh cannot follow this place near (%.10g, %.10g), where it grazes the rim or "
+                "another place. Let them meet exactly or keep them apart; beside a curved rim, "
+                "start from a finer mesh.",
+                p.x, p.y);
+}
+
+static bool refuse_crowd(const Fitting *f, Point p) {
+    return FAIL(f->fault, FAULT_LIMIT, place_near(f, p),
+                "Following the places takes more than the %.3g cells that the limit on unknowns "
+                "allows. They are crowded near (%.10g, %.10g): give fewer, and let lines that "
+                "nearly coincide, with each other or with the rim, do so exactly.",
+                f->max_cells, p.x, p.y);
+}
+
+static bool is_line(Leg leg) {
+    return leg.curvature == 0 && distance(leg.a, leg.b) > 0;
+}
+
+// The search for the point nearest to the middle of a side of the rim at which it must be split.
+typedef struct {
+    Leg side;
+    Point middle, normal; // outward
+    double touching;
+    Point best;
+    bool found;
+} Landing;
+
+// About how far p lies outside the side's circle or line.
+static double height_over(const Landing *l, Point p) {
+    Point d = minus(p, l->middle);
+    return l->side.curvature * dot(d, d) / 2 + dot(l->normal, d);
+}
+
+static void offer(Landing *l, Point p) {
+    if (distance_to_leg(p, l->side) > l->touching ||
+        lesser(distance(p, l->side.a), distance(p, l->side.b)) <= l->touching ||
+        (l->found && distance(p, l->middle) >= distance(l->best, l->middle)))
+        return;
+    // The plate keeps its shape, and p its coordinates if round-off is all that sets it off.
+    Point outward = plus(l->normal, times(l->side.curvature, minus(p, l->middle)));
+    double height = height_over(l, p), round_off = 1e-15 * box_reach(leg_box(l->side, 0));
+    l->best = fabs(height) > round_off ? minus(p, times(height, outward)) : p;
+    l->found = true;
+}
+
+// Along the line, the height is κt²/2 + βt + γ. A line that only grazes the side does not cross it.
+static void offer_crossings(Landing *l, Leg line) {
+    double length = distance(line.a, line.b), curvature = l->side.curvature;
+    Point along = times(1 / length, minus(line.b, line.a));
+    double start = dot(minus(l->middle, line.a), along);
+    Point foot = plus(line.a, times(start, along));
+    double beta = dot(l->normal, along), gamma = height_over(l, foot);
+    double discriminant = square(beta) - 2 * curvature * gamma;
+    if (discriminant <= 2 * fabs(curvature) * l->touching)
+        return;
+    double q = -(beta + copysign(sqrt(discriminant), beta));
+    for (int i = 0; i < (curvature == 0 ? 1 : 2); i++) {
+        double t = i == 0 ? 2 * gamma / q : q / curvature;
+        Point p = plus(foot, times(t, along));
+        // Nor does it if the way from there to an end of either is all on both.
+        bool is_new = start + t > 0 && start + t < length;
+        for (int end = 0; end < 2 && curvature == 0; end++)
+            is_new &= distance_to_leg(end ? l->side.b : l->side.a, line) > l->touching &&
+                      distance_to_leg(end ? line.b : line.a, l->side) > l->touching;
+        if (is_new)
+            offer(l, p);
+    }
+}
+
+// Does the leg come into the room on the plate that an arc needs beside its chord?
+static bool crowds_arc(const Landing *l, Leg leg) {
+    double bulge = fabs(leg_bulge(l->side));
+    Point along = minus(leg.b, leg.a);
+    double t = is_line(leg) ? dot(minus(l->middle, leg.a), along) / dot(along, along) : 0;
+    const Point tried[] = {leg.a, leg.b, between(leg.a, leg.b, greater(0, lesser(1, t)))};
+    for (int i = 0; i < COUNT_OF(tried) && bulge > l->touching; i++)
+        if (height_over(l, tried[i]) < -l->touching &&
+            (i < 2 ? distance_to_leg(tried[i], l->side) : distance(tried[i], l->middle)) <
+                3 * bulge)
+            return true;
+    return false;
+}
+
+static Landing find_landing(const Fitting *f, int s) {
+    Leg side = side_leg(&f->web, s);
+    Point normal = times(1 / distance(side.a, side.b), turned(minus(side.a, side.b)));
+    Landing l = {side, leg_point(side, 0.5), normal, .touching = f->web.touching};
+    bool is_crowded = false;
+    for (int k = boxtree_search(f->tree, leg_box(side, 3 * fabs(leg_bulge(side))), f->near);
+         k-- > 0;) {
+        Leg leg = f->legs[f->near[k]];
+        offer(&l, leg.a);
+        offer(&l, leg.b);
+        if (is_line(leg))
+            offer_crossings(&l, leg);
+        is_crowded |= leg.curvature == 0 && crowds_arc(&l, leg);
+    }
+    if (is_crowded && !l.found)
+        offer(&l, l.middle);
+    return l;
+}
+
+// Gives the rim a node wherever a figure meets it.
+static bool land_on_rim(Fitting *f) {
+    Web *web = &f->web;
+    for (int node = 0; node < web->node_count; node++)
+        for (int s; web->sides[s = fan_start(web, node)].twin == NONE;) {
+            Landing landing = find_landing(f, s);
+            if (!landing.found)
+                break;
+            if (web->side_count > 3 * f->max_cells)
+                return refuse_crowd(f, landing.best);
+            if (web_split_side(web, s, landing.best) == NONE)
+                return refuse_near(f, landing.best);
+            web_relax(web);
+        }
+    return true;
+}
+
+static double height_in(const Web *web, int s, Point p) {
+    Leg side = side_leg(web, s);
+    return orientation(side.a, side.b, p) / distance(side.a, side.b);
+}
+
+// Steps toward p until the triangle holds it. NONE if the rim is in the way.
+static int walk_to(const Web *web, int triangle, Point p, int most_steps) {
+    for (int step = 0; step < most_steps; step++) {
+        int next = NONE;
+        bool holds = true;
+        for (int k = 0; k < 3; k++) {
+            int s = 3 * triangle + (k + step) % 3;
+            if (height_in(web, s, p) < -1e-3 * web->touching) {
+                holds = false;
+                next = web->sides[s].twin != NONE ? web->sides[s].twin / 3 : next;
+            }
+        }
+        if (holds || next == NONE)
+            return holds ? triangle : NONE;
+        triangle = next;
+    }
+    return NONE;
+}
+
+// From the given mesh's cells near p; and failing that, by trying all.
+static int locate(const Web *web, const int *cells, int count, Point p) {
+    int found = NONE, steps = 100 + 10 * (int)sqrt(web->side_count);
+    for (int i = 0; i < 3 * count && found == NONE; i++)
+        found = walk_to(web, web->nodes[cell_vertex(web->given, cells[i / 3], i % 3)].out / 3, p,
+                        steps);
+    for (int t = 0; count > 0 && 3 * t < web->side_count && found == NONE; t++)
+        found = walk_to(web, t, p, 1);
+    return found;
+}
+
+static bool insert_point(Fitting *f, int triangle, Point p) {
+    Web *web = &f->web;
+    int nearest = 3 * triangle;
+    for (int s = 3 * triangle; s < 3 * triangle + 3; s++) {
+        if (distance(side_start(web, s), p) <= 2 * web->touching)
+            return true;
+        nearest = height_in(web, s, p) < height_in(web, nearest, p) ? s : nearest;
+    }
+    int node = height_in(web, nearest, p) <= web->touching ? web_split_side(web, nearest, p)
+                                                           : web_split_triangle(web, triangle, p);
+    web_relax(web);
+    return node != NONE || refuse_near(f, p);
+}
+
+static bool insert_ends(Fitting *f) {
+    SCOPED Pool scratch = {0};
+    const Mesh *mesh = f->web.given;
+    Box *boxes = NEW(&scratch, Box, mesh->cell_count);
+    int *cells = NEW(&scratch, int, mesh->cell_count);
+    if (pool_exhausted(&scratch, f->fault))
+        return false;
+    for (int cell = 0; cell < mesh->cell_count; cell++) {
+        double margin = f->web.touching;
+        for (int side = 0; side < 3; side++)
+            margin = greater(margin, edge_bulge(mesh, &mesh->edges[cell_edge(mesh, cell, side)]));
+        boxes[cell] = box_widened(cell_box(mesh, cell), margin);
+    }
+    const BoxTree *tree = boxtree_create(&scratch, boxes, mesh->cell_count, f->fault);
+    for (int i = 0; tree && i < 2 * f->count; i++) {
+        Point p = i % 2 ? f->legs[i / 2].b : f->legs[i / 2].a;
+        int triangle = locate(&f->web, cells, boxtree_search(tree, (Box){p, p}, cells), p);
+        if (triangle != NONE && !insert_point(f, triangle, p))
+            return false;
+    }
+    return tree != NULL;
+}
+
+// How near a leg is that p is not simply on: 0 at its ends.
+static double gap_to_leg(const void *fitting, int index, Point p) {
+    const Fitting *f = fitting;
+    Leg leg = f->legs[index];
+    double gap = distance_to_leg(p, leg);
+    return gap > f->web.touching ? gap : lesser(distance(p, leg.a), distance(p, leg.b));
+}
+
+// If the rim runs through the node unchanged, and a new node is very near, they merge.
+static void clear_rim_node(Web *web, int node) {
+    int out = fan_start(web, node), in = out;
+    while (fan_next(web, in, out) != NONE)
+        in = fan_next(web, in, out);
+    in = previous_side(in);
+    Leg before = side_leg(web, in), after = side_leg(web, out);
+    const Segment *segments = web->given->segments;
+    double lengths[2] = {distance(before.a, before.b), distance(after.a, after.b)};
+    int near = lengths[1] < lengths[0], into = near ? side_end(web, out) : web->sides[in].from;
+    Leg joined = {before.a, after.b, after.curvature};
+    if (into >= web->given->vertex_count && lengths[near] < CROWDED_ON_RIM * lengths[!near] &&
+        segments[web->sides[in].segment].names == segments[web->sides[out].segment].names &&
+        fabs(before.curvature - after.curvature) <= 1e-9 * fabs(after.curvature) &&
+        distance_to_leg(after.a, joined) <= 1e-3 * web->touching)
+        web_remove(web, node, into);
+}
+
+// Removes the given mesh's vertices that would leave slivers beside the figures.
+static bool clear_the_way(Fitting *f) {
+    SCOPED Pool scratch = {0};
+    Web *web = &f->web;
+    const Mesh *mesh = web->given;
+    double *room = NEW(&scratch, double, mesh->vertex_count);
+    if (pool_exhausted(&scratch, f->fault))
+        return false;
+    for (int i = 0; i < 3 * mesh->cell_count; i++) {
+        double *least = &room[mesh->cell_vertices[i]];
+        double height = distance_to_segment(cell_corner(mesh, i / 3, i % 3),
+                                            cell_corner(mesh, i / 3, i % 3 + 1),
+                                            cell_corner(mesh, i / 3, i % 3 + 2));
+        *least = *least > 0 ? lesser(*least, height) : height;
+    }
+    for (int v = 0; v < mesh->vertex_count; v++) {
+        double gap = boxtree_least(f->tree, mesh->vertices[v], gap_to_leg, f, room[v]);
+        if (gap <= 2 * web->touching)
+            continue;
+        if (web->sides[fan_start(web, v)].twin == NONE)
+            clear_rim_node(web, v);
+        else if (gap < CROWDED * room[v])
+            web_remove(web, v, NONE);
+        web_relax(web);
+    }
+    return true;
+}
+
+// The laying of one straight leg into the web.
+typedef struct {
+    Web *web;
+    Leg line;
+    Point along;
+    int (*crossed)[2]; // the ends of the loose sides in the way
+    int count, capacity;
+} Laying;
+
+static double offset_of(const Laying *l, int node) {
+    return cross(l->along, minus(l->web->nodes[node].at, l->line.a));
+}
+
+// 1 on its left, −1 on its right, 0 on it.
+static int side_of(const Laying *l, int node) {
+    double offset = offset_of(l, node), near = 2 * l->web->touching;
+    return (offset > near) - (offset < -near);
+}
+
+static bool is_ahead(const Laying *l, int from, int node) {
+    Point p = l->web->nodes[node].at;
+    return side_of(l, node) == 0 && dot(minus(p, l->web->nodes[from].at), l->along) > 0 &&
+           dot(minus(p, l->line.b), l->along) <= 2 * l->web->touching;
+}
+
+enum { BLOCKED = -2 };
+
+// From a side that crosses the line from right to left, on to the next node on the line. A fixed
+// side in the way is split, and then the search must begin anew from `from`, which is returned.
+static int cross_triangles(Laying *l, int from, int s) {
+    Web *web = l->web;
+    for (;;) {
+        int right = web->sides[s].from, left = side_end(web, s);
+        if (web->sides[s].segment != LOOSE) {
+            double t = offset_of(l, right) / (offset_of(l, right) - offset_of(l, left));
+            Point p = between(web->nodes[right].at, web->nodes[left].at, t);
+            l->count = 0;
+            return web->sides[s].twin != NONE && web_split_side(web, s, p) != NONE ? from : BLOCKED;
+        }
+        l->crossed = pool_reserve(web->pool, l->crossed, &l->capacity, (size_t)l->count + 1,
+                                  sizeof *l->crossed);
+        if (!l->crossed)
+            return BLOCKED;
+        l->crossed[l->count][0] = right;
+        l->crossed[l->count++][1] = left;
+        web->nodes[right].stirred = web->nodes[left].stirred = true;
+        int twin = web->sides[s].twin, apex = web->sides[previous_side(twin)].from;
+        if (side_of(l, apex) == 0)
+            return is_ahead(l, from, apex) ? apex : BLOCKED;
+        s = side_of(l, apex) > 0 ? next_side(twin) : previous_side(twin);
+    }
+}
+
+// The next node on the line, with the sides in the way; NONE if the line leaves the plate here.
+static int look_ahead(Laying *l, int from) {
+    const Web *web = l->web;
+    int opposite = NONE;
+    l->count = 0;
+    for (int first = fan_start(web, from), s = first; s != NONE; s = fan_next(web, s, first)) {
+        int right = side_end(web, s), left = web->sides[previous_side(s)].from;
+        if (is_ahead(l, from, right) || is_ahead(l, from, left))
+            return is_ahead(l, from, right) ? right : left;
+        opposite = side_of(l, right) < 0 && side_of(l, left) > 0 ? next_side(s) : opposite;
+    }
+    return opposite == NONE ? NONE : cross_triangles(l, from, opposite);
+}
+
+// Sloan's algorithm: of the sides in the way, some can always be flipped.
+static bool flip_away(Laying *l) {
+    Web *web = l->web;
+    for (bool moved = true; l->count > 0;) {
+        if (!moved)
+            return false;
+        moved = false;
+        int kept = 0;
+        for (int i = 0; i < l->count; i++) {
+            int a = l->crossed[i][0], b = l->crossed[i][1], s = side_between(web, a, b);
+            int c = web->sides[previous_side(s)].from,
+                d = web->sides[previous_side(web->sides[s].twin)].from;
+            bool flipped = web_flip(web, s);
+            moved |= flipped;
+            l->crossed[kept][0] = flipped ? c : a;
+            l->crossed[kept][1] = flipped ? d : b;
+            kept += !flipped || side_of(l, c) * side_of(l, d) < 0;
+        }
+        l->count = kept;
+    }
+    return true;
+}
+
+// Fixes sides along the line, from a node to the line's end or to the rim.
+static bool lay_from(Fitting *f, Laying *l, int node) {
+    Web *web = l->web;
+    while (dot(minus(l->line.b, web->nodes[node].at), l->along) > 2 * web->touching) {
+        if (web->side_count > 3 * f->max_cells)
+            return refuse_crowd(f, web->nodes[node].at);
+        int next = look_ahead(l, node);
+        if (next == NONE)
+            break;
+        if (next == node)
+            continue;
+        int side = next != BLOCKED && flip_away(l) ? side_between(web, node, next) : NONE;
+        if (side == NONE)
+            return refuse_near(f, web->nodes[node].at);
+        web_fix(web, side);
+        web_relax(web);
+        node = next;
+        if (web->sides[fan_start(web, node)].twin == NONE)
+            break;
+    }
+    return true;
+}
+
+// A line begins anew at each of its nodes on the rim.
+static bool lay_lines(Fitting *f) {
+    SCOPED Pool scratch = {0};
+    Web *web = &f->web;
+    int count = web->node_count, *near = NEW(&scratch, int, count);
+    Box *boxes = NEW(&scratch, Box, count);
+    if (pool_exhausted(&scratch, f->fault))
+        return false;
+    for (int v = 0; v < count; v++)
+        boxes[v].low = boxes[v].high = web->nodes[v].at;
+    const BoxTree *tree = boxtree_create(&scratch, boxes, count, f->fault);
+    Laying laying = {.web = web};
+    double reach = 2 * web->touching;
+    for (const Leg *line = f->legs; tree && line < f->legs + f->count; line++) {
+        if (!is_line(*line))
+            continue;
+        laying.line = *line;
+        laying.along = times(1 / distance(line->a, line->b), minus(line->b, line->a));
+        for (int k = boxtree_search(tree, leg_box(*line, reach), near); k-- > 0;) {
+            WebNode node = web->nodes[near[k]];
+            bool begins = node.out != NONE && distance_to_leg(node.at, *line) <= reach &&
+                          (distance(node.at, line->a) <= reach ||
+                           web->sides[fan_start(web, near[k])].twin == NONE);
+            if (begins && !lay_from(f, &laying, near[k]))
+                return false;
+        }
+    }
+    return tree != NULL;
+}
+
+// Where the web is thinnest.
+static Point worst_point(const Web *web) {
+    Point worst = {0, 0};
+    double least = INFINITY;
+    for (int s = 0; s < web->side_count; s += 3) {
+        if (web->sides[s].from == NONE)
+            continue;
+        double sine =
+            least_sine(side_start(web, s), side_start(web, s + 1), side_start(web, s + 2));
+        worst = sine < least ? side_start(web, s) : worst;
+        least = lesser(least, sine);
+    }
+    return worst;
+}
+
+Mesh *mesh_fit(Pool *pool, Mesh *mesh, Figures figures, double max_cells, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    Fitting f = {.max_cells = greater(max_cells, mesh->cell_count), .fault = fault};
+    Point crowded;
+    if (!web_create(&scratch, mesh, figures.touching, &f.web, fault) ||
+        !collect_legs(&scratch, figures, &f) || !land_on_rim(&f) || !insert_ends(&f) ||
+        !clear_the_way(&f) || !lay_lines(&f) ||
+        !(mend_shapes(&f.web, f.max_cells, &crowded) || refuse_crowd(&f, crowded)) ||
+        pool_exhausted(&scratch, fault))
+        return NULL;
+    Mesh *fitted = f.web.changed ? web_mesh(pool, &f.web, fault) : mesh;
+    if (!fitted && fault->kind == FAULT_INVALID)
+        refuse_near(&f, worst_point(&f.web));
+    return fitted;
+}
