@@ -61,11 +61,12 @@ static bool refuse_near(const Fitting *f, Point p) {
 }
 
 static bool refuse_crowd(const Fitting *f, Point p) {
-    return FAIL(f->fault, FAULT_LIMIT, place_near(f, p),
-                "Following the places takes more than the %.3g cells that the limit on unknowns "
-                "allows. They are crowded near (%.10g, %.10g): give fewer, and let lines that "
-                "nearly coincide, with each other or with the rim, do so exactly.",
-                f->max_cells, p.x, p.y);
+    return FAIL(
+        f->fault, FAULT_LIMIT, place_near(f, p),
+        "Following the places takes more than the %.3g cells that the limit on unknowns allows. "
+        "They are crowded near (%.10g, %.10g). Give fewer; where lines nearly coincide, with each "
+        "other or with the rim, let them do so exactly; and let none be tangent to a round hole.",
+        f->max_cells, p.x, p.y);
 }
 
 static bool is_line(Leg leg) {
@@ -123,14 +124,15 @@ static void offer_crossings(Landing *l, Leg line) {
     }
 }
 
-// Does the leg come into the room on the plate that an arc needs beside its chord?
+// Does the leg come near an arc, on the plate or where the chord's triangle covers a hole?
 static bool crowds_arc(const Landing *l, Leg leg) {
     double bulge = fabs(leg_bulge(l->side));
     Point along = minus(leg.b, leg.a);
     double t = is_line(leg) ? dot(minus(l->middle, leg.a), along) / dot(along, along) : 0;
     const Point tried[] = {leg.a, leg.b, between(leg.a, leg.b, greater(0, lesser(1, t)))};
     for (int i = 0; i < COUNT_OF(tried) && bulge > l->touching; i++)
-        if (height_over(l, tried[i]) < -l->touching &&
+        if ((height_over(l, tried[i]) < -l->touching ||
+             (l->side.curvature < 0 && height_over(l, tried[i]) > l->touching)) &&
             (i < 2 ? distance_to_leg(tried[i], l->side) : distance(tried[i], l->middle)) <
                 3 * bulge)
             return true;
@@ -212,8 +214,10 @@ static bool insert_point(Fitting *f, int triangle, Point p) {
     Web *web = &f->web;
     int nearest = 3 * triangle;
     for (int s = 3 * triangle; s < 3 * triangle + 3; s++) {
-        if (distance(side_start(web, s), p) <= 2 * web->touching)
+        if (distance(side_start(web, s), p) <= 2 * web->touching) {
+            web_settle(web, web->sides[s].from, p);
             return true;
+        }
         nearest = height_in(web, s, p) < height_in(web, nearest, p) ? s : nearest;
     }
     int node = height_in(web, nearest, p) <= web->touching ? web_split_side(web, nearest, p)
@@ -253,8 +257,21 @@ static double gap_to_leg(const void *fitting, int index, Point p) {
     return gap > f->web.touching ? gap : lesser(distance(p, leg.a), distance(p, leg.b));
 }
 
+// Does a leg touch the rim at p without running along this part of it?
+static bool is_landing(const Fitting *f, Point p, Leg rim) {
+    double reach = 2 * f->web.touching;
+    for (int k = boxtree_search(f->tree, box_widened((Box){p, p}, reach), f->near); k-- > 0;) {
+        Leg leg = f->legs[f->near[k]];
+        if (distance_to_leg(p, leg) <= reach &&
+            greater(distance_to_leg(rim.a, leg), distance_to_leg(rim.b, leg)) > reach)
+            return true;
+    }
+    return false;
+}
+
 // If the rim runs through the node unchanged, and a new node is very near, they merge.
-static void clear_rim_node(Web *web, int node) {
+static void clear_rim_node(Fitting *f, int node) {
+    Web *web = &f->web;
     int out = fan_start(web, node), in = out;
     while (fan_next(web, in, out) != NONE)
         in = fan_next(web, in, out);
@@ -267,7 +284,7 @@ static void clear_rim_node(Web *web, int node) {
     if (into >= web->given->vertex_count && lengths[near] < CROWDED_ON_RIM * lengths[!near] &&
         segments[web->sides[in].segment].names == segments[web->sides[out].segment].names &&
         fabs(before.curvature - after.curvature) <= 1e-9 * fabs(after.curvature) &&
-        distance_to_leg(after.a, joined) <= 1e-3 * web->touching)
+        distance_to_leg(after.a, joined) <= 1e-3 * web->touching && !is_landing(f, after.a, joined))
         web_remove(web, node, into);
 }
 
@@ -291,7 +308,7 @@ static bool clear_the_way(Fitting *f) {
         if (gap <= 2 * web->touching)
             continue;
         if (web->sides[fan_start(web, v)].twin == NONE)
-            clear_rim_node(web, v);
+            clear_rim_node(f, v);
         else if (gap < CROWDED * room[v])
             web_remove(web, v, NONE);
         web_relax(web);
@@ -404,6 +421,8 @@ static bool lay_from(Fitting *f, Laying *l, int node) {
         if (side == NONE)
             return refuse_near(f, web->nodes[node].at);
         web_fix(web, side);
+        web_settle(web, next,
+                   minus(web->nodes[next].at, times(offset_of(l, next), turned(l->along))));
         web_relax(web);
         node = next;
         if (web->sides[fan_start(web, node)].twin == NONE)

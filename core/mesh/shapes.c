@@ -8,6 +8,9 @@
 // sin 26°; and how far from a side, in its lengths, it is seen under 30°.
 static const double GOOD_SINE = 0.438, OFF_CENTRE = 1.866;
 
+// No smaller triangle is mended, in lengths that count as touching.
+static const double SMALLEST = 64;
+
 enum { MOST_IN_CAVITY = 64 };
 
 static double side_length(const Web *web, int s) {
@@ -35,7 +38,23 @@ static bool spans_wedge(const Web *web, int s) {
     return false;
 }
 
+// A side whose arc bends so far into the triangle that refining would fold it; or NONE.
+static int cramped_arc(const Web *web, int triangle) {
+    for (int s = 3 * triangle; s < 3 * triangle + 3; s++) {
+        Leg arc = side_leg(web, s);
+        if (arc.curvature >= 0 || -leg_bulge(arc) < web->touching)
+            continue;
+        Point apex = side_start(web, previous_side(s)), chord = minus(arc.b, arc.a);
+        double foot = greater(dot(minus(apex, arc.a), chord), dot(minus(arc.b, apex), chord));
+        if (atan2(orientation(arc.a, arc.b, apex), foot) < -arc.curvature * norm(chord))
+            return s;
+    }
+    return NONE;
+}
+
 static bool is_bad(const Web *web, int triangle) {
+    if (cramped_arc(web, triangle) != NONE)
+        return true;
     int s = shortest_side(web, triangle);
     double wanted = GOOD_SINE;
     for (int k = 3 * triangle; k < 3 * triangle + 3; k++)
@@ -44,7 +63,8 @@ static bool is_bad(const Web *web, int triangle) {
         web->sides[next_side(s)].segment != LOOSE && web->sides[previous_side(s)].segment != LOOSE;
     return least_sine(side_start(web, s), side_start(web, next_side(s)),
                       side_start(web, previous_side(s))) < wanted &&
-           !is_forced && !spans_wedge(web, s) && side_length(web, s) > 16 * web->touching;
+           !is_forced && !spans_wedge(web, s) &&
+           side_length(web, next_side(s)) > SMALLEST * web->touching;
 }
 
 // Beside an end of its line, at a distance that is a power of 2, so that lines which meet there are
@@ -60,6 +80,11 @@ static bool split_line(Web *web, int s) {
         t = of_a[0] == NONE ? t : 1 - t;
     }
     int node = web_split_side(web, s, leg_point(side_leg(web, s), t));
+    // An arc may leave its triangle, and then only a point near one end of it will do.
+    for (int i = 4; node == NONE && i < 14; i++) {
+        t = ldexp(1, -i / 2);
+        node = web_split_side(web, s, leg_point(side_leg(web, s), i % 2 ? 1 - t : t));
+    }
     for (int i = 0; node != NONE && i < 2; i++)
         web->nodes[node].ends[i] = ends[i];
     return node != NONE;
@@ -118,7 +143,8 @@ static void mend_triangle(Web *web, int triangle) {
           c = side_start(web, previous_side(s));
     double to_centre = dot(minus(a, c), minus(b, c)) / (2 * orientation(a, b, c));
     Point p = plus(between(a, b, 0.5), times(lesser(to_centre, OFF_CENTRE), turned(minus(b, a))));
-    Cavity cavity = explore(web, triangle, p);
+    int arc = cramped_arc(web, triangle);
+    Cavity cavity = arc != NONE ? (Cavity){.line = arc} : explore(web, triangle, p);
     if (cavity.line != NONE) {
         if (split_line(web, cavity.line))
             web->sides[3 * triangle].is_new = true;

@@ -43,7 +43,7 @@ bool web_create(Pool *pool, const Mesh *mesh, double touching, Web *web, Fault *
     if (pool_exhausted(pool, fault))
         return false;
     for (int v = 0; v < mesh->vertex_count; v++)
-        web->nodes[v] = (WebNode){mesh->vertices[v], NONE, 1, {NONE, NONE}, false};
+        web->nodes[v] = (WebNode){mesh->vertices[v], NONE, 1, .ends = {NONE, NONE}};
     for (int s = 0; s < web->side_count; s++) {
         int cell = s / 3;
         const Edge *edge = &mesh->edges[mesh->cell_edges[s]];
@@ -142,12 +142,22 @@ static int insert(Web *web, Point p, const int *old, int old_count, const Corner
     double sine = 0;
     for (int k = 0; k < 3; k++)
         sine += nodes[web->sides[3 * old[0] + k].from].sine / 3;
-    (web->nodes = nodes)[web->node_count] = (WebNode){p, NONE, sine, {NONE, NONE}, true};
+    (web->nodes = nodes)[web->node_count] = (WebNode){p, NONE, sine, {NONE, NONE}, true, true};
     return replace(web, old, old_count, triangles, count, rim_segment) ? web->node_count++ : NONE;
 }
 
 static int apex_of(const Web *web, int side) {
     return side == NONE ? NONE : web->sides[previous_side(side)].from;
+}
+
+void web_settle(Web *web, int node, Point p) {
+    WebNode *moved = &web->nodes[node];
+    if (!moved->settled && web->sides[fan_start(web, node)].twin != NONE &&
+        distance(moved->at, p) > 1e-15 * box_reach(web->given->box)) {
+        moved->at = p;
+        web->changed = true;
+    }
+    moved->settled = true;
 }
 
 void web_fix(Web *web, int side) {
@@ -175,11 +185,22 @@ int web_split_triangle(Web *web, int triangle, Point p) {
                   LOOSE);
 }
 
+// Does a corner touch the opposite side? A line could then pass on either hand of it.
+static bool has_sliver(const Web *web, const Corners *triangles, int count) {
+    for (const Corners *t = triangles; t < triangles + count; t++) {
+        Point p[] = {web->nodes[t->of[0]].at, web->nodes[t->of[1]].at, web->nodes[t->of[2]].at};
+        if (orientation(p[0], p[1], p[2]) < web->touching * box_length(box_around(p, 3)))
+            return true;
+    }
+    return false;
+}
+
 bool web_flip(Web *web, int side) {
     int twin = web->sides[side].twin, a = web->sides[side].from, b = side_end(web, side);
     int c = apex_of(web, side), d = apex_of(web, twin);
-    return replace(web, (int[]){side / 3, twin / 3}, 2, (Corners[]){{{c, a, d}}, {{d, b, c}}}, 2,
-                   LOOSE);
+    const Corners flipped[] = {{{c, a, d}}, {{d, b, c}}};
+    return !has_sliver(web, flipped, 2) &&
+           replace(web, (int[]){side / 3, twin / 3}, 2, flipped, 2, LOOSE);
 }
 
 // The triangles of a fan that are left when its node moves to `into`. Returns their number.
@@ -208,7 +229,8 @@ void web_remove(Web *web, int node, int into) {
         best = greater(best, worst);
     }
     int kept = fan_from(web, fan, count, into, triangles);
-    if (kept == 0 || !replace(web, old, count, triangles, kept, web->sides[first].segment))
+    if (kept == 0 || has_sliver(web, triangles, kept) ||
+        !replace(web, old, count, triangles, kept, web->sides[first].segment))
         return;
     web->nodes[node].out = NONE;
     for (int i = 0; i < 3 * kept; i++)

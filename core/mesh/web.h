@@ -23,6 +23,7 @@ typedef struct {
     int out;      // a side that leaves it; NONE if it is gone
     double sine;  // of the least angle that the given mesh had near it
     int ends[2];  // of the line that it was put on to mend shapes; or NONE
+    bool settled; // is it where a figure wants it?
     bool stirred; // may the sides near it be flipped?
 } WebNode;
 
@@ -83,6 +84,9 @@ int web_split_triangle(Web *web, int triangle, Point p);
 
 // False if the side's two triangles are not convex together.
 bool web_flip(Web *web, int side);
+
+// Moves a node to p, which touches it, unless it is on the rim or has been settled before.
+void web_settle(Web *web, int node, Point p);
 
 void web_fix(Web *web, int side);
 

@@ -5,8 +5,6 @@
 #include "core/mesh/topology.h"
 #include "tests/unit/support.h"
 
-#include <stdlib.h>
-
 #define POINTS_OF(...)                                                                             \
     (Path) {                                                                                       \
         (Point[]){__VA_ARGS__}, COUNT_OF(((Point[]){__VA_ARGS__}))                                 \
@@ -173,8 +171,7 @@ TEST(meshes_follow_random_loci) {
         {{DOMAIN_DISK, .disk = {{0, 0}, 1}}, COARSE, {{-0.6, -0.8}, {0.6, 0.8}}, 2 * PI},
         {slit, COARSE, {{-1, 0}, {1, 1}}, 4 + 4 * sqrt(1.25)},
     };
-    int rounds = getenv("ROUNDS") ? atoi(getenv("ROUNDS")) : 70;
-    for (int round = 0; round < rounds; round++) {
+    for (int round = 0; round < 70; round++) {
         int which = round % COUNT_OF(plates), count = 1 + random_below(6);
         int steps = (int[]){0, 4, 10}[random_below(3)];
         Locus loci[6];
@@ -182,15 +179,7 @@ TEST(meshes_follow_random_loci) {
         for (int i = 0; i < count; i++)
             loci[i] = random_locus(plates[which].box, steps, slanted);
         Mesh *mesh = mesh_with(plates[which].domain, plates[which].options, &NO_RULES, loci, count);
-        if (getenv("ROUNDS")) {
-            printf("%d %d %d steps %d: %d cells %.1f %s\n", round, which, count, steps,
-                   mesh ? mesh->cell_count : 0, mesh && mesh->shape == 3 ? least_angle(mesh) : 99,
-                   mesh ? "" : fault->detail);
-            if (!mesh)
-                continue;
-            assert_follows(mesh, loci, count);
-        } else
-            assert_family_follows(mesh, loci, count);
+        assert_family_follows(mesh, loci, count);
         assert_ok(rules_by_midpoints(pool, mesh, &NO_RULES, NEW(pool, Warnings, 1), fault));
         assert_near(rim_length(mesh, 0), plates[which].rim, 1e-12);
     }
@@ -227,7 +216,6 @@ TEST(scattered_loci_take_cells_in_proportion) {
             loci[i] = locus_of(AT_POINT, POINTS_OF(random_point((Box){{0, 0}, {1, 1}}, 0)), false);
         const Mesh *mesh = mesh_with(lattice(0), COARSE, &NO_RULES, loci, count);
         assert_follows(mesh, loci, count);
-        printf("%d %f\n", mesh->cell_count, least_angle(mesh));
         assert_true(mesh->cell_count < 10 * count && least_angle(mesh) > 25);
     }
 }
@@ -247,6 +235,17 @@ TEST(loci_that_open_part_the_mesh) {
         assert_near(measure_of(mesh, 2, 0), 2, 0);
         assert_near(rim_length(mesh, 0), 4, 1e-15);
     }
+}
+
+TEST(loci_cross_a_slit_at_its_vertex) {
+    Domain slit = {DOMAIN_POLYGON,
+                   .polygon = {POINTS_OF({-1, 0}, {1, 0}, {1, 1}, {0, 1.5}, {-1, 1}),
+                               .slits = &POINTS_OF({-0.5, 0.25}, {0.5, 0.75}), .slit_count = 1}};
+    Locus loci[] = {locus_of(ALONG_PATH, POINTS_OF({0, 0.1}, {0, 0.9}), false),
+                    locus_of(AT_POINT, POINTS_OF({0.02, 0.51}), false)};
+    const Mesh *mesh = mesh_with(slit, COARSE, &NO_RULES, loci, 2);
+    assert_follows(mesh, loci, 2);
+    assert_near(measure_of(mesh, 1, 0), 2, 0);
 }
 
 TEST(loci_are_clipped_to_a_disk) {
@@ -371,6 +370,6 @@ TEST(rules_choose_parts_of_a_rim_among_loci) {
 SUITE(loci, CASE(meshes_follow_random_loci),
       CASE(a_grid_that_has_the_loci_is_kept_with_its_coarser_grids),
       CASE(loci_beside_vertices_leave_no_slivers), CASE(scattered_loci_take_cells_in_proportion),
-      CASE(loci_that_open_part_the_mesh), CASE(loci_are_clipped_to_a_disk),
-      CASE(loci_that_cannot_be_followed_are_refused), CASE(loci_by_name_are_physical_groups),
-      CASE(rules_choose_parts_of_a_rim_among_loci))
+      CASE(loci_that_open_part_the_mesh), CASE(loci_cross_a_slit_at_its_vertex),
+      CASE(loci_are_clipped_to_a_disk), CASE(loci_that_cannot_be_followed_are_refused),
+      CASE(loci_by_name_are_physical_groups), CASE(rules_choose_parts_of_a_rim_among_loci))
