@@ -25,6 +25,11 @@ typedef struct {
 // For a plate within `box`. The figures of named loci are left empty: see msh_groups.h.
 bool figures_create(Pool *pool, Loci loci, Box box, Figures *figures, Fault *fault);
 
+// Is it neither a point nor an arc?
+static inline bool leg_is_line(Leg leg) {
+    return leg.curvature == 0 && distance(leg.a, leg.b) > 0;
+}
+
 // How far a leg's middle lies to the right of its chord.
 double leg_bulge(Leg leg);
 

@@ -1,6 +1,8 @@
 #include "core/mesh/fit.h"
 
 #include "core/mesh/boxtree.h"
+#include "core/mesh/landing.h"
+#include "core/mesh/laying.h"
 #include "core/mesh/measure.h"
 #include "core/mesh/shapes.h"
 
@@ -69,107 +71,20 @@ static bool refuse_crowd(const Fitting *f, Point p) {
         f->max_cells, p.x, p.y);
 }
 
-static bool is_line(Leg leg) {
-    return leg.curvature == 0 && distance(leg.a, leg.b) > 0;
-}
-
-// The search for the point nearest to the middle of a side of the rim at which it must be split.
-typedef struct {
-    Leg side;
-    Point middle, normal; // outward
-    double touching;
-    Point best;
-    bool found;
-} Landing;
-
-// About how far p lies outside the side's circle or line.
-static double height_over(const Landing *l, Point p) {
-    Point d = minus(p, l->middle);
-    return l->side.curvature * dot(d, d) / 2 + dot(l->normal, d);
-}
-
-static void offer(Landing *l, Point p) {
-    if (distance_to_leg(p, l->side) > l->touching ||
-        lesser(distance(p, l->side.a), distance(p, l->side.b)) <= l->touching ||
-        (l->found && distance(p, l->middle) >= distance(l->best, l->middle)))
-        return;
-    // The plate keeps its shape, and p its coordinates if round-off is all that sets it off.
-    Point outward = plus(l->normal, times(l->side.curvature, minus(p, l->middle)));
-    double height = height_over(l, p), round_off = 1e-15 * box_reach(leg_box(l->side, 0));
-    l->best = fabs(height) > round_off ? minus(p, times(height, outward)) : p;
-    l->found = true;
-}
-
-// Along the line, the height is κt²/2 + βt + γ. A line that only grazes the side does not cross it.
-static void offer_crossings(Landing *l, Leg line) {
-    double length = distance(line.a, line.b), curvature = l->side.curvature;
-    Point along = times(1 / length, minus(line.b, line.a));
-    double start = dot(minus(l->middle, line.a), along);
-    Point foot = plus(line.a, times(start, along));
-    double beta = dot(l->normal, along), gamma = height_over(l, foot);
-    double discriminant = square(beta) - 2 * curvature * gamma;
-    if (discriminant <= 2 * fabs(curvature) * l->touching)
-        return;
-    double q = -(beta + copysign(sqrt(discriminant), beta));
-    for (int i = 0; i < (curvature == 0 ? 1 : 2); i++) {
-        double t = i == 0 ? 2 * gamma / q : q / curvature;
-        Point p = plus(foot, times(t, along));
-        // Nor does it if the way from there to an end of either is all on both.
-        bool is_new = start + t > 0 && start + t < length;
-        for (int end = 0; end < 2 && curvature == 0; end++)
-            is_new &= distance_to_leg(end ? l->side.b : l->side.a, line) > l->touching &&
-                      distance_to_leg(end ? line.b : line.a, l->side) > l->touching;
-        if (is_new)
-            offer(l, p);
-    }
-}
-
-// Does the leg come near an arc, on the plate or where the chord's triangle covers a hole?
-static bool crowds_arc(const Landing *l, Leg leg) {
-    double bulge = fabs(leg_bulge(l->side));
-    Point along = minus(leg.b, leg.a);
-    double t = is_line(leg) ? dot(minus(l->middle, leg.a), along) / dot(along, along) : 0;
-    const Point tried[] = {leg.a, leg.b, between(leg.a, leg.b, greater(0, lesser(1, t)))};
-    for (int i = 0; i < COUNT_OF(tried) && bulge > l->touching; i++)
-        if ((height_over(l, tried[i]) < -l->touching ||
-             (l->side.curvature < 0 && height_over(l, tried[i]) > l->touching)) &&
-            (i < 2 ? distance_to_leg(tried[i], l->side) : distance(tried[i], l->middle)) <
-                3 * bulge)
-            return true;
-    return false;
-}
-
-static Landing find_landing(const Fitting *f, int s) {
-    Leg side = side_leg(&f->web, s);
-    Point normal = times(1 / distance(side.a, side.b), turned(minus(side.a, side.b)));
-    Landing l = {side, leg_point(side, 0.5), normal, .touching = f->web.touching};
-    bool is_crowded = false;
-    for (int k = boxtree_search(f->tree, leg_box(side, 3 * fabs(leg_bulge(side))), f->near);
-         k-- > 0;) {
-        Leg leg = f->legs[f->near[k]];
-        offer(&l, leg.a);
-        offer(&l, leg.b);
-        if (is_line(leg))
-            offer_crossings(&l, leg);
-        is_crowded |= leg.curvature == 0 && crowds_arc(&l, leg);
-    }
-    if (is_crowded && !l.found)
-        offer(&l, l.middle);
-    return l;
-}
-
 // Gives the rim a node wherever a figure meets it.
 static bool land_on_rim(Fitting *f) {
     Web *web = &f->web;
     for (int node = 0; node < web->node_count; node++)
         for (int s; web->sides[s = fan_start(web, node)].twin == NONE;) {
-            Landing landing = find_landing(f, s);
-            if (!landing.found)
+            Leg side = side_leg(web, s);
+            Point at;
+            int count = boxtree_search(f->tree, landing_box(side), f->near);
+            if (!find_landing(side, f->legs, f->near, count, web->touching, &at))
                 break;
             if (web->side_count > 3 * f->max_cells)
-                return refuse_crowd(f, landing.best);
-            if (web_split_side(web, s, landing.best) == NONE)
-                return refuse_near(f, landing.best);
+                return refuse_crowd(f, at);
+            if (web_split_side(web, s, at) == NONE)
+                return refuse_near(f, at);
             web_relax(web);
         }
     return true;
@@ -307,7 +222,7 @@ static bool clear_the_way(Fitting *f) {
         double gap = boxtree_least(f->tree, mesh->vertices[v], gap_to_leg, f, room[v]);
         if (gap <= 2 * web->touching)
             continue;
-        if (web->sides[fan_start(web, v)].twin == NONE)
+        if (node_on_rim(web, v))
             clear_rim_node(f, v);
         else if (gap < CROWDED * room[v])
             web_remove(web, v, NONE);
@@ -316,116 +231,15 @@ static bool clear_the_way(Fitting *f) {
     return true;
 }
 
-// The laying of one straight leg into the web.
-typedef struct {
-    Web *web;
-    Leg line;
-    Point along;
-    int (*crossed)[2]; // the ends of the loose sides in the way
-    int count, capacity;
-} Laying;
-
-static double offset_of(const Laying *l, int node) {
-    return cross(l->along, minus(l->web->nodes[node].at, l->line.a));
-}
-
-// 1 on its left, −1 on its right, 0 on it.
-static int side_of(const Laying *l, int node) {
-    double offset = offset_of(l, node), near = 2 * l->web->touching;
-    return (offset > near) - (offset < -near);
-}
-
-static bool is_ahead(const Laying *l, int from, int node) {
-    Point p = l->web->nodes[node].at;
-    return side_of(l, node) == 0 && dot(minus(p, l->web->nodes[from].at), l->along) > 0 &&
-           dot(minus(p, l->line.b), l->along) <= 2 * l->web->touching;
-}
-
-enum { BLOCKED = -2 };
-
-// From a side that crosses the line from right to left, on to the next node on the line. A fixed
-// side in the way is split, and then the search must begin anew from `from`, which is returned.
-static int cross_triangles(Laying *l, int from, int s) {
-    Web *web = l->web;
-    for (;;) {
-        int right = web->sides[s].from, left = side_end(web, s);
-        if (web->sides[s].segment != LOOSE) {
-            double t = offset_of(l, right) / (offset_of(l, right) - offset_of(l, left));
-            Point p = between(web->nodes[right].at, web->nodes[left].at, t);
-            l->count = 0;
-            return web->sides[s].twin != NONE && web_split_side(web, s, p) != NONE ? from : BLOCKED;
-        }
-        l->crossed = pool_reserve(web->pool, l->crossed, &l->capacity, (size_t)l->count + 1,
-                                  sizeof *l->crossed);
-        if (!l->crossed)
-            return BLOCKED;
-        l->crossed[l->count][0] = right;
-        l->crossed[l->count++][1] = left;
-        web->nodes[right].stirred = web->nodes[left].stirred = true;
-        int twin = web->sides[s].twin, apex = web->sides[previous_side(twin)].from;
-        if (side_of(l, apex) == 0)
-            return is_ahead(l, from, apex) ? apex : BLOCKED;
-        s = side_of(l, apex) > 0 ? next_side(twin) : previous_side(twin);
-    }
-}
-
-// The next node on the line, with the sides in the way; NONE if the line leaves the plate here.
-static int look_ahead(Laying *l, int from) {
-    const Web *web = l->web;
-    int opposite = NONE;
-    l->count = 0;
-    for (int first = fan_start(web, from), s = first; s != NONE; s = fan_next(web, s, first)) {
-        int right = side_end(web, s), left = web->sides[previous_side(s)].from;
-        if (is_ahead(l, from, right) || is_ahead(l, from, left))
-            return is_ahead(l, from, right) ? right : left;
-        opposite = side_of(l, right) < 0 && side_of(l, left) > 0 ? next_side(s) : opposite;
-    }
-    return opposite == NONE ? NONE : cross_triangles(l, from, opposite);
-}
-
-// Sloan's algorithm: of the sides in the way, some can always be flipped.
-static bool flip_away(Laying *l) {
-    Web *web = l->web;
-    for (bool moved = true; l->count > 0;) {
-        if (!moved)
-            return false;
-        moved = false;
-        int kept = 0;
-        for (int i = 0; i < l->count; i++) {
-            int a = l->crossed[i][0], b = l->crossed[i][1], s = side_between(web, a, b);
-            int c = web->sides[previous_side(s)].from,
-                d = web->sides[previous_side(web->sides[s].twin)].from;
-            bool flipped = web_flip(web, s);
-            moved |= flipped;
-            l->crossed[kept][0] = flipped ? c : a;
-            l->crossed[kept][1] = flipped ? d : b;
-            kept += !flipped || side_of(l, c) * side_of(l, d) < 0;
-        }
-        l->count = kept;
-    }
-    return true;
-}
-
 // Fixes sides along the line, from a node to the line's end or to the rim.
-static bool lay_from(Fitting *f, Laying *l, int node) {
-    Web *web = l->web;
-    while (dot(minus(l->line.b, web->nodes[node].at), l->along) > 2 * web->touching) {
+static bool lay_from(Fitting *f, Laying *laying, int node) {
+    const Web *web = &f->web;
+    for (int next; (next = lay_side(laying, node)) != NONE; node = next) {
+        if (next == BLOCKED)
+            return refuse_near(f, web->nodes[node].at);
         if (web->side_count > 3 * f->max_cells)
             return refuse_crowd(f, web->nodes[node].at);
-        int next = look_ahead(l, node);
-        if (next == NONE)
-            break;
-        if (next == node)
-            continue;
-        int side = next != BLOCKED && flip_away(l) ? side_between(web, node, next) : NONE;
-        if (side == NONE)
-            return refuse_near(f, web->nodes[node].at);
-        web_fix(web, side);
-        web_settle(web, next,
-                   minus(web->nodes[next].at, times(offset_of(l, next), turned(l->along))));
-        web_relax(web);
-        node = next;
-        if (web->sides[fan_start(web, node)].twin == NONE)
+        if (next != node && node_on_rim(web, next))
             break;
     }
     return true;
@@ -445,15 +259,14 @@ static bool lay_lines(Fitting *f) {
     Laying laying = {.web = web};
     double reach = 2 * web->touching;
     for (const Leg *line = f->legs; tree && line < f->legs + f->count; line++) {
-        if (!is_line(*line))
+        if (!leg_is_line(*line))
             continue;
         laying.line = *line;
         laying.along = times(1 / distance(line->a, line->b), minus(line->b, line->a));
         for (int k = boxtree_search(tree, leg_box(*line, reach), near); k-- > 0;) {
             WebNode node = web->nodes[near[k]];
             bool begins = node.out != NONE && distance_to_leg(node.at, *line) <= reach &&
-                          (distance(node.at, line->a) <= reach ||
-                           web->sides[fan_start(web, near[k])].twin == NONE);
+                          (distance(node.at, line->a) <= reach || node_on_rim(web, near[k]));
             if (begins && !lay_from(f, &laying, near[k]))
                 return false;
         }

@@ -45,6 +45,7 @@ static void merge_marks(Axis *axis, double touching) {
             marks[kept - 1] = marks[i];
     axis->count = kept;
     axis->gap = INFINITY;
+    axis->narrowest = marks;
     for (int i = 1; i < kept; i++)
         if (marks[i].at - marks[i - 1].at < axis->gap) {
             axis->gap = marks[i].at - marks[i - 1].at;

@@ -152,7 +152,7 @@ static int apex_of(const Web *web, int side) {
 
 void web_settle(Web *web, int node, Point p) {
     WebNode *moved = &web->nodes[node];
-    if (!moved->settled && web->sides[fan_start(web, node)].twin != NONE &&
+    if (!moved->settled && !node_on_rim(web, node) &&
         distance(moved->at, p) > 1e-15 * box_reach(web->given->box)) {
         moved->at = p;
         web->changed = true;

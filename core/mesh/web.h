@@ -69,6 +69,10 @@ static inline int fan_next(const Web *web, int s, int first) {
     return next == first ? NONE : next;
 }
 
+static inline bool node_on_rim(const Web *web, int node) {
+    return web->sides[fan_start(web, node)].twin == NONE;
+}
+
 // The side from one node to another, or else the one back; or NONE.
 int side_between(const Web *web, int from, int to);
 

@@ -199,7 +199,8 @@ TEST(a_grid_that_has_the_loci_is_kept_with_its_coarser_grids) {
 }
 
 TEST(loci_beside_vertices_leave_no_slivers) {
-    for (double off = 1e-8; off < 0.2; off *= 10) {
+    for (int digits = 1; digits <= 8; digits++) {
+        double off = pow(10, -digits);
         Locus loci[] = {locus_of(AT_POINT, POINTS_OF({0.25 + off, 0.75}), false),
                         locus_of(ALONG_PATH, POINTS_OF({0, 0.25 + off}, {1, 0.5 - off}), false)};
         const Mesh *mesh =
