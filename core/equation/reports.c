@@ -7,6 +7,10 @@
 #include "core/mesh/topology.h"
 #include "core/plate/reactions.h"
 #include "core/plate/statics.h"
+#include "core/problem/takes.h"
+#include "core/reading/extremes.h"
+#include "core/reading/sections.h"
+#include "core/reading/singular.h"
 
 static void measure_mesh(const Level *level, Result *result) {
     result->area = mesh_area(level->mesh);
@@ -21,9 +25,35 @@ bool report_mesh(Run *run, const Level *level) {
     return true;
 }
 
+// Is the solution exact but for round-off? Then it is a polynomial, whatever the corners allow. The
+// mixed method's estimate is on the scale of u, and any other on that of the energy.
+static bool is_exact(const Level *level, const Result *result) {
+    double size = fabs(result->maximum.u), properties[PROPERTIES];
+    properties_at(&result->field, 0, (Point){0, 0}, properties);
+    if (!level->moments)
+        size *= sqrt(properties[D33]) / box_diameter(level->mesh->box);
+    return reported_level(result)->eta <= 1e-8 * size;
+}
+
+static bool report_readings(Run *run, const Level *level, const double *residual) {
+    const Problem *problem = &run->problem;
+    Result *result = run->result;
+    Extremes *extremes = NEW(run->pool, Extremes, 1);
+    SectionFigures *sections = NEW(run->pool, SectionFigures, problem->section_count);
+    result->extremes = extremes;
+    result->sections = sections;
+    return !pool_exhausted(run->pool, run->fault) &&
+           integrate_sections(&result->field, problem->sections, problem->section_count, sections,
+                              &result->warnings, run->fault) &&
+           find_extremes(&result->field, result->maximum, extremes, run->fault) &&
+           (is_exact(level, result) ||
+            mark_unbounded(level, &result->field, residual, extremes, run->fault));
+}
+
 static bool report_supports(Run *run, const Level *level, const double *residual) {
     measure_mesh(level, run->result);
     return level_rule_figures(level, residual, run->result->rules, run->fault) &&
+           (!is_static_plate(&run->problem) || report_readings(run, level, residual)) &&
            give_advice(&run->problem, level, run->result, run->fault);
 }
 

@@ -6,7 +6,7 @@
 // The area and the penalties, with advice on the method.
 bool report_mesh(Run *run, const Level *level);
 
-// Also advice on the plate and its supports.
+// Also advice on the plate and its supports; and under load, its extremes and sections.
 bool report_plate(Run *run, const Level *level);
 
 // Also reactions, and all that "report" may ask of the linear plate.

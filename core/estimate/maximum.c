@@ -9,30 +9,40 @@ static const Point COMPASS[] = {{1, 0},  {-1, 0}, {0, 1}, {0, -1},
 
 enum { LATTICE = 16, MAX_MOVES = 2000 }; // a power of two keeps the steps exact
 
-// Moves `best`, here in reference coordinates, to the point if that is in the cell and higher.
-static bool try_point(const Bernstein *basis, const double *net, Point p, Maximum *best) {
-    if (p.x < 0 || p.y < 0 || (basis->shape == TRIANGLE ? p.x + p.y : greater(p.x, p.y)) > 1)
+// Moves `best` to the point if that is in the cell and higher.
+static bool try_point(const Hill *hill, Point p, Summit *best) {
+    if (p.x < 0 || p.y < 0 || (hill->shape == TRIANGLE ? p.x + p.y : greater(p.x, p.y)) > 1)
         return false;
-    double u = net_value(basis, net, p);
-    if (fabs(u) <= fabs(best->u))
+    double height = hill->height(hill->context, p);
+    if (height <= best->height)
         return false;
-    *best = (Maximum){.u = u, p, 0};
+    *best = (Summit){height, p};
     return true;
 }
 
-static Maximum search_cell(const Bernstein *basis, const double *net) {
-    Maximum best = {.u = 0};
+Summit climb(Hill hill) {
+    Summit best = {-INFINITY};
     for (int j = 0; j <= LATTICE; j++)
         for (int i = 0; i <= LATTICE; i++)
-            try_point(basis, net, (Point){(double)i / LATTICE, (double)j / LATTICE}, &best);
+            try_point(&hill, (Point){(double)i / LATTICE, (double)j / LATTICE}, &best);
     double step = 0.5 / LATTICE;
     for (int move = 0; step > 1e-8 && move < MAX_MOVES; move++) {
         bool moved = false;
         for (int i = 0; i < COUNT_OF(COMPASS); i++)
-            moved |= try_point(basis, net, plus(best.at, times(step, COMPASS[i])), &best);
+            moved |= try_point(&hill, plus(best.reference, times(step, COMPASS[i])), &best);
         step /= moved ? 1 : 2;
     }
     return best;
+}
+
+typedef struct {
+    const Bernstein *basis;
+    const double *net;
+} CellNet;
+
+static double size_at(const void *context, Point reference) {
+    const CellNet *u = context;
+    return fabs(net_value(u->basis, u->net, reference));
 }
 
 Maximum find_maximum(const BrokenSpace *broken, const double *nets) {
@@ -48,10 +58,12 @@ Maximum find_maximum(const BrokenSpace *broken, const double *nets) {
         const double *net = nets + broken->start[cell];
         if (vector_peak(basis->size, net) <= fabs(best.u) * (1 + 1e-13))
             continue;
-        Maximum local = search_cell(basis, net);
+        Summit top = climb((Hill){basis->shape, size_at, &(CellNet){basis, net}});
         CellMap map = cell_map(mesh, cell);
-        if (fabs(local.u) > fabs(best.u))
-            best = (Maximum){.u = local.u, to_physical(&map, local.at), 0};
+        if (top.height > fabs(best.u))
+            best = (Maximum){.u = net_value(basis, net, top.reference),
+                             to_physical(&map, top.reference),
+                             0};
     }
     return best;
 }

@@ -11,3 +11,18 @@ typedef struct {
 } Maximum;
 
 Maximum find_maximum(const BrokenSpace *broken, const double *nets);
+
+// Any function on a reference cell.
+typedef struct {
+    Shape shape;
+    double (*height)(const void *context, Point reference);
+    const void *context;
+} Hill;
+
+typedef struct {
+    double height;
+    Point reference;
+} Summit;
+
+// From the highest point of a lattice, by ever shorter steps.
+Summit climb(Hill hill);

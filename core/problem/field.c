@@ -3,12 +3,14 @@
 #include "core/base/vector.h"
 #include "core/mesh/locate.h"
 
-static void add_share(Jet *total, double share, Jet jet) {
+static void add_tensor(Tensor *total, double share, Tensor t) {
+    *total = (Tensor){total->xx + share * t.xx, total->xy + share * t.xy, total->yy + share * t.yy};
+}
+
+static void add_jet(Jet *total, double share, Jet jet) {
     total->u += share * jet.u;
     total->gradient = plus(total->gradient, times(share, jet.gradient));
-    total->hessian.xx += share * jet.hessian.xx;
-    total->hessian.xy += share * jet.hessian.xy;
-    total->hessian.yy += share * jet.hessian.yy;
+    add_tensor(&total->hessian, share, jet.hessian);
 }
 
 int field_cell_count(const Field *field) {
@@ -35,6 +37,131 @@ Maximum field_maximum(const Field *field) {
         second = find_maximum(field->broken, field->nets + broken_size(field->broken));
     second.component = 1;
     return fabs(second.u) > fabs(first.u) ? second : first;
+}
+
+// A varying makeup's nets, at a point where the basis has these values.
+static void evaluate_properties(const Bernstein *basis, const double *nets, int stride,
+                                const double *values, double *properties) {
+    for (int p = 0; p < PROPERTIES; p++)
+        properties[p] = vector_dot(basis->size, values, nets + p * stride);
+}
+
+static const double *cell_makeup(const Field *field, int cell) {
+    return field->makeup->values + field->makeup->start[cell];
+}
+
+void properties_at(const Field *field, int cell, Point reference, double *properties) {
+    const Bernstein *basis = cell_basis(field->broken, cell);
+    double d = field->material.rigidity, nu = field->material.nu;
+    const double plain[PROPERTIES] = {[D11] = d,
+                                      [D12] = d * nu,
+                                      [D22] = d,
+                                      [D33] = d * (1 - nu) / 2,
+                                      [THICKNESS] = field->material.thickness};
+    if (!makeup_varies(field, cell)) {
+        vector_copy(PROPERTIES, field->makeup ? cell_makeup(field, cell) : plain, properties);
+        return;
+    }
+    double values[MAX_NET];
+    bernstein_values(basis, reference, values);
+    evaluate_properties(basis, cell_makeup(field, cell), basis->size, values, properties);
+}
+
+void cell_field(const Field *field, int cell, bool wants_shear, CellField *on_cell) {
+    const Bernstein *basis = cell_basis(field->broken, cell);
+    CellMap map = cell_map(field->broken->mesh, cell);
+    on_cell->field = field;
+    on_cell->cell = cell;
+    on_cell->basis = basis;
+    for (int c = 0; c < field_components(field->kind); c++)
+        net_derivatives(basis, &map,
+                        field->nets + c * broken_size(field->broken) + field->broken->start[cell],
+                        &on_cell->derivatives[c]);
+    on_cell->has_shear = wants_shear && is_bent(field) && basis->degree >= LEAST_SHEAR_DEGREE;
+    for (int axis = 0; axis < 2 && on_cell->has_shear; axis++) {
+        Point along = reference_direction(&map, (Point){!axis, axis});
+        net_derivative(basis, on_cell->derivatives[0].xx, along, on_cell->third[axis]);
+        net_derivative(basis, on_cell->derivatives[0].yy, along, on_cell->third[2 + axis]);
+        for (int p = 0; p < PROPERTIES && makeup_varies(field, cell); p++)
+            net_derivative(basis, cell_makeup(field, cell) + p * basis->size, along,
+                           on_cell->property_slopes[axis][p]);
+    }
+}
+
+// ∂M = −D ∂(D²u) − ∂D D²u − ∂(the thermal moments)
+static Point shear_at(const CellField *on_cell, const double *values, const double *properties,
+                      Tensor hessian) {
+    double third[4], slopes[PROPERTIES];
+    Tensor dm[2];
+    for (int i = 0; i < 4; i++)
+        third[i] = vector_dot(on_cell->basis->size, values, on_cell->third[i]);
+    for (int axis = 0; axis < 2; axis++) {
+        dm[axis] =
+            elastic_moments(properties, (Tensor){third[axis], third[axis + 1], third[axis + 2]});
+        if (makeup_varies(on_cell->field, on_cell->cell)) {
+            evaluate_properties(on_cell->basis, (const double *)on_cell->property_slopes[axis],
+                                MAX_NET, values, slopes);
+            add_tensor(&dm[axis], 1, bending_moments(slopes, hessian));
+        }
+    }
+    return (Point){dm[0].xx + dm[1].xy, dm[0].xy + dm[1].yy};
+}
+
+static Tensor elastic_stress(Lame lame, Point first, Point second) {
+    double swelling = lame.lambda * (first.x + second.y);
+    return (Tensor){2 * lame.mu * first.x + swelling, lame.mu * (first.y + second.x),
+                    2 * lame.mu * second.y + swelling};
+}
+
+Resultants forces_at(const CellField *on_cell, Point reference, Jet jets[2]) {
+    const Field *field = on_cell->field;
+    Resultants forces = {{NAN, NAN, NAN}, {NAN, NAN}, {NAN, NAN, NAN}};
+    double values[MAX_NET], properties[PROPERTIES];
+    bernstein_values(on_cell->basis, reference, values);
+    jets[0] = derivatives_at(on_cell->basis, &on_cell->derivatives[0], values);
+    jets[1] = field_components(field->kind) == 2
+                  ? derivatives_at(on_cell->basis, &on_cell->derivatives[1], values)
+                  : (Jet){0};
+    if (field->kind == FIELD_DISPLACEMENT)
+        forces.stress = elastic_stress(field->lame, jets[0].gradient, jets[1].gradient);
+    if (!is_bent(field))
+        return forces;
+    properties_at(field, on_cell->cell, reference, properties);
+    Tensor m = forces.moments = bending_moments(properties, jets[0].hessian);
+    if (on_cell->has_shear)
+        forces.shear = shear_at(on_cell, values, properties, jets[0].hessian);
+    double factor = properties[THICKNESS] > 0 ? 6 / square(properties[THICKNESS]) : NAN;
+    forces.stress = (Tensor){factor * m.xx, factor * m.xy, factor * m.yy};
+    return forces;
+}
+
+// By Mohr's circle. In plane strain there is also the stress λ tr ε across the plane.
+Invariants invariants_of(const Field *field, Tensor t) {
+    Lame lame = field->lame;
+    double centre = (t.xx + t.yy) / 2, radius = hypot((t.xx - t.yy) / 2, t.xy);
+    double across =
+        field->kind == FIELD_DISPLACEMENT ? centre * lame.lambda / (lame.lambda + lame.mu) : 0;
+    return (Invariants){{centre + radius, centre - radius},
+                        hypot(centre - across, sqrt(3) * radius)};
+}
+
+static void add_hit(const Field *field, Hit hit, Probe *probe) {
+    CellField on_cell;
+    Jet jets[2];
+    cell_field(field, hit.cell, true, &on_cell);
+    Resultants forces = forces_at(&on_cell, hit.reference, jets);
+    add_jet(&probe->jet, hit.share, jets[0]);
+    add_jet(&probe->second, hit.share, jets[1]);
+    add_tensor(&probe->forces.moments, hit.share, forces.moments);
+    add_tensor(&probe->forces.stress, hit.share, forces.stress);
+    probe->forces.shear = plus(probe->forces.shear, times(hit.share, forces.shear));
+}
+
+void warn_of_no_shear(Warnings *warnings) {
+    warn(warnings, "no_shear",
+         "Shear forces are third derivatives, which cells of degree 2 or less do not have, so they "
+         "are left out. Take \"degree\": 4 or more with c0ip or ciarlet-raviart, or the method "
+         "argyris.");
 }
 
 bool locate_probes(Pool *pool, const Mesh *mesh, const Probe *probes, int count, Hits *hits,
@@ -68,17 +195,15 @@ bool field_probe(const Field *field, Probe *probes, int count, Warnings *warning
     Hits hits;
     if (!locate_probes(&scratch, broken->mesh, probes, count, &hits, fault))
         return false;
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
         probes[i].jet = probes[i].second = (Jet){0};
-    for (int i = 0; i < hits.count; i++) {
-        Hit hit = hits.items[i];
-        add_share(&probes[hit.point].jet, hit.share,
-                  broken_jet(broken, field->nets, hit.cell, hit.reference));
-        if (field_components(field->kind) == 2)
-            add_share(
-                &probes[hit.point].second, hit.share,
-                broken_jet(broken, field->nets + broken_size(broken), hit.cell, hit.reference));
+        probes[i].forces = (Resultants){0};
     }
+    for (int i = 0; i < hits.count; i++)
+        add_hit(field, hits.items[i], &probes[hits.items[i].point]);
+    for (int i = 0; i < count; i++)
+        if (shows_moments(field) && isnan(probes[i].forces.shear.x))
+            warn_of_no_shear(warnings);
     double size = hits.count > count ? vector_peak(broken_size(broken), field->nets) : INFINITY;
     for (int i = 0; i < hits.count; i++) {
         Hit hit = hits.items[i];
@@ -91,34 +216,4 @@ bool field_probe(const Field *field, Probe *probes, int count, Warnings *warning
                  hit.point);
     }
     return true;
-}
-
-Tensor bending_moments(Material material, Tensor hessian) {
-    return tensor_minus((Tensor){0}, moment_of(material, hessian));
-}
-
-// `across` is the normal stress across the plane.
-static Stress stress_of(Tensor s, double across) {
-    double centre = (s.xx + s.yy) / 2, radius = hypot((s.xx - s.yy) / 2, s.xy); // Mohr's circle
-    return (Stress){
-        s, {centre + radius, centre - radius}, hypot(centre - across, sqrt(3) * radius)};
-}
-
-static Stress surface_stress(Material material, Tensor hessian) {
-    Tensor m = bending_moments(material, hessian);
-    double factor = 6 / square(material.thickness);
-    return stress_of((Tensor){factor * m.xx, factor * m.xy, factor * m.yy}, 0);
-}
-
-static Stress elastic_stress(Lame lame, Point first, Point second) {
-    double swelling = lame.lambda * (first.x + second.y);
-    return stress_of((Tensor){2 * lame.mu * first.x + swelling, lame.mu * (first.y + second.x),
-                              2 * lame.mu * second.y + swelling},
-                     swelling);
-}
-
-Stress stress_at(const Field *field, Jet first, Jet second) {
-    if (field->kind == FIELD_DISPLACEMENT)
-        return elastic_stress(field->lame, first.gradient, second.gradient);
-    return has_stress(field) ? surface_stress(field->material, first.hessian) : (Stress){0};
 }

@@ -84,6 +84,66 @@ Field field_function(const Field *field, int index);
 // Of its first function.
 Maximum field_maximum(const Field *field);
 
+static inline bool is_bent(const Field *field) {
+    return !field->solid &&
+           (field->kind == FIELD_PLATE || field->kind == FIELD_WITH_STRESS_FUNCTION);
+}
+
+// Do its probes have moments and shear forces?
+static inline bool shows_moments(const Field *field) {
+    return field->has_plate || field->makeup;
+}
+
+// Shear forces are third derivatives.
+enum { LEAST_SHEAR_DEGREE = 3 };
+
+void warn_of_no_shear(Warnings *warnings);
+
+static inline bool makeup_varies(const Field *field, int cell) {
+    return field->makeup && field->makeup->varies[cell];
+}
+
+// The PROPERTIES at a point of a cell, from the makeup or else the material.
+void properties_at(const Field *field, int cell, Point reference, double *properties);
+
+// −D (u_xx, u_yy, 2 u_xy), without the thermal moments.
+static inline Tensor elastic_moments(const double *p, Tensor hessian) {
+    double xx = hessian.xx, yy = hessian.yy, twist = 2 * hessian.xy;
+    return (Tensor){-(p[D11] * xx + p[D12] * yy + p[D13] * twist),
+                    -(p[D13] * xx + p[D23] * yy + p[D33] * twist),
+                    -(p[D12] * xx + p[D22] * yy + p[D23] * twist)};
+}
+
+// Positive where the plate sags.
+static inline Tensor bending_moments(const double *p, Tensor hessian) {
+    return tensor_minus(elastic_moments(p, hessian),
+                        (Tensor){p[THERMAL_XX], p[THERMAL_XY], p[THERMAL_YY]});
+}
+
+// A plate's stress is 6M/t², on the face that a positive u moves toward. A displacement's is
+// 2με + λ tr ε I, in plane strain. What a field does not have at a point is NaN.
+typedef struct {
+    Tensor moments;
+    Point shear; // div M
+    Tensor stress;
+} Resultants;
+
+// A field's first function on one cell of a plane mesh.
+typedef struct {
+    const Field *field;
+    int cell;
+    const Bernstein *basis;
+    Derivatives derivatives[2];
+    bool has_shear;
+    double third[4][MAX_NET];                       // u_xxx, u_xxy, u_xyy, u_yyy
+    double property_slopes[2][PROPERTIES][MAX_NET]; // along x and y, if the makeup varies
+} CellField;
+
+void cell_field(const Field *field, int cell, bool wants_shear, CellField *on_cell);
+
+// Also gives the jet of each component; zero for a second that is not there.
+Resultants forces_at(const CellField *on_cell, Point reference, Jet jets[2]);
+
 typedef struct {
     bool given;
     double lower, upper;
@@ -97,6 +157,7 @@ typedef struct {
     Jet second; // the second component, if there is one
     double uz;
     Enclosure enclosure; // of the true deflection
+    Resultants forces;       // in the plane
 } Probe;
 
 // Evaluates the first function at the probes' places. Derivatives jump across edges, so a point
@@ -107,19 +168,10 @@ bool field_probe(const Field *field, Probe *probes, int count, Warnings *warning
 bool locate_probes(Pool *pool, const Mesh *mesh, const Probe *probes, int count, Hits *hits,
                    Fault *fault);
 
-// −M(u): positive where the plate sags.
-Tensor bending_moments(Material material, Tensor hessian);
-
 typedef struct {
-    Tensor tensor;
     double principal[2]; // the greater first
     double von_mises;
-} Stress;
+} Invariants;
 
-static inline bool has_stress(const Field *field) {
-    return field->kind == FIELD_DISPLACEMENT || field->material.thickness > 0;
-}
-
-// A plate's is 6M/t², on the face that a positive u moves toward. A displacement's is
-// 2με + λ tr ε I, in plane strain. Other fields have zero.
-Stress stress_at(const Field *field, Jet first, Jet second);
+// Of moments or stresses in this field.
+Invariants invariants_of(const Field *field, Tensor tensor);

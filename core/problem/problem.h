@@ -62,6 +62,8 @@ typedef struct {
     Formula second_f, second_exact; // of a displacement's other component
     Probe *probes;                  // with only their places
     int probe_count;
+    Path *sections; // to integrate moments and shear forces over
+    int section_count;
     SolverOptions solver;
     unsigned report; // of Report
 } Problem;

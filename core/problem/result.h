@@ -6,6 +6,7 @@
 #include "core/estimate/error.h"
 #include "core/estimate/maximum.h"
 #include "core/problem/problem.h"
+#include "core/problem/quantities.h"
 #include "core/solver/solver.h"
 
 // A figure that was not computed is NaN.
@@ -61,6 +62,32 @@ typedef struct {
     double share; // of the area
 } Convexity;
 
+typedef enum { LEAST, GREATEST } Sense;
+
+typedef struct {
+    double value; // of the discrete solution
+    Point at;
+    bool unbounded; // has the true field no such extreme?
+} Extreme;
+
+typedef struct {
+    Extreme of[QUANTITY_COUNT][2]; // by Sense, for the quantities that the field has
+} Extremes;
+
+// M_nn and Q·n at a point of a section. A shear force that the field lacks is NaN.
+typedef struct {
+    double distance; // along the path
+    Point at;
+    double moment, shear;
+} Station;
+
+enum { STATIONS = 101 };
+
+typedef struct {
+    double length, moment, shear; // over the parts that are on the plate
+    Station diagram[STATIONS];    // evenly spread over those
+} SectionFigures;
+
 enum { MAX_LEVELS = 200 };
 
 typedef struct {
@@ -72,6 +99,8 @@ typedef struct {
     unsigned assumptions;          // of the bound
     Maximum maximum;
     Probe *probes;
+    const Extremes *extremes;               // or NULL
+    const SectionFigures *sections;         // of each of the problem's
     const Enclosure *eigenvalue_enclosures; // or NULL
     const HermiteBounds *hermite;           // or NULL
     RuleFigures rules[MAX_RULES + 1];       // the last in use is for the edges that no rule takes

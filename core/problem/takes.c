@@ -21,6 +21,11 @@ bool takes_hierarchy(const Problem *problem) {
            hierarchy_takes(problem->element, !problem->degree_formula.graph, &terms);
 }
 
+bool is_static_plate(const Problem *problem) {
+    return !problem->equation->has_modes && problem->domain.kind != DOMAIN_BOX &&
+           is_bent(&(Field){.kind = problem->equation->field});
+}
+
 static bool has_one_plain_rule(const Rules *rules) {
     const Rule *rule = rules->items;
     return rules->count == 1 && !rule->where.graph && !rule->data.graph && !rule->name;
@@ -41,6 +46,8 @@ static bool check_equation(const Problem *problem, Fault *fault) {
          "no \"plate\": its constants are those of \"equation\""},
         {problem->loading.point_count > 0, equation->takes & TAKES_POINT_LOADS, "/point_loads",
          "no point loads"},
+        {problem->section_count > 0, is_static_plate(problem), "/sections",
+         "no sections here: they are for a plane plate under load, by biharmonic or von-karman"},
     };
     for (int i = 0; i < COUNT_OF(needs); i++)
         if (needs[i].asked && !needs[i].taken)

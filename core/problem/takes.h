@@ -18,3 +18,6 @@ bool takes_hierarchy(const Problem *problem);
 bool check_combination(const Problem *problem, Fault *fault);
 
 bool check_report(const Problem *problem, Report report, const char *place, Fault *fault);
+
+// Has its result extremes, and may it have sections?
+bool is_static_plate(const Problem *problem);

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { MAX_ARRAYS = QUANTITY_COUNT + 8, HEADER_BYTES = 4096, BATCH = 1024 };
+enum { MAX_ARRAYS = NAMED_QUANTITIES + 3, HEADER_BYTES = 4096, BATCH = 1024 };
 
 // Item i is values[i·stride], and is stored as (value − base)/scale: single precision then holds
 // any units and any distance from the origin.
@@ -30,12 +30,10 @@ static int list_columns(const Surface *surface, Column *columns) {
     columns[count++] = column_of("y", &points->y, n, 2, points->y);
     if (surface->heights)
         columns[count++] = column_of("z", surface->heights, n, 1, surface->heights[0]);
-    for (int q = 0; q < QUANTITY_COUNT; q++)
+    for (int q = 0; q < NAMED_QUANTITIES; q++)
         if (surface->values[q])
-            columns[count++] = column_of(QUANTITY_NAMES[q], surface->values[q], n, 1, 0);
-    if (surface->indicators)
-        columns[count++] = column_of(QUANTITY_NAMES[INDICATOR], surface->indicators,
-                                     field_cell_count(surface->field), 1, 0);
+            columns[count++] =
+                column_of(QUANTITY_NAMES[q], surface->values[q], value_count(surface, q), 1, 0);
     return count;
 }
 

@@ -27,7 +27,27 @@ typedef struct {
     double curvature;
 } Arc;
 
-static const Header FORMAT = {"biharmd", .version = 1};
+// A field has the oldest version that can hold it.
+enum { PLAIN_VERSION = 1, MAKEUP_VERSION = 2 };
+
+static const Header FORMAT = {"biharmd", .version = PLAIN_VERSION};
+
+_Static_assert(sizeof(bool) == 1, "a flag is stored as a byte");
+
+static int makeup_size(const Field *field, int cell) {
+    return PROPERTIES * (makeup_varies(field, cell) ? cell_basis(field->broken, cell)->size : 1);
+}
+
+static void write_makeup(FILE *stream, const Field *field) {
+    const Makeup *makeup = field->makeup;
+    int32_t cells = field_cell_count(field), count = 0;
+    for (int cell = 0; cell < cells; cell++)
+        count = max_int(count, makeup->start[cell] + makeup_size(field, cell));
+    fwrite(&count, sizeof count, 1, stream);
+    fwrite(makeup->start, sizeof(int32_t), (size_t)cells, stream);
+    fwrite(makeup->varies, 1, (size_t)cells, stream);
+    fwrite(makeup->values, sizeof(double), (size_t)count, stream);
+}
 
 static void write_plane(FILE *stream, Header header, const Field *field) {
     const BrokenSpace *broken = field->broken;
@@ -70,6 +90,7 @@ static void write_solid(FILE *stream, Header header, const SolidSpace *space) {
 void field_write(FILE *stream, const Field *field) {
     Header header = FORMAT;
     header.flags = (field->has_plate ? HAS_PLATE : 0) | (field->indicators ? HAS_INDICATORS : 0);
+    header.version = field->makeup ? MAKEUP_VERSION : PLAIN_VERSION;
     header.cell_count = field_cell_count(field);
     header.function_count = field->function_count;
     header.rigidity = field->material.rigidity;
@@ -79,6 +100,8 @@ void field_write(FILE *stream, const Field *field) {
         write_solid(stream, header, field->solid);
     else
         write_plane(stream, header, field);
+    if (field->makeup)
+        write_makeup(stream, field);
     if (field->indicators)
         fwrite(field->indicators, sizeof(double), (size_t)header.cell_count, stream);
     fwrite(field->nets, sizeof(double), (size_t)field->function_count * field_size(field), stream);
@@ -148,6 +171,31 @@ static const SolidSpace *read_solid(Pool *pool, FILE *stream, const Header *head
                : NULL;
 }
 
+static bool read_makeup(Pool *pool, FILE *stream, Field *field, Fault *fault) {
+    int32_t cells = field_cell_count(field), count;
+    Makeup *makeup = NEW(pool, Makeup, 1);
+    int *start = NEW(pool, int, cells);
+    bool *varies = NEW(pool, bool, cells);
+    if (pool_exhausted(pool, fault) || !read_items(stream, &count, sizeof count, 1, fault) ||
+        !read_items(stream, start, sizeof(int32_t), cells, fault) ||
+        !read_items(stream, varies, 1, cells, fault))
+        return false;
+    *makeup = (Makeup){.start = start, .varies = varies};
+    field->makeup = makeup;
+    long long end = 0;
+    for (int cell = 0; cell < cells; cell++) {
+        if (((const unsigned char *)varies)[cell] > 1 || start[cell] < 0)
+            return damaged(fault);
+        long long cell_end = (long long)start[cell] + makeup_size(field, cell);
+        end = cell_end > end ? cell_end : end;
+    }
+    if (end != count)
+        return damaged(fault);
+    double *values = NEW(pool, double, count);
+    makeup->values = values;
+    return read_items(stream, values, sizeof(double), count, fault);
+}
+
 static bool read_extension(Pool *pool, FILE *stream, Field *field, Fault *fault) {
     Extension e;
     if (!read_items(stream, &e, sizeof e, 1, fault))
@@ -190,7 +238,8 @@ bool field_read(Pool *pool, FILE *stream, Choice choice, Field *field, Fault *fa
     if (!read_items(stream, &header, sizeof header, 1, fault))
         return false;
     if (memcmp(header.magic, FORMAT.magic, sizeof header.magic) != 0 ||
-        header.version != FORMAT.version ||
+        (header.version != PLAIN_VERSION &&
+         (header.version != MAKEUP_VERSION || header.flags & IS_SOLID)) ||
         (header.corners != TRIANGLE && header.corners != RECTANGLE) || header.cell_count < 1 ||
         header.cell_count > MOST_CELLS || header.vertex_count < 3)
         return damaged(fault);
@@ -205,7 +254,8 @@ bool field_read(Pool *pool, FILE *stream, Choice choice, Field *field, Fault *fa
         field->solid = read_solid(pool, stream, &header, fault);
     else
         field->broken = read_plane(pool, stream, &header, fault);
-    bool ok = field->solid || field->broken;
+    bool ok = (field->solid || field->broken) &&
+              (header.version != MAKEUP_VERSION || read_makeup(pool, stream, field, fault));
     if (ok && header.flags & HAS_INDICATORS) {
         double *indicators = NEW(pool, double, header.cell_count);
         ok = read_items(stream, indicators, sizeof(double), header.cell_count, fault);

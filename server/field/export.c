@@ -48,11 +48,9 @@ static void write_json(FILE *stream, const Surface *surface) {
     if (!field->solid)
         put_cells(&w, "cells", field->broken->mesh->cell_vertices, (int)field->broken->mesh->shape,
                   field_cell_count(field));
-    for (int q = 0; q < QUANTITY_COUNT; q++)
+    for (int q = 0; q < NAMED_QUANTITIES; q++)
         if (surface->values[q])
-            put_column(&w, QUANTITY_NAMES[q], surface->values[q], surface->point_count);
-    if (surface->indicators)
-        put_column(&w, QUANTITY_NAMES[INDICATOR], surface->indicators, field_cell_count(field));
+            put_column(&w, QUANTITY_NAMES[q], surface->values[q], value_count(surface, q));
     close_object(&w);
     putc('\n', stream);
 }
@@ -64,26 +62,25 @@ static Vertex centre_of(const Field *field, int cell) {
     return (Vertex){{centre.x, centre.y, 0}};
 }
 
-// A row for each point; or, for the indicator alone, for each cell's centre.
+// A row for each point; or, for a quantity of cells alone, for each cell's centre.
 static void write_csv(FILE *stream, const Surface *surface) {
     const Field *field = surface->field;
     bool by_cell = true;
-    fputs(field->solid ? "x,y,z" : "x,y", stream);
     for (int q = 0; q < QUANTITY_COUNT; q++)
-        if (surface->values[q]) {
+        by_cell &= !surface->values[q];
+    int end = by_cell ? NAMED_QUANTITIES : QUANTITY_COUNT;
+    fputs(field->solid ? "x,y,z" : "x,y", stream);
+    for (int q = 0; q < end; q++)
+        if (surface->values[q])
             fprintf(stream, ",%s", QUANTITY_NAMES[q]);
-            by_cell = false;
-        }
-    fputs(by_cell ? ",indicator\n" : "\n", stream);
+    putc('\n', stream);
     for (int row = 0; row < (by_cell ? field_cell_count(field) : surface->point_count); row++) {
         Vertex at = by_cell ? centre_of(field, row) : point_of(surface, row);
         for (int axis = 0; axis < surface->corners - 1; axis++)
             fprintf(stream, axis > 0 ? "," EXACT : EXACT, at.x[axis]);
-        for (int q = 0; q < QUANTITY_COUNT; q++)
+        for (int q = 0; q < end; q++)
             if (surface->values[q])
                 fprintf(stream, "," EXACT, surface->values[q][row]);
-        if (by_cell)
-            fprintf(stream, "," EXACT, surface->indicators[row]);
         putc('\n', stream);
     }
 }

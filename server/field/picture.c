@@ -52,17 +52,18 @@ static void evaluate_cell(Picture *p, const Field *field, int quantity, int cell
     Point low = to_pixel(p, box.low), high = to_pixel(p, box.high);
     CellMap map = cell_map(mesh, cell);
     CellField on_cell;
-    cell_field(field, cell, &on_cell);
+    cell_field(field, cell, quantity == Q_QX || quantity == Q_QY, &on_cell);
     for (int y = (int)high.y; y <= (int)low.y; y++)
         for (int x = (int)low.x; x <= (int)high.x; x++) {
             Point at = to_reference(&map, from_pixel(p, x, y));
             double far = mesh->shape == TRIANGLE ? at.x + at.y : greater(at.x, at.y);
             if (lesser(lesser(at.x, at.y), 1 - far) < -1e-6)
                 continue;
-            double values[QUANTITY_COUNT + 1];
+            double values[NAMED_QUANTITIES];
             quantities_at(&on_cell, at, values);
             if (quantity == INDICATOR) // it spans decades
                 values[INDICATOR] = log10(greater(field->indicators[cell], 1e-300)) / 2;
+            values[CELL_DEGREE] = on_cell.basis->degree;
             p->shown[y * p->canvas.width + x] = values[quantity];
         }
 }

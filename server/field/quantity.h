@@ -1,26 +1,17 @@
-// The scalars that a field offers at each point.
+// The names of what a field offers, at each point or on each cell.
 #pragma once
 
-#include "core/problem/field.h"
+#include "core/problem/quantities.h"
 
-enum { QUANTITY_COUNT = 15, INDICATOR = QUANTITY_COUNT, ALL_QUANTITIES = -1 };
+// After those at points come η(T) and the degree: one value for each cell.
+enum { INDICATOR = QUANTITY_COUNT, CELL_DEGREE, NAMED_QUANTITIES, ALL_QUANTITIES = -1 };
 
-// The last, "indicator", is η(T): one value for each cell.
-extern const char *const QUANTITY_NAMES[QUANTITY_COUNT + 1];
+extern const char *const QUANTITY_NAMES[NAMED_QUANTITIES];
 
-bool has_quantity(const Field *field, int quantity);
+// A bit for each that the field has.
+unsigned named_quantities(const Field *field);
 
-// A field's components on one cell of a plane mesh.
-typedef struct {
-    const Field *field;
-    const Bernstein *basis;
-    Derivatives derivatives[2];
-} CellField;
-
-void cell_field(const Field *field, int cell, CellField *on_cell);
-
-// Those that the field lacks are meaningless.
-void quantities_at(const CellField *on_cell, Point reference, double *values);
+double cell_quantity(const Field *field, int quantity, int cell);
 
 // Fails, with those that there are, if the field has none of this name.
 bool find_quantity(const Field *field, const char *name, int *quantity, Fault *fault);

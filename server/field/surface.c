@@ -42,7 +42,7 @@ static void sample_cell(Surface *surface, int cell, int n, int point[][MAX_SUBDI
     const Mesh *mesh = field->broken->mesh;
     CellMap map = cell_map(mesh, cell);
     CellField on_cell;
-    cell_field(field, cell, &on_cell);
+    cell_field(field, cell, surface->values[Q_QX] || surface->values[Q_QY], &on_cell);
     for (int j = 0; j <= n; j++)
         for (int i = 0, end = row_end(mesh->shape, n, j); i <= end; i++) {
             Point reference = {(double)i / n, (double)j / n};
@@ -62,7 +62,7 @@ static void sample_cell(Surface *surface, int cell, int n, int point[][MAX_SUBDI
         }
 }
 
-static bool sample_plane(Pool *pool, int quantity, int subdivision, Surface *surface,
+static bool sample_plane(Pool *pool, unsigned wanted, int subdivision, Surface *surface,
                          Fault *fault) {
     const Field *field = surface->field;
     const Mesh *mesh = field->broken->mesh;
@@ -80,7 +80,7 @@ static bool sample_plane(Pool *pool, int quantity, int subdivision, Surface *sur
     surface->points = NEW(pool, Point, surface->point_count);
     surface->pieces = NEW(pool, int, 3 * (size_t)surface->pieces_per_cell * mesh->cell_count);
     for (int q = 0; q < QUANTITY_COUNT; q++)
-        if (quantity == ALL_QUANTITIES ? has_quantity(field, q) : quantity == q)
+        if (wanted >> q & 1)
             surface->values[q] = NEW(pool, double, surface->point_count);
 
     if (pool_exhausted(pool, fault) || pool_exhausted(&scratch, fault))
@@ -98,11 +98,12 @@ static bool sample_plane(Pool *pool, int quantity, int subdivision, Surface *sur
 bool surface_sample(Pool *pool, const Field *field, int quantity, int subdivision, Surface *surface,
                     Fault *fault) {
     *surface = (Surface){field, .corners = field->solid ? 4 : 3};
-    if (field->indicators && (quantity == ALL_QUANTITIES || quantity == INDICATOR)) {
-        surface->indicators = NEW(pool, double, field_cell_count(field));
-        for (int cell = 0; surface->indicators && cell < field_cell_count(field); cell++)
-            surface->indicators[cell] = sqrt(field->indicators[cell]);
+    unsigned wanted = quantity == ALL_QUANTITIES ? named_quantities(field) : 1U << quantity;
+    for (int q = QUANTITY_COUNT; q < NAMED_QUANTITIES; q++) {
+        surface->values[q] = wanted >> q & 1 ? NEW(pool, double, field_cell_count(field)) : NULL;
+        for (int cell = 0; surface->values[q] && cell < field_cell_count(field); cell++)
+            surface->values[q][cell] = cell_quantity(field, q, cell);
     }
-    return field->solid ? sample_solid(pool, subdivision, quantity != INDICATOR, surface, fault)
-                        : sample_plane(pool, quantity, subdivision, surface, fault);
+    return field->solid ? sample_solid(pool, subdivision, wanted >> Q_U & 1, surface, fault)
+                        : sample_plane(pool, wanted, subdivision, surface, fault);
 }

@@ -15,13 +15,16 @@ typedef struct {
     Point *points;
     double *heights; // their z, in a solid
     int *pieces;
-    double *values[QUANTITY_COUNT]; // NULL for those that were not asked for
-    double *indicators;             // η(T) for each cell; or NULL
+    double *values[NAMED_QUANTITIES]; // NULL for those that were not asked for
 } Surface;
+
+static inline int value_count(const Surface *surface, int quantity) {
+    return quantity < QUANTITY_COUNT ? surface->point_count : field_cell_count(surface->field);
+}
 
 // Cuts each edge into `subdivision` parts; 0 chooses enough to show the degree.
 bool surface_sample(Pool *pool, const Field *field, int quantity, int subdivision, Surface *surface,
                     Fault *fault);
 
-// Its part for solids, once the indicators are there.
+// Its part for solids, once the values of cells are there.
 bool sample_solid(Pool *pool, int subdivision, bool with_values, Surface *surface, Fault *fault);

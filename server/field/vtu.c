@@ -82,8 +82,9 @@ void write_vtu(FILE *stream, const Surface *surface) {
     for (int i = 0; i < surface->piece_count; i++)
         append(&array, &(int32_t){i / surface->pieces_per_cell}, sizeof(int32_t));
     close_data(&array);
-    if (surface->indicators)
-        write_doubles(stream, QUANTITY_NAMES[INDICATOR], surface->indicators,
-                      field_cell_count(surface->field), surface->pieces_per_cell);
+    for (int q = QUANTITY_COUNT; q < NAMED_QUANTITIES; q++)
+        if (surface->values[q])
+            write_doubles(stream, QUANTITY_NAMES[q], surface->values[q], value_count(surface, q),
+                          surface->pieces_per_cell);
     fputs("</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n", stream);
 }

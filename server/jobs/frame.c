@@ -14,7 +14,7 @@ typedef struct {
 } Head;
 
 // Raise it when a frame or the layout of a Fault changes.
-enum { PROTOCOL = 2 };
+enum { PROTOCOL = 3 };
 
 Greeting frame_greeting(void) {
     Greeting greeting;

@@ -29,3 +29,6 @@ KeyReader read_method, read_degree, read_report;
 KeyEcho echo_method, echo_degree, echo_report;
 KeyReader read_adapt, read_solver; // Adaptation, SolverOptions
 extern const Key MESH_KEYS[], ADAPT_KEYS[], SOLVER_KEYS[];
+
+// sections.c. It echoes as it reads.
+KeyReader read_sections;

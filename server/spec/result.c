@@ -2,6 +2,7 @@
 
 #include "core/base/vector.h"
 #include "server/field/image.h"
+#include "server/field/quantity.h"
 #include "server/spec/spec.h"
 
 static const char *const PHASE_NAMES[PHASE_COUNT] = {"mesh",  "assemble", "solve", "estimate",
@@ -50,8 +51,10 @@ static void put_scalar(Writer *w, const Field *field, const Probe *p) {
     put_vector(w, "gradient", field, p->jet.gradient, p->uz);
     if (!field->solid)
         put_tensor(w, "hessian", p->jet.hessian);
-    if (field->has_plate)
-        put_tensor(w, "moments", bending_moments(field->material, p->jet.hessian));
+    if (shows_moments(field))
+        put_tensor(w, "moments", p->forces.moments);
+    if (shows_moments(field) && !isnan(p->forces.shear.x))
+        put_point(w, "shear", p->forces.shear);
     if (field->kind == FIELD_WITH_STRESS_FUNCTION)
         put_number(w, "psi", p->second.u);
 }
@@ -65,10 +68,10 @@ void put_probes(Writer *w, const char *key, const Field *field, const Probe *pro
             put_displacement(w, p);
         else
             put_scalar(w, field, p);
-        if (has_stress(field)) {
-            Stress stress = stress_at(field, p->jet, p->second);
+        if (!field->solid && !isnan(p->forces.stress.xx)) {
+            Invariants stress = invariants_of(field, p->forces.stress);
             open_object(w, "stress");
-            put_tensor(w, "tensor", stress.tensor);
+            put_tensor(w, "tensor", p->forces.stress);
             put_numbers(w, "principal", stress.principal, 2);
             put_number(w, "von_mises", stress.von_mises);
             close_object(w);
@@ -326,10 +329,61 @@ static void put_system(Writer *w, const Result *result) {
         put_image(w, &result->image);
 }
 
+static void put_degrees(Writer *w, const Field *field) {
+    open_object(w, "degrees");
+    put_integer(w, "min", field->solid ? field->solid->basis.degree : field->broken->min_degree);
+    put_integer(w, "max", field->solid ? field->solid->basis.degree : field->broken->max_degree);
+    close_object(w);
+}
+
+static void put_extreme(Writer *w, const char *key, Extreme extreme) {
+    open_object(w, key);
+    put_number(w, "value", extreme.value);
+    put_point(w, "at", extreme.at);
+    put_bool(w, "unbounded", extreme.unbounded);
+    close_object(w);
+}
+
+static void put_extremes(Writer *w, const Result *result) {
+    unsigned offered = field_quantities(&result->field);
+    open_object(w, "extremes");
+    for (int q = 0; q < QUANTITY_COUNT; q++)
+        if (offered >> q & 1) {
+            open_object(w, QUANTITY_NAMES[q]);
+            put_extreme(w, "min", result->extremes->of[q][LEAST]);
+            put_extreme(w, "max", result->extremes->of[q][GREATEST]);
+            close_object(w);
+        }
+    close_object(w);
+}
+
+static void put_sections(Writer *w, const SectionFigures *sections, int count) {
+    open_array(w, "sections");
+    for (const SectionFigures *section = sections; section < sections + count; section++) {
+        open_object(w, NULL);
+        put_number(w, "length", section->length);
+        put_number(w, "moment", section->moment);
+        put_if_computed(w, "shear", section->shear);
+        open_array(w, "diagram");
+        for (const Station *s = section->diagram; s < section->diagram + STATIONS; s++) {
+            open_object(w, NULL);
+            put_number(w, "distance", s->distance);
+            put_point(w, "at", s->at);
+            put_number(w, "moment", s->moment);
+            put_if_computed(w, "shear", s->shear);
+            close_object(w);
+        }
+        close_array(w);
+        close_object(w);
+    }
+    close_array(w);
+}
+
 void put_result(Writer *w, const char *key, const Problem *problem, const Result *result) {
     open_object(w, key);
     put_integer(w, "dofs", reported_level(result)->dofs);
     put_integer(w, "cells", reported_level(result)->cells);
+    put_degrees(w, &result->field);
     put_number(w, result->field.solid ? "volume" : "area", result->area);
     if (problem->mode_count > 0)
         put_eigenvalues(w, problem, result);
@@ -347,6 +401,10 @@ void put_result(Writer *w, const char *key, const Problem *problem, const Result
         put_number(w, "rigidity", problem->material.rigidity);
     put_quality(w, problem, result);
     put_probes(w, "probes", &result->field, result->probes, problem->probe_count);
+    if (result->extremes)
+        put_extremes(w, result);
+    if (problem->section_count > 0)
+        put_sections(w, result->sections, problem->section_count);
     put_boundary(w, problem, result->rules);
     put_warnings(w, "warnings", &result->warnings);
 

@@ -104,6 +104,7 @@ static const Key KEYS[] = {
     {{"adapt", AT(adapt)}, ADAPT_KEYS, read_adapt, .is_shown = adapts},
     {{"solver", AT(solver)}, SOLVER_KEYS, read_solver},
     {{"probes"}, .read = read_probes, echo_probes},
+    {{"sections"}, .read = read_sections},
     {{"report"}, .read = read_report, echo_report},
     {{"title"}, .read = skip_key}, // no part of the problem
     {{"comment"}, .read = skip_key},

@@ -3,7 +3,8 @@
 
 int formula_suite(void), mesh_suite(void), element_suite(void), form_suite(void),
     quadrature_suite(void), solver_suite(void), estimate_suite(void), eigenvalue_bounds_suite(void),
-    terms_suite(void), contracts_suite(void), json_suite(void), spec_suite(void);
+    terms_suite(void), contracts_suite(void), json_suite(void), spec_suite(void),
+    readings_suite(void);
 
 int main(int argc, char **argv) {
     if (argc > 1)
@@ -11,7 +12,8 @@ int main(int argc, char **argv) {
     int (*const suites[])(void) = {
         formula_suite,    mesh_suite,      element_suite,  form_suite,
         quadrature_suite, solver_suite,    estimate_suite, eigenvalue_bounds_suite,
-        terms_suite,      contracts_suite, json_suite,     spec_suite};
+        terms_suite,      contracts_suite, json_suite,     spec_suite,
+        readings_suite};
     int failed = 0;
     for (int i = 0; i < COUNT_OF(suites); i++)
         failed += suites[i]();

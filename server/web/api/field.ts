@@ -13,7 +13,7 @@ export interface Field {
   x: Float64Array;
   y: Float64Array;
   box: Box;
-  /** At the points; but "indicator" is by cell. */
+  /** At the points; but see isByCell. */
   quantities: Map<string, Float64Array>;
   triangles: Int32Array;
   cellOf: (triangle: number) => number;
@@ -21,6 +21,10 @@ export interface Field {
   rim: Int32Array;
   /** In a box, in place of the triangles. */
   solid?: { z: Float64Array; tetrahedra: Int32Array };
+}
+
+export function isByCell(name: string): boolean {
+  return name === "indicator" || name === "degree";
 }
 
 interface Header {

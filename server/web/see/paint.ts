@@ -1,5 +1,5 @@
 // Draws a field on a 2D canvas. The map, the 3D view's skin and the thumbnails all come from here.
-import type { Box, Field } from "../api/field";
+import { isByCell, type Box, type Field } from "../api/field";
 import type { Scale } from "./scale";
 
 /** A pixel is ((x − left)·zoom, (top − y)·zoom). */
@@ -159,7 +159,7 @@ export function valueAt(field: Field, name: string, atX: number, atY: number): n
       wc = side(a, b);
     if (Math.min(wa, wb, wc) < 0 && Math.max(wa, wb, wc) > 0) continue;
     if (wa + wb + wc === 0) continue;
-    if (name === "indicator") return values[field.cellOf(i / 3)];
+    if (isByCell(name)) return values[field.cellOf(i / 3)];
     return (wa * values[a] + wb * values[b] + wc * values[c]) / (wa + wb + wc);
   }
   return undefined;

@@ -1,5 +1,5 @@
 // From a quantity's values to colours.
-import { extent, type Field } from "../api/field";
+import { extent, isByCell, type Field } from "../api/field";
 import { h } from "../dom";
 import { figure, niceStep, powerOfTen } from "../format";
 
@@ -30,6 +30,7 @@ const BOTH_SIGNS = [
 export interface Scale {
   /** What is drawn: for the indicator, its logarithm. */
   values: Float64Array;
+  logarithmic: boolean;
   byCell: boolean;
   low: number;
   high: number;
@@ -70,20 +71,22 @@ function usefulPeak({ x, y, triangles }: Field, values: Float64Array, peak: numb
 }
 
 export function scaleFor(field: Field, name: string, symmetric = false): Scale {
-  const byCell = name === "indicator";
+  const byCell = isByCell(name);
+  const logarithmic = name === "indicator";
   const given = field.quantities.get(name)!;
-  const values = byCell ? given.map((eta) => Math.log10(Math.max(eta, 1e-300))) : given;
+  const values = logarithmic ? given.map((eta) => Math.log10(Math.max(eta, 1e-300))) : given;
   let [low, high] = extent(values);
   const peak = Math.max(-low, high);
   const limit = byCell || name === "u" || peak === 0 ? peak : usefulPeak(field, values, peak);
   const changesSign = !byCell && Math.min(-low, high) > 0.1 * limit;
   const signed = changesSign || symmetric;
-  if (byCell) low = Math.max(low, high - 6);
+  if (logarithmic) low = Math.max(low, high - 6);
   else [low, high] = signed ? [-limit, limit] : [Math.max(low, -limit), Math.min(high, limit)];
   if (!(high > low)) high = low + (Math.abs(low) || 1);
   const palette = paletteOf(signed ? BOTH_SIGNS : ONE_SIGN);
   return {
     values,
+    logarithmic,
     byCell,
     low,
     high,
@@ -101,13 +104,13 @@ export function colourBar(scale: Scale): HTMLElement {
     i % 4 === 3 ? 255 : scale.palette[i - (i >> 2)],
   );
   strip.getContext("2d")!.putImageData(new ImageData(pixels, 256), 0, 0);
-  const { low, high, byCell } = scale;
+  const { low, high, logarithmic } = scale;
   const step = niceStep((high - low) / 4.5);
   const labels: HTMLElement[] = [];
   for (let i = Math.ceil(low / step - 0.01); i <= high / step + 0.01; i++) {
     const digits = 2 + Math.ceil(Math.log10(Math.abs(i) + 1));
     const power = Number.isInteger(i * step) ? powerOfTen(i * step) : figure(10 ** (i * step), 2);
-    const label = h("span", {}, byCell ? power : figure(i * step, digits));
+    const label = h("span", {}, logarithmic ? power : figure(i * step, digits));
     label.style.left = `${(100 * (i * step - low)) / (high - low)}%`;
     labels.push(label);
   }

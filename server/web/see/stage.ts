@@ -23,6 +23,10 @@ const QUANTITIES: Partial<Record<string, [string, string]>> = {
   mxx: ["Mxx", "Bending moment Mxx"],
   myy: ["Myy", "Bending moment Myy"],
   mxy: ["Mxy", "Twisting moment Mxy"],
+  m1: ["M₁", "Greater principal moment"],
+  m2: ["M₂", "Lesser principal moment"],
+  qx: ["Qx", "Shear force Qx"],
+  qy: ["Qy", "Shear force Qy"],
   stress_1: ["σ₁", "Greater principal stress"],
   stress_2: ["σ₂", "Lesser principal stress"],
   von_mises: ["σ", "Von Mises stress"],
@@ -33,6 +37,7 @@ const QUANTITIES: Partial<Record<string, [string, string]>> = {
   syy: ["σyy", "Normal stress σyy"],
   sxy: ["σxy", "Shear stress σxy"],
   indicator: ["η", "Error indicator η"],
+  degree: ["k", "Polynomial degree"],
 };
 
 /** What a shared link keeps of the stage. */

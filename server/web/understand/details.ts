@@ -43,6 +43,11 @@ function interval({ lower, upper }: Enclosure): string | undefined {
     : `${outward(lower, -1, 8)} to ${outward(upper, 1, 8)}`;
 }
 
+function extreme(end: NonNullable<Result["extremes"]>[string]["min"]): string {
+  const found = `${figure(end.value, 4)} at ${place(end.at, 4)}`;
+  return end.unbounded ? `unbounded (on this mesh ${found})` : found;
+}
+
 export function details(result: Result): HTMLElement {
   return h(
     "section",
@@ -60,7 +65,19 @@ export function details(result: Result): HTMLElement {
       ψ: ({ psi }) => optional(psi, 8),
       "Guaranteed interval": interval,
       "Moments xx, xy, yy": ({ moments }) => moments && figures(moments),
+      "Shear forces x, y": ({ shear }) => shear && figures(shear),
       "Von Mises stress": ({ stress }) => optional(stress?.von_mises, 4),
+    }),
+    columns("Extremes", Object.entries(result.extremes ?? {}), {
+      Field: ([name]) => name,
+      Least: ([, { min }]) => extreme(min),
+      Greatest: ([, { max }]) => extreme(max),
+    }),
+    columns("Sections", result.sections ?? [], {
+      Section: (_, i) => String(i + 1),
+      Length: ({ length }) => figure(length),
+      Moment: ({ moment }) => figure(moment),
+      "Shear force": ({ shear }) => optional(shear),
     }),
     columns("Continuation in ε", result.continuation ?? [], {
       ε: ({ epsilon }) => figure(epsilon),

@@ -1,0 +1,14 @@
+// Which extremes the true field lacks, because it is infinite at some point.
+#pragma once
+
+#include "core/problem/level.h"
+#include "core/problem/result.h"
+#include "core/reading/wedge.h"
+
+// For point loads, columns, jumps in boundary data, and the vertices where supports or materials
+// meet. `residual` gives the columns' reactions, and may be NULL.
+bool mark_unbounded(const Level *level, const Field *field, const double *residual,
+                    Extremes *extremes, Fault *fault);
+
+// For a singularity of which the signs are not known.
+void mark_severity(Extremes *extremes, Severity severity);

@@ -1,0 +1,44 @@
+// The key "sections".
+#include "server/spec/keys.h"
+
+enum { MAX_SECTIONS = 100, MAX_SECTION_POINTS = 1000 }; // the points of all together
+
+static bool read_section(const Value *section, int room, Path *path) {
+    Value along = member(section, "along");
+    if (!read_object(section, (const char *[]){"along", NULL}) ||
+        !require(&along, "[[0, 0.5], [1, 0.5]]") ||
+        !read_points(&along, 2, MAX_SECTION_POINTS, &path->points, &path->count))
+        return false;
+    if (path->count > room)
+        return REFUSE_AS(FAULT_LIMIT, &along, "All sections together may have %d points.",
+                         MAX_SECTION_POINTS);
+    Box box = box_around(path->points, path->count);
+    if (!isfinite(box_diameter(box)))
+        return REFUSE(&along, "This path is too long to measure. End it near the plate.");
+    return box_diameter(box) > 0 ||
+           REFUSE(&along, "This path has no length. To read the forces at a point, use a probe.");
+}
+
+bool read_sections(const Value *value, void *field) {
+    Reading *reading = value->reading;
+    Problem *problem = field;
+    if (!read_list(value, 0, MAX_SECTIONS, "a list such as [{\"along\": [[0, 0.5], [1, 0.5]]}]",
+                   &problem->section_count))
+        return false;
+    if (problem->section_count == 0)
+        return true;
+    problem->sections = NEW(reading->pool, Path, problem->section_count);
+    if (pool_exhausted(reading->pool, reading->fault))
+        return false;
+    int room = MAX_SECTION_POINTS;
+    open_array(&reading->echo, value->key);
+    for (Value item = first_item(value); item.json; item = next_item(item)) {
+        open_object(&reading->echo, NULL);
+        if (!read_section(&item, room, &problem->sections[item.index]))
+            return false;
+        close_object(&reading->echo);
+        room -= problem->sections[item.index].count;
+    }
+    close_array(&reading->echo);
+    return true;
+}
