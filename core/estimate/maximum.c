@@ -61,9 +61,8 @@ Maximum find_maximum(const BrokenSpace *broken, const double *nets) {
         Summit top = climb((Hill){basis->shape, size_at, &(CellNet){basis, net}});
         CellMap map = cell_map(mesh, cell);
         if (top.height > fabs(best.u))
-            best = (Maximum){.u = net_value(basis, net, top.reference),
-                             to_physical(&map, top.reference),
-                             0};
+            best = (Maximum){
+                .u = net_value(basis, net, top.reference), to_physical(&map, top.reference), 0};
     }
     return best;
 }

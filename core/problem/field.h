@@ -157,7 +157,7 @@ typedef struct {
     Jet second; // the second component, if there is one
     double uz;
     Enclosure enclosure; // of the true deflection
-    Resultants forces;       // in the plane
+    Resultants forces;   // in the plane
 } Probe;
 
 // Evaluates the first function at the probes' places. Derivatives jump across edges, so a point

@@ -7,6 +7,8 @@
 
 #include "core/reading/sheet.h"
 
+#include <stdlib.h>
+
 enum { MAX_HALVINGS = 48 };
 
 // A cell in which a height may be up to `ceiling`.
@@ -26,10 +28,10 @@ typedef struct {
     unsigned wanted;
     Record records[QUANTITY_COUNT][2];
     Pool *pool;
-    Candidate *candidates; // by cell
+    Candidate *candidates;
     int count, capacity;
     double size[QUANTITY_COUNT]; // of the heights, roughly
-    int halvings[QUANTITY_COUNT][2], halvings_in_cell;
+    int halvings;                // for the present candidate
 } Hunt;
 
 // The polynomials of a cell. Mxx, Mxy and Myy stand together.
@@ -40,7 +42,10 @@ typedef struct {
 } Sheets;
 
 // The quantities that are no polynomials, but functions of the moments.
-enum { INVARIANTS = STRESS_QUANTITIES | 3 << Q_M1, FORCES = INVARIANTS | MOMENT_QUANTITIES | SHEAR_QUANTITIES };
+enum {
+    INVARIANTS = STRESS_QUANTITIES | 3 << Q_M1,
+    FORCES = INVARIANTS | MOMENT_QUANTITIES | SHEAR_QUANTITIES
+};
 
 static double sign_of(Sense sense) {
     return sense == GREATEST ? 1 : -1;
@@ -90,9 +95,9 @@ static void set_sheets(const Hunt *hunt, int cell, Sheets *s) {
 typedef struct {
     Quantity quantity;
     Weave weave;
-    double factor;      // of an invariant
-    const double *of;   // MAX_NET apart
-    Point corners[4];   // in the order of sheet_corner
+    double factor;    // of an invariant
+    const double *of; // MAX_NET apart
+    Point corners[4]; // in the order of sheet_corner
 } Shard;
 
 static bool is_invariant(Quantity quantity) {
@@ -198,15 +203,19 @@ static bool may_win(const Hunt *hunt, Candidate c, double margin) {
     return c.ceiling > hunt->records[c.quantity][c.sense].height + margin;
 }
 
-// A full list first drops those that have been beaten since.
+static void drop_beaten(Hunt *hunt) {
+    int kept = 0;
+    for (int i = 0; i < hunt->count; i++)
+        if (may_win(hunt, hunt->candidates[i], 0))
+            hunt->candidates[kept++] = hunt->candidates[i];
+    hunt->count = kept;
+}
+
 static void add_candidate(Hunt *hunt, Candidate candidate) {
     if (hunt->pool->failed)
         return;
     if (hunt->count == hunt->capacity) {
-        hunt->count = 0;
-        for (int i = 0; i < hunt->capacity; i++)
-            if (may_win(hunt, hunt->candidates[i], 0))
-                hunt->candidates[hunt->count++] = hunt->candidates[i];
+        drop_beaten(hunt);
         hunt->candidates = pool_reserve(hunt->pool, hunt->candidates, &hunt->capacity,
                                         2 * (size_t)hunt->count + 256, sizeof candidate);
     }
@@ -267,18 +276,15 @@ static void survey_cell(Hunt *hunt, int cell) {
         sample_forces(hunt, cell);
 }
 
-// A peak takes few halvings. A ridge would take ever more, so what is asked falls with the work.
+// A ridge of kinks would take halvings without end, so what is asked falls with the work.
 static double tolerance(const Hunt *hunt, Candidate c) {
-    return 1e-12 * hunt->size[c.quantity] *
-           (1 + lesser(5e5, square(hunt->halvings[c.quantity][c.sense])) +
-            square(hunt->halvings_in_cell));
+    return hunt->size[c.quantity] * (5e-7 + 1e-12 * square(hunt->halvings));
 }
 
 static void halve(Hunt *hunt, const Shard *shard, Candidate c, int depth) {
     if (depth == MAX_HALVINGS || !may_win(hunt, c, tolerance(hunt, c)))
         return;
-    hunt->halvings[c.quantity][c.sense]++;
-    hunt->halvings_in_cell++;
+    hunt->halvings++;
     double sheets[2][3 * MAX_NET], ceilings[2][2];
     for (int i = 0; i < (is_invariant(c.quantity) ? 3 : 1) * MAX_NET; i += MAX_NET)
         sheet_halve(shard->weave, shard->of + i, sheets[0] + i, sheets[1] + i);
@@ -286,7 +292,10 @@ static void halve(Hunt *hunt, const Shard *shard, Candidate c, int depth) {
     Point near = between(p[0], p[1], 0.5), far = between(p[2], p[3], 0.5);
     Shard halves[2];
     for (int i = 0; i < 2; i++) {
-        halves[i] = (Shard){shard->quantity, shard->weave, shard->factor, sheets[i],
+        halves[i] = (Shard){shard->quantity,
+                            shard->weave,
+                            shard->factor,
+                            sheets[i],
                             {p[i], p[2 + i], near, shard->weave.shape == TRIANGLE ? near : far}};
         view(hunt, &halves[i], ceilings[i]);
     }
@@ -327,6 +336,13 @@ static void search_cell(Hunt *hunt, Candidate c) {
     halve(hunt, &shard, c, 0);
 }
 
+// The most promising come first, and beat many of the others unseen.
+static int by_promise(const void *first, const void *second) {
+    const Candidate *a = first, *b = second;
+    return a->ceiling != b->ceiling ? (a->ceiling < b->ceiling) - (a->ceiling > b->ceiling)
+                                    : a->cell - b->cell;
+}
+
 bool find_extremes(const Field *field, Maximum maximum, Extremes *extremes, Fault *fault) {
     SCOPED Pool scratch = {0};
     Hunt hunt = {field, field_quantities(field), .pool = &scratch};
@@ -339,10 +355,13 @@ bool find_extremes(const Field *field, Maximum maximum, Extremes *extremes, Faul
     if (pool_exhausted(&scratch, fault))
         return false;
     for (int q = 0; q < QUANTITY_COUNT; q++)
-        hunt.size[q] = greater(hunt.size[q], greater(hunt.records[q][LEAST].height,
-                                                     hunt.records[q][GREATEST].height));
+        hunt.size[q] = greater(
+            hunt.size[q], greater(hunt.records[q][LEAST].height, hunt.records[q][GREATEST].height));
+    drop_beaten(&hunt);
+    if (hunt.count > 0)
+        qsort(hunt.candidates, (size_t)hunt.count, sizeof(Candidate), by_promise);
     for (int i = 0; i < hunt.count; i++) {
-        hunt.halvings_in_cell = 0;
+        hunt.halvings = 0;
         if (may_win(&hunt, hunt.candidates[i], tolerance(&hunt, hunt.candidates[i])))
             search_cell(&hunt, hunt.candidates[i]);
     }

@@ -3,6 +3,6 @@
 
 #include "core/problem/result.h"
 
-// Right to about a millionth of the quantity's size, and mostly far better. Where a quantity jumps,
+// Right to about a millionth of the quantity's size. Where a quantity jumps,
 // each side counts. `maximum` is the field's.
 bool find_extremes(const Field *field, Maximum maximum, Extremes *extremes, Fault *fault);

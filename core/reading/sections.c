@@ -93,6 +93,12 @@ static void meet_cell(Cutting *c, int index, int cell) {
     add_span(c, span);
 }
 
+static Place place_of_path(int section) {
+    Place place;
+    snprintf(place.text, sizeof place.text, "/sections/%d/along", section);
+    return place;
+}
+
 static bool list_legs(Cutting *c, const Path *paths, int count, Fault *fault) {
     int room = 0;
     for (int i = 0; i < count; i++)
@@ -101,6 +107,10 @@ static bool list_legs(Cutting *c, const Path *paths, int count, Fault *fault) {
     if (pool_exhausted(c->pool, fault))
         return false;
     for (int i = 0; i < count; i++) {
+        if (box_reach(box_around(paths[i].points, paths[i].count)) > 1e6 * box_reach(c->mesh->box))
+            return FAIL(fault, FAULT_INVALID, place_of_path(i).text,
+                        "This path goes so far from the plate that round-off hides where it "
+                        "crosses. End it near the plate.");
         double before = 0;
         for (const Point *p = paths[i].points; p + 1 < paths[i].points + paths[i].count; p++) {
             double length = distance(p[0], p[1]);
@@ -197,14 +207,11 @@ static bool cut_paths(Cutting *c, const Path *paths, int count, Fault *fault) {
         return false;
     Box box = c->mesh->box;
     for (int i = 0, next = 0; i < count; i++)
-        if (!(pass_section(c, i, &next) > ROUND_OFF * box_reach(box))) {
-            char place[PLACE_SIZE];
-            snprintf(place, sizeof place, "/sections/%d/along", i);
-            return FAIL(fault, FAULT_INVALID, place,
+        if (!(pass_section(c, i, &next) > ROUND_OFF * box_reach(box)))
+            return FAIL(fault, FAULT_INVALID, place_of_path(i).text,
                         "No part of this path is on the plate, which lies within "
                         "[%g, %g] × [%g, %g]. Lead it across the plate.",
                         box.low.x, box.high.x, box.low.y, box.high.y);
-        }
     return true;
 }
 

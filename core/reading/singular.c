@@ -59,8 +59,8 @@ static Tensor moments_under_force(const double *properties) {
         Point n = {cos(PI * i / DIRECTIONS), sin(PI * i / DIRECTIONS)};
         Tensor m = elastic_moments(properties, outer(n, n));
         double symbol = tensor_along(m, n, n);
-        total = (Tensor){total.xx + m.xx / symbol, total.xy + m.xy / symbol,
-                         total.yy + m.yy / symbol};
+        total =
+            (Tensor){total.xx + m.xx / symbol, total.xy + m.xy / symbol, total.yy + m.yy / symbol};
     }
     return total;
 }
@@ -220,7 +220,8 @@ static bool find_wedge(const Inspection *in, Nook first, Wedge *wedge) {
              !same_makeup(properties, wedge->properties[wedge->count - 1]))) {
             if (wedge->count == MAX_SECTORS)
                 return false;
-            angle += wedge->count > 0 ? PI + remainder(direction_of(along) - angle - PI, 2 * PI) : 0;
+            angle +=
+                wedge->count > 0 ? PI + remainder(direction_of(along) - angle - PI, 2 * PI) : 0;
             wedge->angle[wedge->count] = angle;
             wedge->support[wedge->count] = ray;
             memcpy(wedge->properties[wedge->count++], properties, sizeof properties);
@@ -298,8 +299,8 @@ static bool same_wedge(const Wedge *a, const Wedge *b) {
 // A wedge that was met before has nothing to add. Nor has the commonest: the right corner of an
 // isotropic plate, without a free edge.
 static Severity new_severity(Inspection *in, const Wedge *wedge) {
-    if (is_right_corner(wedge) && is_isotropic(wedge->properties[0]) &&
-        wedge->support[0] != FREE && wedge->support[1] != FREE)
+    if (is_right_corner(wedge) && is_isotropic(wedge->properties[0]) && wedge->support[0] != FREE &&
+        wedge->support[1] != FREE)
         return SMOOTH;
     for (int i = 0; i < min_int(in->known_count, REMEMBERED); i++)
         if (same_wedge(wedge, &in->known[i]))

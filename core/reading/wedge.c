@@ -130,7 +130,8 @@ static double phase_at(const WedgeSystem *system, Complex lambda) {
                 const Trace *trace = &system->traces[sector[side]][side][k];
                 Complex power = (side ? -1 : 1) * cexp(lambda * trace->log_z);
                 for (int kind = ITS_VALUE; kind <= ITS_SLOPE; kind++) {
-                    bool held = wedge->support[ray] & (kind == ITS_VALUE ? HOLDS_VALUE : HOLDS_SLOPE);
+                    bool held =
+                        wedge->support[ray] & (kind == ITS_VALUE ? HOLDS_VALUE : HOLDS_SLOPE);
                     int row = rows + kind * (1 + inner), column = TRACES * sector[side] + k;
                     a[row + (held && inner && side)][column] +=
                         power * trace->factor[held ? kind : ITS_SHEAR - kind];

@@ -7,7 +7,7 @@
 #include <strings.h>
 
 const char *const QUANTITY_NAMES[NAMED_QUANTITIES] = {
-    "u",  "ux",  "uy",  "mxx", "mxy", "myy", "stress_1", "stress_2", "von_mises", "psi", "u1",
+    "u",  "ux",  "uy",  "mxx", "mxy", "myy", "stress_1", "stress_2", "von_mises", "psi",   "u1",
     "u2", "sxx", "sxy", "syy", "m1",  "m2",  "qx",       "qy",       "indicator", "degree"};
 
 unsigned named_quantities(const Field *field) {
@@ -33,8 +33,9 @@ bool find_quantity(const Field *field, const char *name, int *quantity, Fault *f
         snprintf(offered + used, sizeof offered - used, "%s%s", used ? ", " : "",
                  QUANTITY_NAMES[i]);
     }
-    return FAIL(fault, FAULT_BAD_REQUEST, "",
-                "This result has no field \"%.40s\". It has: %s. Stresses need plate.thickness, "
-                "shear forces need degree 3 or more, and the indicator needs the report \"estimate\".",
-                name, offered);
+    return FAIL(
+        fault, FAULT_BAD_REQUEST, "",
+        "This result has no field \"%.40s\". It has: %s. Stresses need plate.thickness, "
+        "shear forces need degree 3 or more, and the indicator needs the report \"estimate\".",
+        name, offered);
 }

@@ -12,10 +12,7 @@ static bool read_section(const Value *section, int room, Path *path) {
     if (path->count > room)
         return REFUSE_AS(FAULT_LIMIT, &along, "All sections together may have %d points.",
                          MAX_SECTION_POINTS);
-    Box box = box_around(path->points, path->count);
-    if (!isfinite(box_diameter(box)))
-        return REFUSE(&along, "This path is too long to measure. End it near the plate.");
-    return box_diameter(box) > 0 ||
+    return box_diameter(box_around(path->points, path->count)) > 0 ||
            REFUSE(&along, "This path has no length. To read the forces at a point, use a probe.");
 }
 

@@ -10,10 +10,9 @@ int main(int argc, char **argv) {
     if (argc > 1)
         cmocka_set_test_filter(argv[1]);
     int (*const suites[])(void) = {
-        formula_suite,    mesh_suite,      element_suite,  form_suite,
-        quadrature_suite, solver_suite,    estimate_suite, eigenvalue_bounds_suite,
-        terms_suite,      contracts_suite, json_suite,     spec_suite,
-        readings_suite};
+        formula_suite, mesh_suite,     element_suite,           form_suite,  quadrature_suite,
+        solver_suite,  estimate_suite, eigenvalue_bounds_suite, terms_suite, contracts_suite,
+        json_suite,    spec_suite,     readings_suite};
     int failed = 0;
     for (int i = 0; i < COUNT_OF(suites); i++)
         failed += suites[i]();

@@ -128,6 +128,7 @@ TEST(readings_know_the_critical_angles) {
         {CLAMPED, FREE, 95.35, INFINITE_MOMENTS},   {CLAMPED, GUIDED, 90, INFINITE_MOMENTS},
         {hinged, hinged, 60, INFINITE_SHEAR},       {hinged, hinged, 90, INFINITE_MOMENTS},
         {hinged, GUIDED, 45, INFINITE_MOMENTS},     {FREE, hinged, 90, INFINITE_MOMENTS},
+        {CLAMPED, FREE, 52.05, INFINITE_SHEAR},     {FREE, FREE, 77.75, INFINITE_SHEAR},
         {FREE, FREE, 180, INFINITE_MOMENTS},        {GUIDED, FREE, 90, INFINITE_MOMENTS},
     };
     for (int i = 0; i < COUNT_OF(limits); i++) {
@@ -183,7 +184,8 @@ static Extremes marks_of(Floor floor) {
     mesh.vertex_tags = tags;
     space.support = support;
     space.free_count = isnan(floor.column) ? space.free_count : 0;
-    Level level = {.space = &space, .mesh_boundary = &(Boundary){&mesh, NEW(pool, Rules, 1), support}};
+    Level level = {.space = &space,
+                   .mesh_boundary = &(Boundary){&mesh, NEW(pool, Rules, 1), support}};
     Field field = {space.broken,
                    .makeup = &(Makeup){values, start, NEW(pool, bool, mesh.cell_count)}};
     Extremes extremes = {0};
