@@ -57,7 +57,11 @@ def test_shear_forces_that_an_element_lacks_are_left_out(server, changes):
     job = server.job({**spec, "sections": [{"along": [[0, 0], [1, 1]]}]})
     result = job.result
     assert "no_shear" in codes(result) and "qx" not in result.extremes
-    assert "shear" not in {**result.probes[0], **result.sections[0], **result.sections[0].diagram[0]}
+    assert "shear" not in {
+        **result.probes[0],
+        **result.sections[0],
+        **result.sections[0].diagram[0],
+    }
     assert field(server, job, "name=qx").status == 400
 
 
@@ -73,7 +77,9 @@ def test_exports_have_the_new_fields_after_the_old(server):
     assert data.m1 == approx(centre + radius, abs=1e-8)
     assert data.m2 == approx(centre - radius, abs=1e-8)
     assert data.degree == [4 + (x[cell].mean() > 0.5) for cell in data.cells]
-    assert field(server, job, "format=csv").body.startswith(b"x,y,u,ux,uy,mxx,mxy,myy,m1,m2,qx,qy\n")
+    assert field(server, job, "format=csv").body.startswith(
+        b"x,y,u,ux,uy,mxx,mxy,myy,m1,m2,qx,qy\n"
+    )
     assert field(server, job, "format=csv&name=degree").body.count(b"\n") == 9
     for name in ("qy", "m2", "degree"):
         assert field(server, job, f"format=png&width=200&name={name}").status == 200
@@ -187,7 +193,9 @@ def test_sections_are_levys_and_balance_the_load(server):
         return np.array([n @ moments @ n, shear @ n])
 
     points, weights = np.polynomial.legendre.leggauss(20)
-    total = sum(w * length / 2 * forces((p + 1) * length / 2) for p, w in zip(points, weights, strict=True))
+    total = sum(
+        w * length / 2 * forces((p + 1) * length / 2) for p, w in zip(points, weights, strict=True)
+    )
     assert [cut.moment, cut.shear] == approx(total, rel=1e-4) and cut.length == approx(length)
     for station in cut.diagram[::10]:
         assert [station.moment, station.shear] == approx(forces(station.distance), abs=1e-4)
