@@ -52,14 +52,14 @@ static const double *cell_makeup(const Field *field, int cell) {
 
 void properties_at(const Field *field, int cell, Point reference, double *properties) {
     const Bernstein *basis = cell_basis(field->broken, cell);
-    double d = field->material.rigidity, nu = field->material.nu;
-    const double plain[PROPERTIES] = {[D11] = d,
-                                      [D12] = d * nu,
-                                      [D22] = d,
-                                      [D33] = d * (1 - nu) / 2,
-                                      [THICKNESS] = field->material.thickness};
+    if (!field->makeup) {
+        vector_zero(PROPERTIES, properties);
+        material_entries(field->material, properties);
+        properties[THICKNESS] = field->material.thickness;
+        return;
+    }
     if (!makeup_varies(field, cell)) {
-        vector_copy(PROPERTIES, field->makeup ? cell_makeup(field, cell) : plain, properties);
+        vector_copy(PROPERTIES, cell_makeup(field, cell), properties);
         return;
     }
     double values[MAX_NET];

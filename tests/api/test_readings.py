@@ -180,7 +180,7 @@ def test_unbounded_extremes(server, changes, expected):
 
 def test_sections_are_levys_and_balance_the_load(server):
     slanted, loop = [[0.1, 0.2], [0.9, 0.65]], [[0.2, 0.1], [0.9, 0.3], [0.4, 0.8], [0.2, 0.1]]
-    paths = [slanted, loop, [[-3, 0.5], [2, 0.5]], [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]]
+    paths = [slanted, loop, [[-3, 0.5], [2, 0.5]], {"rectangle": [0, 0, 1, 1]}]
     cut, around, middle, rim = server.solve(
         SUPPORTED, mesh={"cells": 14}, sections=[{"along": path} for path in paths]
     ).sections
