@@ -69,7 +69,7 @@ static void set_sheets(const Hunt *hunt, int cell, Sheets *s) {
     sheet_gradient(weave, &map, s->of[Q_U], s->of[Q_UX], s->of[Q_UY]);
 
     double *xx = s->of[Q_MXX], *xy = s->of[Q_MXY], *yy = s->of[Q_MYY], p[PROPERTIES];
-    double x[MAX_NET], y[MAX_NET], unused[MAX_NET];
+    double unused[MAX_NET];
     properties_at(field, cell, (Point){0, 0}, p);
     s->stress_factor = hunt->wanted & STRESS_QUANTITIES ? 6 / square(p[THICKNESS]) : 0;
     sheet_gradient(once, &map, s->of[Q_UX], xx, xy);
@@ -80,15 +80,12 @@ static void set_sheets(const Hunt *hunt, int cell, Sheets *s) {
         xy[i] = m.xy;
         yy[i] = m.yy;
     }
-    if (!(hunt->wanted & SHEAR_QUANTITIES))
-        return;
-    sheet_gradient(twice, &map, xx, s->of[Q_QX], unused);
-    sheet_gradient(twice, &map, yy, unused, s->of[Q_QY]);
-    sheet_gradient(twice, &map, xy, x, y);
-    for (int i = 0; i < sheet_size(thrice); i++) {
-        s->of[Q_QX][i] += y[i];
-        s->of[Q_QY][i] += x[i];
-    }
+    for (int j = 0, at = 0; hunt->wanted & SHEAR_QUANTITIES && j <= thrice.degree; j++)
+        for (int i = 0; i <= sheet_row_end(thrice, j); i++, at++) {
+            Point of_xy = sheet_slopes(twice, &map, xy, i, j);
+            s->of[Q_QX][at] = sheet_slopes(twice, &map, xx, i, j).x + of_xy.y;
+            s->of[Q_QY][at] = sheet_slopes(twice, &map, yy, i, j).y + of_xy.x;
+        }
 }
 
 // A quantity on a cell or a part of one. An invariant has the three sheets of the moments.
@@ -159,21 +156,23 @@ static Mohr invariant_gradient(Quantity q, Mohr m) {
 static void view_invariant(Hunt *hunt, const Shard *shard, double ceilings[2]) {
     Quantity q = shard->quantity;
     int size = sheet_size(shard->weave), lowest = 0;
-    double bend = bend_of(q), values[MAX_NET], high = -INFINITY, low = INFINITY;
-    values[0] = invariant(q, mohr_at(shard, 0));
-    for (int i = 1; i < size; i++)
-        values[i] = invariant(q, mohr_at(shard, i));
-    for (int corner = 0; corner < (int)shard->weave.shape; corner++) {
+    double bend = bend_of(q), high = -INFINITY, low = INFINITY, bottom = INFINITY;
+    for (int corner = 0; corner < (size > 1 ? (int)shard->weave.shape : 1); corner++) {
         int i = sheet_corner(shard->weave, corner);
-        offer(hunt, q, values[i], shard->corners[corner]);
-        lowest = bend * values[i] < bend * values[lowest] ? i : lowest;
+        double value = invariant(q, mohr_at(shard, i));
+        offer(hunt, q, value, shard->corners[corner]);
+        lowest = bend * value < bottom ? i : lowest;
+        bottom = lesser(bottom, bend * value);
     }
-    Mohr slope = size > 1 ? invariant_gradient(q, mohr_at(shard, lowest)) : (Mohr){0};
-    for (int i = 0; i < size; i++) {
-        Mohr m = mohr_at(shard, i);
-        double plane = size > 1 ? slope.centre * m.centre + dot(slope.arm, m.arm) : values[0];
-        high = greater(high, bend * values[i]);
-        low = lesser(low, bend * plane);
+    if (size == 1) {
+        high = low = bottom;
+    } else {
+        Mohr slope = invariant_gradient(q, mohr_at(shard, lowest));
+        for (int i = 0; i < size; i++) {
+            Mohr m = mohr_at(shard, i);
+            high = greater(high, bend * invariant(q, m));
+            low = lesser(low, bend * (slope.centre * m.centre + dot(slope.arm, m.arm)));
+        }
     }
     ceilings[bend > 0 ? GREATEST : LEAST] = high;
     ceilings[bend > 0 ? LEAST : GREATEST] = q == Q_VON_MISES ? lesser(0, -low) : -low;
@@ -186,8 +185,8 @@ static void view(Hunt *hunt, const Shard *shard, double ceilings[2]) {
         return;
     }
     const Record *records = hunt->records[shard->quantity];
-    double low = shard->of[0], high = low;
-    for (int i = 1, size = sheet_size(shard->weave); i < size; i++) {
+    double low = INFINITY, high = -INFINITY;
+    for (int i = 0, size = sheet_size(shard->weave); i < size; i++) {
         low = lesser(low, shard->of[i]);
         high = greater(high, shard->of[i]);
     }

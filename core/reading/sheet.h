@@ -39,7 +39,7 @@ static inline Weave derived_weave(Weave weave) {
 }
 
 // Along ξ and η, at a coefficient of the derived weave.
-static inline Point sheet_slopes(Weave weave, const double *sheet, int i, int j) {
+static inline Point reference_slopes(Weave weave, const double *sheet, int i, int j) {
     int k = weave.degree, up = sheet_row_end(weave, j) + 1;
     const double *c = sheet + sheet_row(weave, j) + i;
     if (weave.shape == TRIANGLE)
@@ -48,15 +48,22 @@ static inline Point sheet_slopes(Weave weave, const double *sheet, int i, int j)
                    (j > 0 ? j * (c[0] - c[-up]) : 0) + (j < k ? (k - j) * (c[up] - c[0]) : 0)};
 }
 
+// The same along x and y.
+static inline Point sheet_slopes(Weave weave, const CellMap *map, const double *sheet, int i,
+                                 int j) {
+    Point slopes = reference_slopes(weave, sheet, i, j);
+    return plus(times(slopes.x, map->gradient[0]), times(slopes.y, map->gradient[1]));
+}
+
 // The derivatives along x and y, in the derived weave.
 static inline void sheet_gradient(Weave weave, const CellMap *map, const double *sheet, double *x,
                                   double *y) {
     Weave derived = derived_weave(weave);
     for (int j = 0; j <= derived.degree; j++)
         for (int i = 0; i <= sheet_row_end(derived, j); i++) {
-            Point slopes = sheet_slopes(weave, sheet, i, j);
-            *x++ = slopes.x * map->gradient[0].x + slopes.y * map->gradient[1].x;
-            *y++ = slopes.x * map->gradient[0].y + slopes.y * map->gradient[1].y;
+            Point slopes = sheet_slopes(weave, map, sheet, i, j);
+            *x++ = slopes.x;
+            *y++ = slopes.y;
         }
 }
 
