@@ -23,6 +23,13 @@ typedef struct {
     Point at;
 } Record;
 
+// The polynomials of a cell. Mxx, Mxy and Myy stand together.
+typedef struct {
+    Weave weave[QUANTITY_COUNT];
+    double of[QUANTITY_COUNT][MAX_NET];
+    double stress_factor; // 6/t²
+} Sheets;
+
 typedef struct {
     const Field *field;
     unsigned wanted;
@@ -32,14 +39,8 @@ typedef struct {
     int count, capacity;
     double size[QUANTITY_COUNT]; // of the heights, roughly
     int halvings;                // for the present candidate
+    Sheets sheets;               // of the present cell
 } Hunt;
-
-// The polynomials of a cell. Mxx, Mxy and Myy stand together.
-typedef struct {
-    Weave weave[QUANTITY_COUNT];
-    double of[QUANTITY_COUNT][MAX_NET];
-    double stress_factor; // 6/t²
-} Sheets;
 
 // The quantities that are no polynomials, but functions of the moments.
 enum {
@@ -52,7 +53,8 @@ static double sign_of(Sense sense) {
 }
 
 // Where the makeup varies, only those that are no FORCES mean anything.
-static void set_sheets(const Hunt *hunt, int cell, Sheets *s) {
+static void set_sheets(Hunt *hunt, int cell) {
+    Sheets *s = &hunt->sheets;
     const Field *field = hunt->field;
     const BrokenSpace *broken = field->broken;
     const double *net = field->nets + broken->start[cell];
@@ -261,13 +263,12 @@ static void sample_forces(Hunt *hunt, int cell) {
 
 static void survey_cell(Hunt *hunt, int cell) {
     bool varies = makeup_varies(hunt->field, cell);
-    Sheets sheets;
     Shard shard;
-    set_sheets(hunt, cell, &sheets);
+    set_sheets(hunt, cell);
     place_shard(hunt->field->broken->mesh, cell, &shard);
     for (unsigned left = hunt->wanted & ~(varies ? FORCES : 0U); left; left &= left - 1) {
         double ceilings[2];
-        aim_shard(&sheets, (Quantity)__builtin_ctz(left), &shard);
+        aim_shard(&hunt->sheets, (Quantity)__builtin_ctz(left), &shard);
         view(hunt, &shard, ceilings);
         consider(hunt, cell, shard.quantity, ceilings);
     }
@@ -327,10 +328,9 @@ static void search_cell(Hunt *hunt, Candidate c) {
         offer(hunt, c.quantity, sign_of(c.sense) * top.height, to_physical(&map, top.reference));
         return;
     }
-    Sheets sheets;
     Shard shard;
-    set_sheets(hunt, c.cell, &sheets);
-    aim_shard(&sheets, c.quantity, &shard);
+    set_sheets(hunt, c.cell);
+    aim_shard(&hunt->sheets, c.quantity, &shard);
     place_shard(mesh, c.cell, &shard);
     halve(hunt, &shard, c, 0);
 }
