@@ -285,7 +285,7 @@ static void halve(Hunt *hunt, const Shard *shard, Candidate c, int depth) {
     if (depth == MAX_HALVINGS || !may_win(hunt, c, tolerance(hunt, c)))
         return;
     hunt->halvings++;
-    double sheets[2][3 * MAX_NET], ceilings[2][2];
+    double sheets[2][3 * MAX_NET] = {{0}}, ceilings[2][2];
     for (int i = 0; i < (is_invariant(c.quantity) ? 3 : 1) * MAX_NET; i += MAX_NET)
         sheet_halve(shard->weave, shard->of + i, sheets[0] + i, sheets[1] + i);
     const Point *p = shard->corners;
