@@ -125,7 +125,7 @@ static double greatest_tilt(const Walk *walk, const Tripod *tripod) {
     tripod_shares(tripod, (double[]){0, 1, 0}, along[0]);
     tripod_shares(tripod, (double[]){0, 0, 1}, along[1]);
     for (int i = 0; i < 3; i++) {
-        Leg leg = tripod->legs[i];
+        TripodLeg leg = tripod->legs[i];
         double rest = leg.is_slope ? length * walk->slope[cell_edge(mesh, leg.cell, leg.corner)]
                                    : walk->value[cell_vertex(mesh, leg.cell, leg.corner)];
         tilt += hypot(along[0][i], along[1][i]) * rest / length;

@@ -148,7 +148,7 @@ static bool balance(const Mesh *mesh, const Tripods *tripods, Wrench *loads, dou
         tripod_vector(tripod, totals[p].force, tripod->box.low, totals[p].moment, vector);
         tripod_shares(tripod, vector, shares);
         for (int i = 0; i < 3; i++) {
-            Leg leg = tripod->legs[i];
+            TripodLeg leg = tripod->legs[i];
             Wrench reaction = {-shares[i] * !leg.is_slope,
                                times(-shares[i], leg_moment(mesh, tripod, leg))};
             add_wrench(&loads[leg.cell], cell_corner(mesh, leg.cell, 0), reaction,

@@ -6,7 +6,7 @@
 #include "core/mesh/measure.h"
 #include "core/mesh/topology.h"
 
-Point leg_moment(const Mesh *mesh, const Tripod *tripod, Leg leg) {
+Point leg_moment(const Mesh *mesh, const Tripod *tripod, TripodLeg leg) {
     if (!leg.is_slope)
         return (Point){0, 0};
     return times(box_diameter(tripod->box),
@@ -14,7 +14,7 @@ Point leg_moment(const Mesh *mesh, const Tripod *tripod, Leg leg) {
 }
 
 // A step of Gram–Schmidt with pivoting. What round-off alone leaves of a leg does not count.
-static void offer_leg(const Mesh *mesh, Tripod *t, int round, Leg leg) {
+static void offer_leg(const Mesh *mesh, Tripod *t, int round, TripodLeg leg) {
     double rest[3], shares[3] = {0};
     tripod_vector(t, !leg.is_slope, cell_corner(mesh, leg.cell, leg.corner),
                   leg_moment(mesh, t, leg), rest);
@@ -42,9 +42,9 @@ static void offer_supports(const Mesh *mesh, Holds holds, Tripods *tripods, int 
                 holds.edges[cell_edge(mesh, cell, (corner + 2) % 3)] & HOLDS_VALUE;
             if (support & HOLDS_VALUE || ends_a_support ||
                 holds_vertex(holds, cell_vertex(mesh, cell, corner)))
-                offer_leg(mesh, t, round, (Leg){cell, corner, false});
+                offer_leg(mesh, t, round, (TripodLeg){cell, corner, false});
             if (support & HOLDS_SLOPE)
-                offer_leg(mesh, t, round, (Leg){cell, corner, true});
+                offer_leg(mesh, t, round, (TripodLeg){cell, corner, true});
         }
     }
 }
@@ -70,7 +70,7 @@ bool find_tripods(Pool *pool, const Mesh *mesh, Holds holds, Tripods *tripods, F
         }
         for (int cell = 0; cell < mesh->cell_count && needs_pins; cell++)
             for (int corner = 0; corner < 3 && tripods->of_part[part[cell]].held <= round; corner++)
-                offer_leg(mesh, &tripods->of_part[part[cell]], round, (Leg){cell, corner, false});
+                offer_leg(mesh, &tripods->of_part[part[cell]], round, (TripodLeg){cell, corner, false});
     }
     return true;
 }

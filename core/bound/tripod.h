@@ -8,12 +8,12 @@
 typedef struct {
     int cell, corner;
     bool is_slope;
-} Leg;
+} TripodLeg;
 
 // An affine function is c · (1, (x − origin)/length), and a leg's value on it is c · its vector.
 typedef struct {
     Box box; // of the part: its lowest corner is the origin, and its diameter the length
-    Leg legs[3];
+    TripodLeg legs[3];
     int held; // the other legs are pins. Their axes span the motions that are left
     double axis[3][3], triangle[3][3]; // leg i's vector is Σ_j triangle[i][j] · axis[j]
 } Tripod;
@@ -36,7 +36,7 @@ static inline void tripod_vector(const Tripod *tripod, double force, Point at, P
     vector[2] = about_origin.y;
 }
 
-Point leg_moment(const Mesh *mesh, const Tripod *tripod, Leg leg);
+Point leg_moment(const Mesh *mesh, const Tripod *tripod, TripodLeg leg);
 
 // vector = Σ shares[i] · leg i's vector
 void tripod_shares(const Tripod *tripod, const double vector[3], double shares[3]);

@@ -16,8 +16,9 @@ typedef struct {
     Leg *legs;
 } Figure;
 
-typedef struct {
-    Figure *items;
+static inline bool figure_opens(const Figure *figure) { return figure->locus->opens || (figure->locus->opens_if_area && figure->dimension == 2); }
+
+typedef struct { Figure *items;
     int count;
     double touching; // what is no farther apart is in one place
 } Figures;

@@ -135,7 +135,7 @@ static bool *find_cuts(Pool *pool, const Mesh *mesh, Figures figures, Fault *fau
     if (!finder_create(pool, mesh, figures, &f, fault))
         return NULL;
     for (const Figure *figure = figures.items; figure < figures.items + figures.count; figure++)
-        for (int i = 0; figure->locus->opens && figure->dimension > 0 && i < figure->count; i++) {
+        for (int i = 0; figure_opens(figure) && figure->dimension > 0 && i < figure->count; i++) {
             find_edges(&f, figure->legs[i]);
             for (int k = 0; k < f.found_count; k++)
                 cut[f.found[k]] = !on_boundary(&mesh->edges[f.found[k]]);
@@ -297,11 +297,11 @@ static bool cover_area(Finder *f, const Figure *figure, int locus, Family famili
         return false;
     for (const int *cell = f->found; cell < f->found + f->found_count; cell++) {
         cover(&families[2], *cell, locus);
-        for (int side = 0; figure->locus->opens && side < (int)mesh->shape; side++)
+        for (int side = 0; figure_opens(figure) && side < (int)mesh->shape; side++)
             if (on_rim(mesh, &mesh->edges[cell_edge(mesh, *cell, side)]))
                 cover(&families[1], cell_edge(mesh, *cell, side), locus);
     }
-    return !figure->locus->opens || cover_lines(f, figure, locus, &families[1]);
+    return !figure_opens(figure) || cover_lines(f, figure, locus, &families[1]);
 }
 
 static bool cover_all(Pool *pool, Finder *f, Figures figures, Family families[3], Layout *layout) {

@@ -21,3 +21,6 @@ bool check_structure(const Problem *problem, Fault *fault);
 bool check_combination(const Problem *problem, Fault *fault);
 
 bool check_report(const Problem *problem, Report report, const char *place, Fault *fault);
+
+// Has its result extremes, and may it have sections?
+bool is_static_plate(const Problem *problem);

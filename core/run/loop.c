@@ -4,6 +4,7 @@
 #include "core/base/vector.h"
 #include "core/problem/prepare.h"
 #include "core/run/discretization.h"
+#include "core/plate/makeup.h"
 
 static const Discretization *discretization_of(const Run *run) {
     return run->problem.domain.kind == DOMAIN_BOX ? &IN_A_BOX : &IN_THE_PLANE;
@@ -278,6 +279,8 @@ static bool report(Run *run, const Level *level) {
     Result *result = run->result;
     run_enter(run, PHASE_REPORT);
     result->field = field_of(run, level);
+ if (!find_makeup(run->pool, problem, level, &result->field.makeup, run->fault)) return false;
+ result->field.has_plate |= result->field.makeup != NULL;
     for (int j = 0; j < problem->mode_count; j++) {
         Field mode = field_function(&result->field, j);
         vector_scale(field_size(&mode), 1 / field_maximum(&mode).u, mode.nets);

@@ -9,6 +9,7 @@
 #include "core/problem/layout.h"
 #include "core/problem/prepare.h"
 #include "core/run/discretization.h"
+#include "core/reading/sections.h"
 
 static const Mesh *first_mesh(Run *run) {
     Problem *problem = &run->problem;
@@ -50,9 +51,7 @@ static bool check(Run *run, const Level *level) {
     Hits hits;
     return (problem->element->family != MIXED ||
             check_mixed(problem, level->boundary, warnings, run->fault)) &&
-           locate_probes(&scratch, level->mesh, problem->probes, problem->probe_count, &hits,
-                         run->fault) &&
-           (!problem->exact.graph || is_solved_by_newton(problem->equation) ||
+           locate_probes(&scratch, level->mesh, problem->probes, problem->probe_count, &hits, run->fault) && check_sections(level->mesh, problem->sections, problem->section_count, run->fault) && (!problem->exact.graph || is_solved_by_newton(problem->equation) ||
             check_exact(problem, level, warnings, run->fault));
 }
 
