@@ -40,7 +40,7 @@ bool find_makeup(Pool *pool, const Problem *problem, const Level *level, const M
     *makeup = NULL;
     const Form *form = level->form;
     const FormTerm *heat = form ? find_term(&form->terms, IMPOSED, 2) : NULL;
-    if (!form || !(heat || bending_of(form)->region_count > 0 || plate_varies(&problem->plate) || term_varies(bending_of(form)) || !is_isotropic(&problem->plate))) return true;
+    if (!form || !(heat || bending_of(form)->region_count > 0 || plate_varies(&problem->plate) || term_varies(bending_of(form)) || !plate_is_isotropic(&problem->plate))) return true;
 
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = form->space->broken;

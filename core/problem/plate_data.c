@@ -158,7 +158,7 @@ bool stiffness_formulas(Graph *graph, const PlateData *plate, Formula entries[ST
     for (int i = 0; i < STIFFNESS_ENTRIES; i++)
         d[i] = value_of(plate, PLATE_D + i);
     if (!has_matrix(plate))
-        (is_isotropic(plate) ? isotropic_entries : orthotropic_entries)(graph, plate, d);
+        (plate_is_isotropic(plate) ? isotropic_entries : orthotropic_entries)(graph, plate, d);
     for (int i = 0; i < STIFFNESS_ENTRIES; i++)
         entries[i] = (Formula){graph, d[i], plate->place};
 
@@ -176,7 +176,7 @@ Material constant_material(Graph *graph, const PlateData *plate, Elasticity *gen
     if (of[PLATE_E].graph)
         material.rigidity = flexural_rigidity(constant_value(of[PLATE_E]),
                                               constant_value(of[PLATE_THICKNESS]), material.nu);
-    if (!is_isotropic(plate)) {
+    if (!plate_is_isotropic(plate)) {
         Formula formulas[STIFFNESS_ENTRIES];
         double entries[STIFFNESS_ENTRIES];
         stiffness_formulas(graph, plate, formulas);

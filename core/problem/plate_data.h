@@ -27,7 +27,7 @@ static inline bool has_matrix(const PlateData *plate) {
     return plate->of[PLATE_D + 1].graph != NULL;
 }
 
-static inline bool is_isotropic(const PlateData *plate) {
+static inline bool plate_is_isotropic(const PlateData *plate) {
     return !has_matrix(plate) && !plate->of[PLATE_E1].graph;
 }
 

@@ -286,7 +286,7 @@ const char *structure_key(const Problem *problem) {
                 return problem->rules.items[r].values[i].place;
     if (s->loci.count > 0)
         return s->loci.items[0].place;
-    return plate_varies(&problem->plate) || !is_isotropic(&problem->plate) ? problem->plate.place
+    return plate_varies(&problem->plate) || !plate_is_isotropic(&problem->plate) ? problem->plate.place
                                                                            : NULL;
 }
 

@@ -1,5 +1,6 @@
 #include "server/spec/key.h"
 
+#include "core/formula/token.h"
 #include "server/field/image.h"
 #include "server/field/mask.h"
 

@@ -399,7 +399,7 @@ void put_result(Writer *w, const char *key, const Problem *problem, const Result
         put_system(w, result);
     put_if_computed(w, "compliance", result->compliance);
     put_if_computed(w, "load", result->load);
-    if (problem->plate.place && !plate_varies(&problem->plate) && is_isotropic(&problem->plate))
+    if (problem->plate.place && !plate_varies(&problem->plate) && plate_is_isotropic(&problem->plate))
         put_number(w, "rigidity", problem->material.rigidity);
     put_quality(w, problem, result);
     put_probes(w, "probes", &result->field, result->probes, problem->probe_count);
