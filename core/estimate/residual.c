@@ -11,6 +11,7 @@ typedef struct {
     const double *nets;
     const Couplings *sums;
     Jumps *jumps;
+    Program *loads;
 } Residuals;
 
 // f, and the sum of the weights, which multiplies u.
@@ -23,13 +24,11 @@ static Program *compile_loads(Pool *pool, const TermList *terms, Formula f, Faul
 }
 
 // h_T⁴ ‖f − strong form of u_h‖² / D. Each cell also leaves its part of the jumps.
-static bool add_cell_terms(const Residuals *r, Formula f, double *indicators, Fault *fault) {
+static bool add_cell_terms(const Residuals *r, double *indicators, Fault *fault) {
     SCOPED Pool scratch = {0};
     const BrokenSpace *broken = r->form->space->broken;
-    Program *loads = compile_loads(&scratch, r->terms, f, fault);
     Sampler *sampler =
-        loads ? sampler_create(&scratch, broken, loads, FOR_SQUARES, (Demand){.care = HASTY}, fault)
-              : NULL;
+        sampler_create(&scratch, broken, r->loads, FOR_SQUARES, (Demand){.care = HASTY}, fault);
     if (!sampler)
         return false;
     Forces forces;
@@ -46,7 +45,7 @@ static bool add_cell_terms(const Residuals *r, Formula f, double *indicators, Fa
         for (int q = 0; q < s.at.count; q++) {
             const double *basis = basis_row(&s.at, VALUE, q);
             double residual = s.output[0][q] - vector_dot(s.at.size, basis, strong);
-            if (loads->output_count > 1)
+            if (r->loads->output_count > 1)
                 residual -=
                     s.output[1][q] * vector_dot(s.at.size, basis, r->nets + broken->start[cell]);
             indicators[cell] += s.at.weight[q] * square(h2 * residual) / d;
@@ -101,23 +100,42 @@ static bool edge_term(const Residuals *r, int e, double *term, Fault *fault) {
     return true;
 }
 
-// A chord misses its arc by a sliver, which changes the energy by M:D²u + 2|V_n ∂ₙu| for each unit
-// of area (Hadamard). That is a true error, so it is weighted as the estimator overstates the
-// others.
-static double sliver_term(const Form *form, const Jumps *jumps, const double *nets, int e) {
+// Σ_s flux_s u_s over the value and the slopes: −λρu² for vibration, and −λ|∇u|² for buckling.
+static double lower_density(const Residuals *r, int cell, Point at, Jet jet) {
+    const Couplings *table = &r->sums[cell_region(r->boundary->mesh, cell)];
+    const double u[JUMP] = {jet.u,          jet.gradient.x, jet.gradient.y,
+                            jet.hessian.xx, jet.hessian.xy, jet.hessian.yy};
+    double loads[2] = {0};
+    if (r->loads->output_count > 1)
+        program_run(r->loads, 1, &at, loads);
+    double density = isfinite(loads[1]) ? loads[1] * square(jet.u) : 0; // ρ may have a pole here
+    for (int s = VALUE; s < DXX; s++)
+        density += u[s] * vector_dot(JUMP, table->of[s], u);
+    return density;
+}
+
+// A chord misses its arc by a sliver, which changes the energy by M:D²u + 2 V_n ∂ₙu and the lower
+// terms' density for each unit of area (Hadamard). Each part counts by its size. That is a true
+// error, so it is weighted as the estimator overstates the others.
+static double sliver_term(const Residuals *r, int e) {
+    const Form *form = r->form;
+    const Jumps *jumps = r->jumps;
     const Mesh *mesh = form->space->mesh;
     const Edge *edge = &mesh->edges[e];
     const double overstatement = 10;
-    double sliver = 2.0 / 3 * fabs(edge_bulge(mesh, edge)) * edge_frame(mesh, edge).length,
-           mean = 0;
+    EdgeFrame frame = edge_frame(mesh, edge);
+    double sliver = 2.0 / 3 * fabs(edge_bulge(mesh, edge)) * frame.length, mean = 0;
     for (int q = 0; q < jumps->line.count && sliver > 0; q++) {
         Point reference =
             between(reference_corner(mesh->shape, edge->side[0]),
                     reference_corner(mesh->shape, edge->side[0] + 1), jumps->line.point[q]);
-        Jet u = broken_jet(form->space->broken, nets, edge->cell[0], reference);
+        Jet u = broken_jet(form->space->broken, r->nets, edge->cell[0], reference);
         double work = jump_at(jumps, e, SHEAR_JUMP, q) * jump_at(jumps, e, SLOPE_JUMP, q);
-        mean += jumps->line.weight[q] *
-                (energy_density(cell_material(form, edge->cell[0]), u.hessian) + 2 * fabs(work));
+        double lower = lower_density(r, edge->cell[0],
+                                     between(frame.start, frame.end, jumps->line.point[q]), u);
+        mean +=
+            jumps->line.weight[q] * (energy_density(cell_material(form, edge->cell[0]), u.hessian) +
+                                     2 * fabs(work) + fabs(lower));
     }
     return square(overstatement) * sliver * mean;
 }
@@ -131,15 +149,16 @@ bool residual_indicators(const Form *form, const TermList *terms, const Boundary
                          boundary,
                          nets,
                          sum_couplings(&scratch, terms, fault),
-                         jumps_create(&scratch, form->space->broken, fault)};
-    if (!r.sums || !r.jumps || !add_cell_terms(&r, f, indicators, fault))
+                         jumps_create(&scratch, form->space->broken, fault),
+                         compile_loads(&scratch, terms, f, fault)};
+    if (!r.sums || !r.jumps || !r.loads || !add_cell_terms(&r, indicators, fault))
         return false;
     for (int e = 0; e < mesh->edge_count; e++) {
         const Edge *edge = &mesh->edges[e];
         double term;
         if (!edge_term(&r, e, &term, fault))
             return false;
-        term += on_boundary(edge) ? sliver_term(form, r.jumps, nets, e) : 0;
+        term += on_boundary(edge) ? sliver_term(&r, e) : 0;
         for (int i = 0; i < edge_cell_count(edge); i++)
             indicators[edge->cell[i]] += term;
     }

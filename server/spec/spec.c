@@ -6,7 +6,7 @@
 #include <string.h>
 
 // Part of the cache key. Change it whenever a spec's result changes, and no stale one is served.
-const char NUMERICS_REVISION[] = "5";
+const char NUMERICS_REVISION[] = "6";
 
 static bool read_probe_list(const Value *value, Probe **probes, int *count) {
     Reading *reading = value->reading;

@@ -99,6 +99,25 @@ def test_a_varying_density_and_hertz(server, method):
     assert problem.pointer == "/equation/rho" and "positive" in problem.detail
 
 
+# The supported disk's least buckling load for ν = 0: k², where k J₀(k) = J₁(k).
+DISK_LOAD = 3.389957716671889
+
+
+@pytest.mark.parametrize(
+    "equation, boundary, density",
+    [
+        ({"type": "buckling", "count": 1}, "simply-supported", (DISK_LOAD + 1) / (DISK_LOAD - 1)),
+        (vibration(4), "free", 2),  # at least, since λ ~ 1/area²
+        (vibration(4, rho="1 + 1e-3*x"), "free", 2),
+    ],
+)
+def test_a_modes_estimate_counts_the_slivers_of_a_curved_rim(server, equation, boundary, density):
+    """η² has 100 times Hadamard's density, here relative to the mode's mean one."""
+    spec = {"domain": "unit-disk", "degree": 4, "mesh": {"size": 0.3}}
+    result = server.solve(spec, equation=equation, boundary=boundary)
+    assert 1 < result.estimate.eta**2 / (100 * density * (1 - result.area / math.pi)) < 3
+
+
 def test_modes_are_fields(server):
     spec = {**SUPPORTED, "domain": {"rectangle": [0, 0, 2, 1]}, "equation": vibration(3), "f": 1}
     job = server.job({**spec, "degree": 4, "mesh": {"cells": [16, 8]}})
