@@ -3,6 +3,8 @@
 #include "core/base/lanes.h"
 #include "core/base/vector.h"
 
+#include <cblas.h>
+
 // One derivative of consecutive functions of the present cell or edge: a row for each point.
 typedef struct {
     int first, size;
@@ -105,27 +107,34 @@ static void take_fluxes(Integrator *it, double *dual_nets) {
             dual_nets[c * broken_size(form->space->broken) + it->index[i]] += dual[c][i];
 }
 
-// local_ji += Σ_q weight_q (Σ_t slope_st(q) u_jt(q)) v_is(q), for one test slot s.
-static void take_slopes(Integrator *it, int slot, double *local) {
+// weight_q Σ_t slope_st(q) u_jt(q): how the flux of the test slot s responds to each function j.
+INLINED void take_response(Integrator *it, int slot, int q, int width, double *response) {
     Integrand *p = &it->p;
-    int width = it->form->terms.components * it->size;
-    for (int q = 0; q < p->count; q++) {
-        double response[MAX_COMPONENTS * MAX_NET]; // of the flux to each trial function
-        vector_zero(width, response);
-        for (unsigned rest = p->has_slope[slot]; rest; rest &= rest - 1) {
-            int t = __builtin_ctz(rest);
-            Table trial = table_of(it, t % CHANNELS);
-            vector_add(trial.size, p->weight[q] * p->slope[slot][t][q], trial.rows + q * trial.size,
-                       response + t / CHANNELS * it->size + trial.first);
-            p->slope[slot][t][q] = 0;
-        }
-        Table test = table_of(it, slot % CHANNELS);
-        double *column = local + slot / CHANNELS * it->size + test.first;
-        for (int j = 0; j < width; j++)
-            if (response[j] != 0)
-                vector_add(test.size, response[j], test.rows + q * test.size, column + j * width);
+    vector_zero(width, response);
+    for (unsigned rest = p->has_slope[slot]; rest; rest &= rest - 1) {
+        int t = __builtin_ctz(rest);
+        Table trial = table_of(it, t % CHANNELS);
+        vector_add(trial.size, p->weight[q] * p->slope[slot][t][q], trial.rows + q * trial.size,
+                   response + t / CHANNELS * it->size + trial.first);
+        p->slope[slot][t][q] = 0;
     }
-    p->has_slope[slot] = 0;
+}
+
+// local_ji += Σ_q response_j(q) v_is(q), for one test slot s: a product of matrices.
+static void take_slopes(Integrator *it, int slot, double *local) {
+    enum { BATCH = 32 }; // of points
+    int width = it->form->terms.components * it->size;
+    Table test = table_of(it, slot % CHANNELS);
+    for (int first = 0; first < it->p.count; first += BATCH) {
+        double responses[BATCH * MAX_COMPONENTS * MAX_NET];
+        int count = min_int(BATCH, it->p.count - first);
+        for (int q = 0; q < count; q++)
+            take_response(it, slot, first + q, width, responses + q * width);
+        cblas_dgemm(CblasRowMajor, CblasTrans, CblasNoTrans, width, test.size, count, 1, responses,
+                    width, test.rows + first * test.size, test.size, 1,
+                    local + slot / CHANNELS * it->size + test.first, width);
+    }
+    it->p.has_slope[slot] = 0;
 }
 
 // The Integrand is left clear, also if the term broke off.
