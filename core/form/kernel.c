@@ -3,6 +3,8 @@
 #include "core/base/parallel.h"
 #include "core/base/vector.h"
 
+#include <assert.h>
+
 // matrix += weight · first secondᵀ
 static void add_outer(int n, double weight, const double *first, const double *second,
                       double *matrix) {
@@ -155,6 +157,7 @@ static void apply_edge(const Form *form, const FormTerm *term, int e, const doub
     EdgeRows rows;
     kernel_edge_rows(form, term, e, &rows);
     int n = rows.count;
+    assert(n > 0);
     double relative[2 * MAX_NEAR], dual[2 * MAX_NEAR];
     for (int i = 0; i < n; i++) {
         relative[i] = nets[rows.index[i]] - nets[rows.index[0]];

@@ -16,7 +16,7 @@ static bool primal_indicators(Run *run, const Level *level, int j, const double 
     }
     if (!residual_indicators(level->form, &terms, level->boundary, f, u, own, run->fault))
         return false;
-    add_point_terms(level->space->mesh, level->load, 1 / problem->material.rigidity, own);
+    add_point_terms(level->boundary->mesh, level->load, 1 / problem->material.rigidity, own);
     return true;
 }
 
