@@ -17,7 +17,7 @@ typedef struct {
     Picture picture, mask;
     Epsilons epsilons;
     double fidelity, dt;
-    int steps; // for each ε
+    double steps; // for each ε; its range depends on their number, so `settle` checks it
     Formula initial;
 } Given;
 
@@ -29,7 +29,7 @@ static const Parameter PARAMETERS[] = {
     {"epsilons", IS_FALLING, .offset = GIVEN(epsilons)},
     {"fidelity", IS_POSITIVE, GIVEN(fidelity), .fallback = "1"},
     {"dt", IS_POSITIVE, .offset = GIVEN(dt)},
-    {"steps", IS_WHOLE, GIVEN(steps), .fallback = "40", 1, MAX_TIME_STEPS},
+    {"steps", IS_NUMBER, GIVEN(steps), .fallback = "40"},
     {"initial", IS_FORMULA, GIVEN(initial), .variables = OF_PLACE},
     {0},
 };
@@ -71,14 +71,16 @@ static bool settle(Problem *problem, Fault *fault) {
         given->epsilons = (Epsilons){{greater(2, round(gap / 2)), 1}, 2};
     if (given->dt == 0)
         given->dt = greater(10, round(pow(gap, 3) / 10));
-    problem->time_steps = given->steps;
+    int most = MAX_TIME_STEPS / given->epsilons.count;
+    if (given->steps != floor(given->steps) || given->steps < 1 || given->steps > most)
+        return FAIL(fault, FAULT_INVALID, "/equation/steps",
+                    "\"steps\" should be a whole number from 1 to %d, not %.12g.", most,
+                    given->steps);
+    problem->time_steps = (int)given->steps;
     problem->domain = (Domain){
         DOMAIN_LATTICE, .lattice = {"rectangle", {{0, 0}, {image->width, image->height}}, {1, 1}}};
     choose_mesh(image, problem);
-    int most = MAX_TIME_STEPS / given->epsilons.count;
-    return given->steps <= most ||
-           FAIL(fault, FAULT_INVALID, "/equation/steps",
-                "\"steps\" should be a whole number from 1 to %d, not %d.", most, given->steps);
+    return true;
 }
 
 typedef struct {
@@ -172,7 +174,7 @@ static bool restore(Run *run, const Level *level, const Canvas *c, const double 
 static bool solve(Run *run, Level *level) {
     SCOPED Pool scratch = {0};
     const Given *given = run->problem.parameters;
-    int size = level->space->dof_count;
+    int size = level->space->dof_count, steps = (int)given->steps;
     double *state = NEW(&scratch, double, size), *before = NEW(&scratch, double, size);
     const Image *image = &given->picture.image;
     Canvas c = {image, image_tones(image), .fidelity = given->fidelity, .dt = given->dt};
@@ -183,13 +185,13 @@ static bool solve(Run *run, Level *level) {
     if (!system ||
         !(given->initial.graph ? project(run, level, given->initial, 0, false, state)
                                : project_terms(level, start_terms, &c, true, state, run->fault)) ||
-        !begin_steps(run, level, given->epsilons.count * given->steps, UNSET, state))
+        !begin_steps(run, level, given->epsilons.count * steps, UNSET, state))
         return false;
     system->before = before;
-    for (int step = 0; step < given->epsilons.count * given->steps; step++) {
-        if (step % given->steps == 0)
+    for (int step = 0; step < given->epsilons.count * steps; step++) {
+        if (step % steps == 0)
             newton_forget(&system->newton);
-        run->result->epsilon = c.epsilon = given->epsilons.of[step / given->steps];
+        run->result->epsilon = c.epsilon = given->epsilons.of[step / steps];
         system->form->terms.items[0].factor = c.epsilon;
         c.figures = (StepFigures){(step + 1) * c.dt, .parts = 1};
         vector_copy(size, state, before);

@@ -96,10 +96,6 @@ static bool settle_adaptation(Problem *problem, Fault *fault) {
         adapt->theta = rectangles || !procedure->estimate ? 1 : 0.5;
     if (adapt->max_dofs == UNSET)
         adapt->max_dofs = default_max_dofs(problem);
-    if (adapt->max_dofs > dof_limit(problem))
-        return FAIL(fault, FAULT_LIMIT, "/adapt/max_dofs",
-                    "%d unknowns are too many; the limit is %d.", adapt->max_dofs,
-                    dof_limit(problem));
     if (!procedure->estimate && (adapt->tolerance > 0 || adapt->theta < 1))
         return FAIL(fault, FAULT_UNSUPPORTED,
                     adapt->tolerance > 0 ? "/adapt/tolerance" : "/adapt/theta",

@@ -110,17 +110,17 @@ bool check_report(const Problem *problem, Report report, const char *place, Faul
     if (report == REPORT_ENCLOSURES && (!taken || problem->domain.kind == DOMAIN_BOX))
         return UNSUPPORTED(place, "Enclosures are for the linear plate: for the deflection at "
                                   "probes and for vibration, on a plane domain.");
-    if (report == REPORT_CONSTANTS && (!taken || problem->element != &BOGNER_FOX_SCHMIT ||
-                                       !domain_is_rectangle(&problem->domain)))
+    if (!taken)
+        return UNSUPPORTED(place,
+                           "This report is for the %s plate. Leave it out for the equation %s.",
+                           equation->has_modes ? "static" : "linear", equation->name);
+    if (report == REPORT_CONSTANTS &&
+        (problem->element != &BOGNER_FOX_SCHMIT || !domain_is_rectangle(&problem->domain)))
         return UNSUPPORTED(place, "The constants are those of \"method\": \"hermite\" for the "
                                   "static, clamped rectangle.");
     if (report == REPORT_CONTRACTION && problem->solver.solver != &MULTIGRID_SOLVER)
         return UNSUPPORTED(
             place, "The contraction is that of a multigrid cycle. Add \"solver\": \"multigrid\".");
-    if (!taken)
-        return UNSUPPORTED(place,
-                           "This report is for the linear plate. Leave it out for the equation %s.",
-                           equation->name);
     if (report & (REPORT_STABILITY | REPORT_CONDITION) && problem->element->family == MIXED)
         return UNSUPPORTED(place, "The mixed method has no definite matrix to report this of. "
                                   "Leave it out, or use any other method.");

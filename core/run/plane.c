@@ -26,21 +26,27 @@ static const Mesh *first_mesh(Run *run) {
     return rules_by_points(run->pool, mesh, &problem->rules, room, warnings, run->fault);
 }
 
+// Before the mesh's size is checked, since no other size would help.
+static bool check_tolerance(Run *run, const Level *level) {
+    const Problem *problem = &run->problem;
+    const char *obstacle = problem->adapt.tolerance > 0 ? why_no_bound(problem, level) : NULL;
+    return !obstacle ||
+           FAIL(run->fault, FAULT_UNSUPPORTED, "/adapt/tolerance",
+                "A tolerance needs a guaranteed bound, but %s. Give adapt.max_dofs instead, "
+                "and watch estimate.eta.",
+                obstacle);
+}
+
 static bool first(Run *run, Level *level) {
     const Mesh *mesh = first_mesh(run);
-    return mesh && level_prepare(level, &run->problem, mesh, run->fault);
+    return mesh && level_prepare(level, &run->problem, mesh, run->fault) &&
+           check_tolerance(run, level);
 }
 
 static bool check(Run *run, const Level *level) {
     SCOPED Pool scratch = {0};
     const Problem *problem = &run->problem;
     Warnings *warnings = &run->result->warnings;
-    const char *obstacle = problem->adapt.tolerance > 0 ? why_no_bound(problem, level) : NULL;
-    if (obstacle)
-        return FAIL(run->fault, FAULT_UNSUPPORTED, "/adapt/tolerance",
-                    "A tolerance needs a guaranteed bound, but %s. Give adapt.max_dofs instead, "
-                    "and watch estimate.eta.",
-                    obstacle);
     Hits hits;
     return (problem->element->family != MIXED ||
             check_mixed(problem, level->boundary, warnings, run->fault)) &&

@@ -6,9 +6,12 @@
 #include <string.h>
 
 static bool read_in_range(const Value *value, const Parameter *p, double *number) {
-    if (!(p->kind == IS_POSITIVE ? read_positive : read_number)(value, number))
+    bool positive = p->kind == IS_POSITIVE;
+    if (!read_number(value, number))
         return false;
-    return !p->range || (*number >= p->least && *number <= p->most) || refuse_type(value, p->range);
+    if (p->range && (*number < p->least || *number > p->most || (positive && *number <= 0)))
+        return refuse_type(value, p->range);
+    return !positive || read_positive(value, number);
 }
 
 static bool read_whole(const Value *value, const Parameter *p, int *whole) {

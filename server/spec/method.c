@@ -51,13 +51,14 @@ void echo_degree(Writer *w, const char *name, const void *field) {
 
 // A count that is merely too great is past a limit, not invalid.
 static bool read_count(const Value *value, int *count) {
+    int limit = dof_limit(value->reading->problem);
     double number = 0;
     if (!read_number(value, &number))
         return false;
-    if (number > MAX_DOFS)
+    if (number > limit)
         return REFUSE_AS(FAULT_LIMIT, value, "%.10g is too many: the limit is %d unknowns.", number,
-                         MAX_DOFS);
-    return read_integer(value, 1, MAX_DOFS, count);
+                         limit);
+    return read_integer(value, 1, limit, count);
 }
 
 static bool read_cells(const Value *value, void *field) {
@@ -102,10 +103,18 @@ const Key MESH_KEYS[] = {
     {{0}},
 };
 
+static bool read_max_dofs(const Value *value, void *field) {
+    *(int *)field = UNSET;
+    return read_count(value, field);
+}
+
+static void echo_max_dofs(Writer *w, const char *name, const void *field) {
+    put_integer(w, name, *(const int *)field);
+}
+
 const Key ADAPT_KEYS[] = {
     {{"theta", IS_POSITIVE, offsetof(Adaptation, theta), .most = 1, "above 0 and at most 1"}},
-    {{"max_dofs", IS_WHOLE, offsetof(Adaptation, max_dofs), .least = 1, MAX_DOFS,
-      .limited = "unknowns"}},
+    {{"max_dofs", .offset = offsetof(Adaptation, max_dofs)}, .read = read_max_dofs, echo_max_dofs},
     {{"tolerance", IS_POSITIVE, offsetof(Adaptation, tolerance)}},
     {{0}},
 };

@@ -307,6 +307,9 @@ SMALL = Image.new("L", (4, 4))
         (square("von-karman", plate={"nu": 0.3}), "/plate", "constants"),
         (square("von-karman", adapt={"theta": 0.5}), "/adapt/theta", "no estimate"),
         (square("von-karman", report=["enclosures"]), "/report/0", "linear plate"),
+        (square("von-karman", report=["contraction"]), "/report/0", "Leave it out"),
+        (square(MIXTURE, report=["constants"]), "/report/0", "Leave it out"),
+        (square("vibration", report=["contraction"]), "/report/0", "static plate. Leave it out"),
         (square("von-karman", solver="multigrid"), "/solver", "direct"),
         (square("von-karman", degree="2 + x"), "/degree", "one degree"),
         (square("von-karman", exact="x"), "/f", "cannot be derived"),
@@ -336,6 +339,13 @@ SMALL = Image.new("L", (4, 4))
         (square(ELASTIC, f=1), "/f", "pair"),
         (square(ELASTIC, f=[1, None]), "/f/1", "formula"),
         (square({**ELASTIC, "lambda": -1}, f=[1, 0]), "/equation/lambda", "-mu"),
+        ({"equation": inpainting(SMALL, SMALL, steps=0)}, "/equation/steps", "1 to 5000,"),
+        ({"equation": inpainting(SMALL, SMALL, steps=2.5)}, "/equation/steps", "1 to 5000,"),
+        (
+            {"equation": inpainting(SMALL, SMALL, steps=10**6, epsilons=[4, 3, 2, 1])},
+            "/equation/steps",
+            "1 to 2500,",
+        ),
         (square(inpainting(SMALL, SMALL)), "/domain", "image is the domain"),
         (
             {"equation": inpainting(SMALL, Image.new("L", (4, 5)))},

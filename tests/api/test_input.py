@@ -6,6 +6,7 @@ import json
 import pytest
 from harness import SQUARE
 
+CUBE = {"domain": "unit-cube", "method": "ciarlet-raviart"}
 TYPED = '{\r\n "domain": "unit-square",\r\n "f": "2 · x² × y",\r\n "mesh": {"cells": 3}\r\n}\r\n'
 
 
@@ -110,6 +111,23 @@ def test_doubles_survive_exactly(server):
         ({"mesh": {"size": 1e-20}}, "limit_exceeded", "/mesh/size", "5000000"),
         ({"mesh": {"refine": 14}}, "limit_exceeded", "/mesh", "5000000"),
         ({"adapt": {"max_dofs": 1e7}}, "limit_exceeded", "/adapt/max_dofs", "5000000"),
+        *(
+            ({key: {name: number}}, "invalid_spec", f"/{key}/{name}", words)
+            for key, name, words in (
+                ("adapt", "theta", "above 0 and at most 1"),
+                ("solver", "tolerance", "from 1e-15 to 0.1"),
+            )
+            for number in (0, -1, 1e99)
+        ),
+        ({**CUBE, "adapt": {"max_dofs": 6e6}}, "limit_exceeded", "/adapt/max_dofs", " 500000 "),
+        ({**CUBE, "adapt": {"max_dofs": 6e5}}, "limit_exceeded", "/adapt/max_dofs", " 500000 "),
+        ({**CUBE, "adapt": {"max_dofs": 0}}, "invalid_spec", "/adapt/max_dofs", " 500000,"),
+        (
+            {"domain": "unit-disk", "mesh": {}, "adapt": {"tolerance": 0.01, "max_dofs": 5}},
+            "unsupported",
+            "/adapt/tolerance",
+            "curved",
+        ),
         ({"f": "x+" * 5000 + "x"}, "limit_exceeded", "/f", "10000"),
         ({"f": "(" * 300 + "x" + ")" * 300}, "limit_exceeded", "/f", "nest"),
         ({"probes": [[0, 0]] * 10001}, "limit_exceeded", "/probes", "10000"),
