@@ -1,11 +1,12 @@
 import pytest
 from harness import SQUARE, codes, rate
+from marks import long
 from pytest import approx
 
 
 @pytest.mark.heavy
 @pytest.mark.parametrize(
-    "example, degree", [("l-shape", 2), ("l-shape", 3), ("l-shape", 4), ("cusp", 5)]
+    "example, degree", [long("l-shape", 2), ("l-shape", 3), long("l-shape", 4), long("cusp", 5)]
 )
 def test_adaptivity_restores_the_optimal_rate(server, example, degree):
     result = server.solve(server.call("GET", f"/v1/examples/{example}").json, degree=degree, a=2)
@@ -42,7 +43,7 @@ def test_when_the_mesh_adapts(server):
     assert problem.pointer == "/adapt/max_dofs"
 
 
-@pytest.mark.heavy
+@pytest.mark.long
 def test_refinement_stops_at_machine_precision_with_a_right_answer(server):
     rules = [{"type": "free", "where": "x > -1"}]
     spec = {

@@ -6,6 +6,7 @@ from contextlib import closing
 
 import pytest
 from harness import SQUARE, codes
+from marks import heavy, long
 from pytest import approx
 from random_plates import check_plate
 
@@ -14,11 +15,9 @@ NAKAO = {"domain": "unit-square", "exact": "x^2*y^2*(1-x)^2*(1-y)^2", "method": 
 ENCLOSED = ["bound", "enclosures"]
 
 
-@pytest.mark.parametrize(
-    "first", [0, *(pytest.param(n, marks=pytest.mark.heavy) for n in (25, 50, 75, 100))]
-)
-def test_random_plates(server, first):
-    for seed in range(first, first + 25):
+@pytest.mark.parametrize("seeds", [range(8), heavy(range(8, 50)), long(range(50, 125))], ids=str)
+def test_random_plates(server, seeds):
+    for seed in seeds:
         check_plate(server, seed)
 
 
@@ -41,7 +40,7 @@ def test_the_bound_is_sharp_on_smooth_solutions(server, changes):
 
 @pytest.mark.heavy
 @pytest.mark.parametrize(
-    "example, degree", [("l-shape", 2), ("l-shape", 3), ("cusp", 4), ("l-shape", 5)]
+    "example, degree", [long("l-shape", 2), ("l-shape", 3), long("cusp", 4), long("l-shape", 5)]
 )
 def test_the_bound_is_sharp_at_singular_corners(server, example, degree):
     spec = server.call("GET", f"/v1/examples/{example}").json
@@ -73,7 +72,7 @@ def test_a_point_load_against_its_work(server, at):
 
 
 @pytest.mark.parametrize(
-    "f", ["0.3 < x < 0.32 && y > 0.9", "exp(-3000*((x - 0.6)^2 + (y - 0.7)^2))"]
+    "f", ["0.3 < x < 0.32 && y > 0.9", heavy("exp(-3000*((x - 0.6)^2 + (y - 0.7)^2))")]
 )
 def test_a_load_within_one_cell(server, f):
     spec = {
@@ -169,7 +168,7 @@ def test_enclosed_eigenvalues(server, changes, truth):
 # The operator norms of an independent code; the paper's are up to 0.9% above them.
 @pytest.mark.parametrize(
     "cells, x, y, a_posteriori",
-    [(10, 3.640568e-4, 1.760481, 7.831911e-3), (40, 2.525336e-5, 1.774635, 4.884519e-4)],
+    [(10, 3.640568e-4, 1.760481, 7.831911e-3), heavy(40, 2.525336e-5, 1.774635, 4.884519e-4)],
 )
 def test_nakaos_tables(server, cells, x, y, a_posteriori):
     result = server.solve(NAKAO, mesh={"cells": cells}, report=["bound", "constants"])
@@ -207,7 +206,7 @@ def test_both_ways_to_take_a_load_agree(server):
     assert by_quadrature.load_misfit == approx(exact.load_misfit, rel=1e-8)
 
 
-@pytest.mark.heavy
+@pytest.mark.long
 def test_the_verified_bound_keeps_its_order_on_a_fine_mesh(server):
     result = server.solve(NAKAO, mesh={"cells": 150}, report=["bound"])
     assert result.hermite.a_posteriori / result.error.energy == approx(15.5, abs=0.5)

@@ -2,6 +2,7 @@
 
 import pytest
 from harness import codes
+from marks import heavy
 from pytest import approx
 
 
@@ -37,7 +38,14 @@ def test_jumps_are_named(server, changes, what):
     assert [what in message for message in messages] == ([True] if what else [])
 
 
-METHODS = [("c0ip", 2), ("c0ip", 3), ("c0ip", 5), ("argyris", 5), ("hct", 3), ("morley", 2)]
+METHODS = [
+    heavy("c0ip", 2),
+    ("c0ip", 3),
+    heavy("c0ip", 5),
+    heavy("argyris", 5),
+    heavy("hct", 3),
+    ("morley", 2),
+]
 PROBES = [[0.2, 0.1], [0.3, 0.8], [0.6, 0.4], [0.1, 0.45]]
 
 
@@ -49,7 +57,7 @@ def uniform_and_adaptive(server, method, degree, **spec):
     return uniform, adaptive
 
 
-@pytest.mark.parametrize("method, degree", [*METHODS, ("ciarlet-raviart", 2)])
+@pytest.mark.parametrize("method, degree", [*METHODS, heavy("ciarlet-raviart", 2)])
 def test_adaptivity_beats_a_uniform_mesh_where_slopes_jump(server, method, degree):
     """Taylor's scraping flow, with the wall y = 0 sliding along the wall x = 0."""
     flow = "((pi/2)^2*y - (pi/2*y + x)*atan2(y, x))/((pi/2)^2 - 1)"

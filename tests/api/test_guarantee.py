@@ -6,6 +6,7 @@ import navier
 import numpy as np
 import pytest
 from harness import SQUARE, codes
+from marks import heavy, long
 from pytest import approx
 from rough_plates import check_rough_plate
 
@@ -20,15 +21,7 @@ def holds(item, truth, width=math.inf):
     return item.lower - room <= truth <= item.upper + room <= item.lower + width * abs(truth)
 
 
-@pytest.mark.parametrize(
-    "seeds",
-    [
-        range(1, 4),
-        pytest.param(range(4, 21), marks=pytest.mark.heavy),
-        pytest.param(range(21, 400), marks=pytest.mark.long),
-    ],
-    ids=str,
-)
+@pytest.mark.parametrize("seeds", [range(1, 4), heavy(range(4, 11)), long(range(11, 400))], ids=str)
 def test_rough_plates(server, seeds):
     for seed in seeds:
         check_rough_plate(server.solve, seed)
@@ -54,7 +47,7 @@ def test_the_series_gives_timoshenkos_values():
     [
         {"degree": 4, "mesh": {"cells": 12}},
         {"method": "hermite", "mesh": {"cells": 10}},
-        pytest.param({"degree": 5, "adapt": {"max_dofs": 8000}}, marks=pytest.mark.heavy),
+        heavy({"degree": 5, "adapt": {"max_dofs": 8000}}),
     ],
     ids=str,
 )
@@ -68,8 +61,8 @@ def test_a_load_on_a_disc(server, changes):
     "f, centre, radii, density",
     [
         ("(d < 3e-5)/(pi*3e-5^2)", (0.3, 0.4), (0, 3e-5), lambda s: 1 / (math.pi * 9e-10)),
-        ("(abs(d - 0.3) < 0.001)/0.002", (0.45, 0.52), (0.299, 0.301), lambda s: 500),
-        (
+        heavy("(abs(d - 0.3) < 0.001)/0.002", (0.45, 0.52), (0.299, 0.301), lambda s: 500),
+        heavy(
             "1e7/pi*(1 - d^2)^1e7",
             (0.3, 0.4),
             (0, 0.002),
@@ -149,7 +142,7 @@ PART = [FREE, {"type": "clamped", "where": "y == 0 && x < 0.37"}]
         {"adapt": {"theta": 1, "max_dofs": 3000}},
         {"method": "hermite", "adapt": {"max_dofs": 3000}},
         {"mesh": {"shape": "rectangle"}, "solver": "multigrid", "adapt": {"max_dofs": 3000}},
-        {"domain": {"polygon": [[0, 0], [1, 0], [1, 1], [0, 1]]}, "method": "hct"},
+        heavy({"domain": {"polygon": [[0, 0], [1, 0], [1, 1], [0, 1]]}, "method": "hct"}),
     ],
     ids=str,
 )
@@ -218,7 +211,7 @@ def test_a_support_at_a_point_is_not_dropped_in_silence(server):
     assert "rule_at_a_point" in codes(server.solve(boundary=rules))
 
 
-@pytest.mark.heavy
+@pytest.mark.long
 def test_refining_never_spoils_the_bound(server):
     skew = [[0, 0], [1, 0], [1 + math.sqrt(0.75), 0.5], [math.sqrt(0.75), 0.5]]
     for spec, reached in (
@@ -288,7 +281,7 @@ def test_a_kink_on_the_boundary_is_read_from_the_plates_side(server, method, dat
     "f, same",
     [
         ("exp(-2000*x) > 0", "1"),
-        ("exp(-2000*x)^0.001", "exp(-2*x)"),
+        long("exp(-2000*x)^0.001", "exp(-2*x)"),
         ("(1e-170*x)^2*1e170*1e170", "x^2"),
     ],
 )

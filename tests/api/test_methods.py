@@ -6,6 +6,7 @@ import meshio
 import numpy as np
 import pytest
 from harness import SQUARE, codes, rate
+from marks import heavy
 from pytest import approx
 
 WAVE = "sin(pi*x)^2*sin(pi*y)^2"
@@ -29,7 +30,7 @@ def orders(result, figure):
     return math.log2(figure(coarse) / figure(fine))
 
 
-@pytest.mark.parametrize("method", ORDERS)
+@pytest.mark.parametrize("method", [m if m in ("morley", "argyris") else heavy(m) for m in ORDERS])
 def test_order_of_convergence_with_every_kind_of_edge_and_data(server, method):
     sides = ["x == 0", "y == 0", "x == 1", "y == 1"]
     rules = [
@@ -148,14 +149,8 @@ def test_a_cantilever_and_a_tiny_plate(server, method):
     assert tiny.condition == approx(one.condition, rel=1e-3)
 
 
-@pytest.mark.heavy
-@pytest.mark.parametrize(
-    "method",
-    [
-        pytest.param(m, marks=pytest.mark.long) if m in ("hct", "argyris") else m
-        for m in ON_TRIANGLES
-    ],
-)
+@pytest.mark.long
+@pytest.mark.parametrize("method", ON_TRIANGLES)
 def test_adaptivity_restores_the_order(server, method):
     spec = server.call("GET", "/v1/examples/l-shape").json
     result = server.solve(spec, method=method, adapt={"max_dofs": 12000})
@@ -165,7 +160,7 @@ def test_adaptivity_restores_the_order(server, method):
 @pytest.mark.parametrize(
     "boundary, centre", [("clamped", 1 / 64), ("simply-supported", 5.3 / 1.3 / 64)]
 )
-@pytest.mark.parametrize("method", ON_TRIANGLES)
+@pytest.mark.parametrize("method", ["morley", heavy("hct"), heavy("argyris")])
 def test_disks(server, method, boundary, centre):
     spec = {
         "domain": "unit-disk",

@@ -53,6 +53,7 @@ def test_a_propped_cantilever_has_the_beams_reactions(server):
     assert "M_nn = 0" in result.boundary[1].conditions[1]
 
 
+@pytest.mark.heavy
 def test_a_cantilever(server):
     spec = server.call("GET", "/v1/examples/cantilever").json
     assert server.solve(spec).probes[0].u == approx(0.1290746, rel=1e-5)
@@ -167,6 +168,7 @@ def test_rules_that_cannot_be_meant_are_warned_of(server):
     assert "rule_overridden" in codes(reversed_order)
 
 
+@pytest.mark.heavy
 def test_a_slab_balances_its_load_and_names_its_singular_corners(server):
     result = server.solve(server.call("GET", "/v1/examples/slab-with-hole").json)
     assert result.area == approx(22.5e6) and result.load == approx(275000)
@@ -177,6 +179,7 @@ def test_a_slab_balances_its_load_and_names_its_singular_corners(server):
     assert "unbounded_moment_at_corner" not in codes(server.solve())
 
 
+@pytest.mark.heavy
 def test_a_polygon_with_slits_is_the_named_domain(server):
     slits = [[[x, y], [x / 2, y / 2]] for x, y in ((1, 0), (-1, 0), (0, 1), (0, -1))]
     polygon = {"polygon": [[-1, -1], [-1, 1], [1, 1], [1, -1]], "slits": slits}

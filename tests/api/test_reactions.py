@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from harness import codes
+from marks import heavy
 from pytest import approx
 
 NU = 0.3
@@ -68,7 +69,7 @@ def test_a_clamped_edge_converges_to_levys_series(server, method, degree, order,
     assert errors[1] < error and math.log2(errors[0] / errors[1]) > order
 
 
-@pytest.mark.parametrize("degree, error", [(2, 3e-3), (3, 1e-4), (5, 1e-5)])
+@pytest.mark.parametrize("degree, error", [heavy(2, 3e-3), (3, 1e-4), heavy(5, 1e-5)])
 def test_on_the_default_mesh(server, degree, error):
     result = server.solve(PLATE, f=1, boundary=ONE_CLAMPED, degree=degree)
     assert result.boundary[1].reaction == approx(LEVY, rel=error)
@@ -131,8 +132,8 @@ def test_a_load_on_a_support_goes_into_its_rule(server, method, at, share):
     assert result.boundary[1].reaction == approx(-share, abs=1e-10)
 
 
-@pytest.mark.parametrize("method", ["c0ip", "argyris"])
-@pytest.mark.parametrize("support", ["simply-supported", "clamped"])
+@pytest.mark.parametrize("method", ["c0ip", heavy("argyris")])
+@pytest.mark.parametrize("support", ["simply-supported", heavy("clamped")])
 def test_an_arc_of_a_disk_bears_its_share(server, method, support):
     rules = [{"type": support}, {"type": support, "where": "x > 0 && y > 0"}]
     result = server.solve(PLATE, domain="unit-disk", f=1, boundary=rules, method=method)

@@ -6,6 +6,7 @@ import random
 import pytest
 from dense_cycle import error_propagator, radius
 from harness import SQUARE, Daemon, codes
+from marks import heavy
 from pytest import approx
 from random_plates import random_plate, uneven_grid
 
@@ -28,10 +29,17 @@ PLATES = {
     },
     "uneven": {"domain": uneven_grid(random.Random(1), 4, 3, lambda *p: p), "mesh": {"refine": 3}},
 }
+SOON_BY_SCHWARZ = ["degree 8", "rectangles", "data", "curved"]
 
 
-@pytest.mark.parametrize("solver, most_steps", [("multigrid", 40), ("schwarz", 400)])
-@pytest.mark.parametrize("name", PLATES)
+@pytest.mark.parametrize(
+    "name, solver, most_steps",
+    [
+        *((name, "multigrid", 40) for name in PLATES),
+        *((name, "schwarz", 400) for name in SOON_BY_SCHWARZ),
+        *(heavy(name, "schwarz", 400) for name in PLATES if name not in SOON_BY_SCHWARZ),
+    ],
+)
 def test_every_solver_reaches_the_same_digits(server, name, solver, most_steps):
     spec = {"domain": "unit-square", "f": 1, "report": [], **PLATES[name]}
     direct, result = (server.solve(spec, solver=kind) for kind in ("direct", solver))

@@ -11,7 +11,7 @@ from harness import Daemon, slow, until
 ONE_WORKER = ("--workers", 1, "--express", 0)
 
 
-@pytest.mark.heavy
+@pytest.mark.long
 def test_a_stopped_worker_is_ended_but_a_stopped_daemon_blames_nobody(start, tmp_path_factory):
     """The two share a test so that they share the wait."""
     suspended = Daemon(tmp_path_factory.mktemp("suspended"), *ONE_WORKER)
