@@ -43,6 +43,14 @@ def test_when_the_mesh_adapts(server):
     assert problem.pointer == "/adapt/max_dofs"
 
 
+def test_refinement_stops_where_coordinates_blur_the_cells(server):
+    corners = [[1e6 + x, y] for x, y in ((-1, -1), (1, -1), (1, 0), (0, 0), (0, 1), (-1, 1))]
+    spec = {"domain": {"polygon": corners}, "f": 1, "degree": 5, "report": []}
+    result = server.solve(spec, adapt={"max_dofs": 9000})
+    assert "refinement_limited" in codes(result)
+    assert result.compliance == approx(0.00357857, rel=1e-5)
+
+
 @pytest.mark.long
 def test_refinement_stops_at_machine_precision_with_a_right_answer(server):
     rules = [{"type": "free", "where": "x > -1"}]

@@ -27,13 +27,16 @@ def test_rough_plates(server, seeds):
         check_rough_plate(server.solve, seed)
 
 
-@pytest.mark.long
 def test_a_bound_that_rises_and_falls_again(server):
-    results = []
-    check_rough_plate(lambda spec: results.append(server.solve(spec)) or results[-1], 1000)
-    bounds = [level.bound for level in results[-1].history]
-    assert any(bound > 1.1 * min(bounds[:i]) for i, bound in enumerate(bounds) if i)
-    assert results[-1].bound.energy == bounds[-1]
+    """Only the first mesh has its cells' centres where the degree is 3."""
+    result = server.solve(
+        mesh={"cells": 2, "shape": "rectangle"},
+        degree="2 + (abs(abs(x - 0.5) - 0.25) < 0.001)",
+        adapt={"theta": 1, "max_dofs": 1000},
+    )
+    first, second, *_, last = (level.bound for level in result.history)
+    assert second > 1.1 * first > last == result.bound.energy
+    assert result.dofs == result.history[-1].dofs and "refinement_stopped" not in codes(result)
 
 
 def test_the_series_gives_timoshenkos_values():
