@@ -70,7 +70,8 @@ bool find_tripods(Pool *pool, const Mesh *mesh, Holds holds, Tripods *tripods, F
         }
         for (int cell = 0; cell < mesh->cell_count && needs_pins; cell++)
             for (int corner = 0; corner < 3 && tripods->of_part[part[cell]].held <= round; corner++)
-                offer_leg(mesh, &tripods->of_part[part[cell]], round, (TripodLeg){cell, corner, false});
+                offer_leg(mesh, &tripods->of_part[part[cell]], round,
+                          (TripodLeg){cell, corner, false});
     }
     return true;
 }

@@ -16,9 +16,12 @@ typedef struct {
     Leg *legs;
 } Figure;
 
-static inline bool figure_opens(const Figure *figure) { return figure->locus->opens || (figure->locus->opens_if_area && figure->dimension == 2); }
+static inline bool figure_opens(const Figure *figure) {
+    return figure->locus->opens || (figure->locus->opens_if_area && figure->dimension == 2);
+}
 
-typedef struct { Figure *items;
+typedef struct {
+    Figure *items;
     int count;
     double touching; // what is no farther apart is in one place
 } Figures;

@@ -278,7 +278,7 @@ static bool add_reactions(const Level *level, const double *residual, RuleFigure
     if (pool_exhausted(&scratch, fault))
         return false;
     for (int e = 0; e < mesh->edge_count; e++) {
-        if (!holds_value(&r, e))
+        if (!holds_value(&r, e) || !on_boundary(&mesh->edges[e]))
             continue;
         rules[rule[e]].reaction += edge_force(&r, e);
         int next = r.at_end[0][mesh->edges[e].vertex[1]];

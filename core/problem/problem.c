@@ -286,8 +286,9 @@ const char *structure_key(const Problem *problem) {
                 return problem->rules.items[r].values[i].place;
     if (s->loci.count > 0)
         return s->loci.items[0].place;
-    return plate_varies(&problem->plate) || !plate_is_isotropic(&problem->plate) ? problem->plate.place
-                                                                           : NULL;
+    return plate_varies(&problem->plate) || !plate_is_isotropic(&problem->plate)
+               ? problem->plate.place
+               : NULL;
 }
 
 static bool has_loads(const Formula values[EDGE_VALUES]) {

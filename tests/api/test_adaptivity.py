@@ -1,11 +1,12 @@
 import pytest
 from harness import SQUARE, codes, rate
+from marks import long
 from pytest import approx
 
 
 @pytest.mark.heavy
 @pytest.mark.parametrize(
-    "example, degree", [("l-shape", 2), ("l-shape", 3), ("l-shape", 4), ("cusp", 5)]
+    "example, degree", [long("l-shape", 2), ("l-shape", 3), long("l-shape", 4), long("cusp", 5)]
 )
 def test_adaptivity_restores_the_optimal_rate(server, example, degree):
     result = server.solve(server.call("GET", f"/v1/examples/{example}").json, degree=degree, a=2)
@@ -42,7 +43,15 @@ def test_when_the_mesh_adapts(server):
     assert problem.pointer == "/adapt/max_dofs"
 
 
-@pytest.mark.heavy
+def test_refinement_stops_where_coordinates_blur_the_cells(server):
+    corners = [[1e6 + x, y] for x, y in ((-1, -1), (1, -1), (1, 0), (0, 0), (0, 1), (-1, 1))]
+    spec = {"domain": {"polygon": corners}, "f": 1, "degree": 5, "report": []}
+    result = server.solve(spec, adapt={"max_dofs": 9000})
+    assert "refinement_limited" in codes(result)
+    assert result.compliance == approx(0.00357857, rel=1e-5)
+
+
+@pytest.mark.long
 def test_refinement_stops_at_machine_precision_with_a_right_answer(server):
     rules = [{"type": "free", "where": "x > -1"}]
     spec = {
