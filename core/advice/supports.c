@@ -165,7 +165,8 @@ bool advise_on_supports(const Boundary *boundary, Warnings *warnings, Fault *fau
         return false;
     advise_on_holes(&tour, in_a_loop);
     for (int e = 0; e < mesh->edge_count; e++)
-        if (boundary->support[e] == SIMPLY_SUPPORTED && !in_a_bearing[e])
+        if (on_boundary(&mesh->edges[e]) && boundary->support[e] == SIMPLY_SUPPORTED &&
+            !in_a_bearing[e])
             advise_on_bearing(&tour, bearing_around(&tour, e, in_a_bearing));
     return true;
 }
