@@ -52,7 +52,7 @@ static bool report_readings(Run *run, const Level *level, const double *residual
 
 static bool report_supports(Run *run, const Level *level, const double *residual) {
     measure_mesh(level, run->result);
-    return level_rule_figures(level, residual, run->result->rules, run->fault) &&
+    return find_reactions(run->pool, &run->problem.structure, level, residual, run->result, run->fault) &&
            (!is_static_plate(&run->problem) || report_readings(run, level, residual)) &&
            give_advice(&run->problem, level, run->result, run->fault);
 }

@@ -1,18 +1,19 @@
-// The supports' forces, rule by rule.
+// The forces of rigid supports, bearer by bearer.
 //
 // Minus the residual is the functional R(v) = ∫ r v + Σ F v(z), with r the reaction for each unit
-// of length and F the force at a corner z. The basis functions of the held values sum to 1, so
-// their R sum to minus the load. Each belongs to one rule, but for that of a vertex z between two:
+// of length and F the force at a point z. The basis functions of the values sum to 1, so the R of
+// the held ones sum to minus the load and the springs' forces. Each belongs to one bearer, but for
+// that of a vertex z where the held edges A, B, … meet:
 //
-//     R(φ) = ∫_A r φ + ∫_B r φ + F.
+//     R(φ) = ∫_A r φ + ∫_B r φ + … + F.
 //
-// Each of the sides A and B gets its own integral, and half of what remains. Halving all of R(φ)
-// would be wrong by the order h, at any degree.
+// Each edge gets its own integral. What remains goes to a column at z, or else in equal parts to
+// the edges. Sharing all of R(φ) would be wrong by the order h, at any degree.
 #include "core/plate/reactions.h"
 #include "core/base/vector.h"
 #include "core/estimate/jumps.h"
 #include "core/mesh/corners.h"
-#include "core/problem/level.h"
+#include "core/plate/bearers.h"
 
 #include <lapacke.h>
 
@@ -24,14 +25,15 @@ typedef struct {
     const Space *space;
     const Mesh *mesh;
     const double *residual;
-    const int *at_end[2]; // for each vertex, the edge that starts there and the one that ends there
-    const Jumps *jumps;   // of a conforming element, once they are needed
+    Bearers bearers;
+    double *forces;     // of each bearer
+    const Jumps *jumps; // of a conforming element, once they are needed
 } Reactions;
 
-// Edges of one rule, in order from z and with no corner between them.
+// Edges of one bearer, in order from z and with no corner between them.
 typedef struct {
-    int near; // which end of each is toward z
-    int count, edges[MAX_STRETCH];
+    int count;
+    Spoke spokes[MAX_STRETCH];     // each from its end that is toward z
     double reach[MAX_STRETCH + 1]; // the length from z to each vertex
 } Stretch;
 
@@ -105,31 +107,41 @@ static double force_by_shear(const Reactions *r, int e, int near) {
     return mean * edge_frame(r->mesh, &r->mesh->edges[e]).length - direct_loads(r, &phi, near);
 }
 
-static Stretch stretch_from(const Reactions *r, int e, int near, int most_edges) {
-    const uint8_t *rule = r->level->boundary->rule;
-    const Edge *edges = r->mesh->edges;
-    Stretch s = {.near = near};
+static bool runs_straight(const Mesh *mesh, Spoke a, Spoke b) {
+    const Edge *first = &mesh->edges[a.edge], *second = &mesh->edges[b.edge];
+    if (on_boundary(first) != on_boundary(second))
+        return false;
+    if (on_boundary(first))
+        return is_straight(a.end ? inner_angle(mesh, first, second)
+                                 : inner_angle(mesh, second, first));
+    return fabs(cross(edge_frame(mesh, first).normal, edge_frame(mesh, second).normal)) <
+           ANGLE_ROUNDING * PI / 180;
+}
+
+static Stretch stretch_from(const Reactions *r, Spoke spoke, int most_edges) {
+    Stretch s = {0};
     for (bool goes_on = true; goes_on && s.count < most_edges; s.count++) {
-        s.edges[s.count] = e;
-        s.reach[s.count + 1] = s.reach[s.count] + edge_frame(r->mesh, &edges[e]).length;
-        int vertex = edges[e].vertex[!near];
-        int arriving = r->at_end[1][vertex], leaving = r->at_end[0][vertex];
-        goes_on = rule[arriving] == rule[leaving] &&
-                  is_straight(inner_angle(r->mesh, &edges[arriving], &edges[leaving]));
-        e = r->at_end[near][vertex];
+        const Edge *edge = &r->mesh->edges[spoke.edge];
+        s.spokes[s.count] = spoke;
+        s.reach[s.count + 1] = s.reach[s.count] + edge_frame(r->mesh, edge).length;
+        int vertex = edge->vertex[!spoke.end];
+        Hub hub = hub_at(&r->bearers, vertex);
+        goes_on = hub.count == 2 && !is_shared(&r->bearers, vertex) &&
+                  runs_straight(r->mesh, hub.spokes[0], hub.spokes[1]);
+        spoke = hub.spokes[goes_on && hub.spokes[0].edge == spoke.edge];
     }
     return s;
 }
 
 // x runs from 0 at z to 1 at the stretch's end, and t along its i-th edge.
 static double x_at(const Stretch *s, int i, double t) {
-    double from_near = s->near == 0 ? t : 1 - t;
+    double from_near = s->spokes[i].end == 0 ? t : 1 - t;
     return (s->reach[i] + from_near * (s->reach[i + 1] - s->reach[i])) / s->reach[s->count];
 }
 
 // The interpolant of xʲ(1 − x)² on the stretch's i-th edge.
 static Trace cutoff(const Reactions *r, const Stretch *s, int i, int j) {
-    Trace v = {s->edges[i], .degree = held_degree(r->space, s->edges[i])};
+    Trace v = {s->spokes[i].edge, .degree = held_degree(r->space, s->spokes[i].edge)};
     for (int node = 0; node <= v.degree; node++) {
         double x = x_at(s, i, (double)node / v.degree);
         v.net[node] = pow(x, j) * square(1 - x);
@@ -160,9 +172,10 @@ static double cutoff_force(const Reactions *r, const Stretch *s, int j) {
     double force = 0;
     for (int i = 0; i < s->count; i++) {
         Trace v = cutoff(r, s, i, j);
-        for (int node = !s->near; node < v.degree + !s->near; node++) // all but the near end
+        int near = s->spokes[i].end;
+        for (int node = !near; node < v.degree + !near; node++) // all but the near end
             force += v.net[node] * held_force(r, v.edge, node);
-        force += direct_loads(r, &v, s->near);
+        force += direct_loads(r, &v, near);
     }
     return force;
 }
@@ -172,7 +185,7 @@ static double cutoff_force(const Reactions *r, const Stretch *s, int j) {
 static double force_by_residuals(const Reactions *r, const Stretch *s, int count) {
     int inner_values = -1, pivots[MAX_MOMENTS];
     for (int i = 0; i < s->count; i++)
-        inner_values += held_degree(r->space, s->edges[i]);
+        inner_values += held_degree(r->space, s->spokes[i].edge);
     count = min_int(count, inner_values);
     double moments[MAX_MOMENTS + 1][MAX_MOMENTS];
     for (int j = 0; j <= count; j++)
@@ -187,16 +200,28 @@ static double force_by_residuals(const Reactions *r, const Stretch *s, int count
     return force;
 }
 
-// ∫ r φ over the edge, for the φ of its near end; or NaN.
-static double own_force(const Reactions *r, int e, int near) {
-    if (r->jumps && !is_curved(r, e))
-        return force_by_shear(r, e, near);
-    int degree = edge_degree(r->space, e);
-    if (degree >= 3 && !is_curved(r, e)) {
-        Stretch edge = stretch_from(r, e, near, 1);
+// Is a load or a spring attached to the edge, so that r is more than the plate's shear force?
+static bool is_laden(const Reactions *r, int e) {
+    const Structure *structure = r->bearers.structure;
+    const Edge *edge = &r->mesh->edges[e];
+    Cover cover = cover_of(structure, 1, edge_tag(r->mesh, edge));
+    for (int i = 0; i < cover.count; i++)
+        if (!is_rigid_support(&structure->features[cover.loci[i]]))
+            return true;
+    const Boundary *boundary = r->level->boundary;
+    return cover.count > 0 && !(rule_support(boundary->rules, boundary->rule[e]) & HOLDS_VALUE);
+}
+
+// ∫ r φ over the spoke's edge, for the φ of its vertex; or NaN.
+static double own_force(const Reactions *r, Spoke spoke) {
+    int e = spoke.edge, degree = edge_degree(r->space, e);
+    if (r->jumps && !is_curved(r, e) && !is_laden(r, e))
+        return force_by_shear(r, e, spoke.end);
+    if (!r->jumps && degree >= 3 && !is_curved(r, e)) {
+        Stretch edge = stretch_from(r, spoke, 1);
         return force_by_residuals(r, &edge, degree - 1);
     }
-    Stretch several = stretch_from(r, e, near, MAX_STRETCH);
+    Stretch several = stretch_from(r, spoke, MAX_STRETCH);
     bool too_noisy_for_a_slope = degree <= 2 && r->mesh->shape == TRIANGLE;
     return force_by_residuals(r, &several, too_noisy_for_a_slope ? 1 : 2);
 }
@@ -219,8 +244,8 @@ static double twist_at(const Reactions *r, int e, int end) {
 static double twist_by_slopes(const Reactions *r, const int edges[2]) {
     double slope[2], span = 0;
     for (int near = 0; near < 2; near++) {
-        Stretch s = stretch_from(r, edges[near], near, MAX_STRETCH);
-        int last = s.edges[s.count - 1];
+        Stretch s = stretch_from(r, (Spoke){edges[near], near}, MAX_STRETCH);
+        int last = s.spokes[s.count - 1].edge;
         Point normal = edge_frame(r->mesh, &r->mesh->edges[last]).normal;
         slope[near] = dot(jet_at_end(r, last, near).gradient, normal);
         span += (s.reach[s.count - 1] + s.reach[s.count]) / 2;
@@ -238,74 +263,102 @@ static double twists(const Reactions *r, int arriving, int leaving) {
     return twist_at(r, arriving, 1) + twist_at(r, leaving, 0);
 }
 
-// What the arriving edge bears of R(φ) beyond one half, and the leaving edge short of it.
-static double surplus(const Reactions *r, int arriving, int leaving) {
-    double difference = own_force(r, arriving, 1) - own_force(r, leaving, 0);
-    if (isnan(difference))
-        difference = 0;
-    // The mixed method's r is −Q·n. It lacks −∂ₜM_nt, and the jump of M_nt that is F.
-    if (r->space->element->family == MIXED)
-        difference -= twists(r, arriving, leaving);
-    return difference / 2;
-}
-
-static bool holds_value(const Reactions *r, int e) {
-    return r->space->support[e] & HOLDS_VALUE;
-}
-
-// With half of a vertex's force, if the next edge is held too.
-static double edge_force(const Reactions *r, int e) {
-    int degree = held_degree(r->space, e);
-    double force = 0;
-    for (int i = 1; i < degree; i++)
-        force += held_force(r, e, i);
-    for (int end = 0; end < 2; end++) {
-        int neighbour = r->at_end[!end][r->mesh->edges[e].vertex[end]];
-        force += held_force(r, e, end * degree) / (holds_value(r, neighbour) ? 2 : 1);
+// Fills in own_force for each spoke. If one has none, they have equal parts of `force`.
+static void find_own_forces(const Reactions *r, Hub hub, double force, double *own) {
+    for (int i = 0; i < hub.count; i++)
+        own[i] = own_force(r, hub.spokes[i]);
+    if (isnan(vector_sum(hub.count, own)))
+        for (int i = 0; i < hub.count; i++)
+            own[i] = force / hub.count;
+    // The mixed method's r is −Q·n. It lacks −∂ₜM_nt, and the jump of M_nt that is F. It has no walls.
+    if (r->space->element->family == MIXED) {
+        int arriving = hub.spokes[1].end;
+        own[arriving] -= twists(r, hub.spokes[arriving].edge, hub.spokes[!arriving].edge);
     }
-    return force;
 }
 
-static bool add_reactions(const Level *level, const double *residual, RuleFigures *rules,
-                          Fault *fault) {
-    SCOPED Pool scratch = {0};
-    const Space *space = level->space;
-    const Mesh *mesh = space->mesh;
-    const uint8_t *rule = level->boundary->rule;
-    Reactions r = {
-        level, space, mesh, residual,
-        .at_end = {mesh_leaving_edges(&scratch, mesh), mesh_arriving_edges(&scratch, mesh)}};
-    if (pool_exhausted(&scratch, fault))
-        return false;
-    for (int e = 0; e < mesh->edge_count; e++) {
-        if (!holds_value(&r, e) || !on_boundary(&mesh->edges[e]))
-            continue;
-        rules[rule[e]].reaction += edge_force(&r, e);
-        int next = r.at_end[0][mesh->edges[e].vertex[1]];
-        if (!holds_value(&r, next) || rule[next] == rule[e])
-            continue;
-        if (space->element->family == CONFORMING && !r.jumps) {
-            r.jumps = jumps_of(&scratch, level->form, level->nets, fault);
-            if (!r.jumps)
-                return false;
-        }
-        double moved = surplus(&r, e, next);
-        rules[rule[e]].reaction += moved;
-        rules[rule[next]].reaction -= moved;
+static bool share_vertex(Pool *pool, Reactions *r, int vertex, Fault *fault) {
+    const Bearers *bearers = &r->bearers;
+    Hub hub = hub_at(bearers, vertex);
+    double force = -r->residual[vertex_dof(r->space, vertex, 0)];
+    if (hub.count > 0 && is_shared(bearers, vertex)) {
+        if (r->space->element->family == CONFORMING && !r->jumps &&
+            !(r->jumps = jumps_of(pool, r->level->form, r->level->nets, fault)))
+            return false;
+        SCOPED Pool scratch = {0};
+        double *own = NEW(&scratch, double, hub.count);
+        if (pool_exhausted(&scratch, fault))
+            return false;
+        find_own_forces(r, hub, force, own);
+        for (int i = 0; i < hub.count; i++)
+            r->forces[edge_bearer(bearers, hub.spokes[i].edge)] += own[i];
+        force -= vector_sum(hub.count, own);
     }
+    int column = column_at(bearers, vertex);
+    if (column >= 0)
+        r->forces[column] += force;
+    for (int i = 0; column < 0 && i < hub.count; i++)
+        r->forces[edge_bearer(bearers, hub.spokes[i].edge)] += force / hub.count;
     return true;
 }
 
-bool level_rule_figures(const Level *level, const double *residual, RuleFigures *rules,
-                        Fault *fault) {
+// A rigid area is cut off from the plate, and so has all the values on its cells to itself.
+static void add_areas(const Reactions *r, bool *taken) {
+    const Space *space = r->space;
+    for (int cell = 0; cell < r->mesh->cell_count; cell++)
+        for (int i = 0; holds_cell(space->holds, cell) && i < cell_dof_count(space, cell); i++) {
+            int dof = cell_dofs(space, cell)[i], each = space->element->vertex_dofs;
+            bool is_value = space->element->dofs_are_coefficients ||
+                            (i < (int)r->mesh->shape * each && i % each == 0);
+            if (is_value && !taken[dof])
+                r->forces[area_at(&r->bearers, cell)] -= r->residual[dof];
+            taken[dof] = true;
+        }
+}
+
+static bool add_rigid_forces(const Structure *structure, const Level *level, const double *residual,
+                             double *forces, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Space *space = level->space;
+    Reactions r = {level, space, space->mesh, residual, .forces = forces};
+    bool *taken = NEW(&scratch, bool, space->dof_count);
+    if (!find_bearers(&scratch, structure, level->boundary, &r.bearers, fault))
+        return false;
+    add_areas(&r, taken);
+    for (int e = 0; e < r.mesh->edge_count; e++)
+        for (int i = 1; is_borne(level->boundary, e) && i < held_degree(space, e); i++)
+            forces[edge_bearer(&r.bearers, e)] += held_force(&r, e, i);
+    for (int vertex = 0; vertex < space->whole->vertex_count; vertex++)
+        if (!taken[vertex_dof(space, vertex, 0)] && !share_vertex(&scratch, &r, vertex, fault))
+            return false;
+    return true;
+}
+
+bool find_reactions(Pool *pool, const Structure *structure, const Level *level,
+                    const double *residual, Result *result, Fault *fault) {
+    SCOPED Pool scratch = {0};
     const Mesh *mesh = level->space->mesh;
+    int supports = support_count(structure);
+    double *forces = NEW(&scratch, double, FIRST_SUPPORT + supports);
+    result->supports = NEW(pool, SupportFigures, supports);
+    if (pool_exhausted(&scratch, fault) || pool_exhausted(pool, fault) ||
+        (residual && !(add_rigid_forces(structure, level, residual, forces, fault) &&
+                       add_spring_forces(structure, level, forces, fault))))
+        return false;
+    for (int i = 0; !residual && i < FIRST_SUPPORT + supports; i++)
+        forces[i] = NAN;
+    for (int r = 0; r <= MAX_RULES; r++)
+        result->rules[r] = (RuleFigures){.reaction = forces[r]};
     for (int e = 0; e < mesh->edge_count; e++) {
-        if (!on_boundary(&mesh->edges[e]))
+        if (!on_rim(mesh, &mesh->edges[e]))
             continue;
-        RuleFigures *rule = &rules[level->boundary->rule[e]];
+        RuleFigures *rule = &result->rules[level->boundary->rule[e]];
         rule->edges++;
         rule->length += edge_frame(mesh, &mesh->edges[e]).length;
-        rule->reaction = residual ? 0 : NAN;
     }
-    return !residual || add_reactions(level, residual, rules, fault);
+    for (int i = 0; i < supports; i++)
+        result->supports[i] =
+            (SupportFigures){structure->layout->dimension[i], forces[FIRST_SUPPORT + i]};
+    result->foundation_reaction = forces[FOUNDATION];
+    return true;
 }

@@ -1,8 +1,7 @@
 // A structure's rigid supports, and the values that they and the rules prescribe, on one mesh.
 #include "core/problem/layout.h"
 
-// The last rigid support that covers an item; or −1.
-static int rigid_support_of(const Structure *s, int dimension, Tag tag) {
+int rigid_support_of(const Structure *s, int dimension, Tag tag) {
     Cover cover = cover_of(s, dimension, tag);
     for (int i = cover.count - 1; i >= 0; i--)
         if (is_rigid_support(&s->features[cover.loci[i]]))

@@ -10,5 +10,8 @@ bool structure_settle(Problem *problem, Fault *fault);
 // where it applies, and sets the problem's typical material.
 bool structure_check_values(Problem *problem, const Mesh *mesh, Fault *fault);
 
+// The last rigid support that covers an item; or −1.
+int rigid_support_of(const Structure *structure, int dimension, Tag tag);
+
 // Adds the rigid supports to a boundary, and the values that they and the rules prescribe.
 bool structure_hold(Pool *pool, const Structure *structure, Boundary *boundary, Fault *fault);

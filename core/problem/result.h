@@ -35,6 +35,11 @@ typedef struct {
     double reaction; // the force on the plate, in the direction of positive u
 } RuleFigures;
 
+typedef struct {
+    int dimension; // of its place
+    double reaction;
+} SupportFigures;
+
 typedef enum {
     PHASE_MESH,
     PHASE_ASSEMBLE,
@@ -104,6 +109,8 @@ typedef struct {
     const Enclosure *eigenvalue_enclosures; // or NULL
     const HermiteBounds *hermite;           // or NULL
     RuleFigures rules[MAX_RULES + 1];       // the last in use is for the edges that no rule takes
+    SupportFigures *supports;               // of each of the structure's
+    double foundation_reaction;
     double least_sigma, greatest_sigma, kappa;
     double stability, condition;
     SolverReport solver;

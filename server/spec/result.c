@@ -4,6 +4,7 @@
 #include "server/field/image.h"
 #include "server/field/quantity.h"
 #include "server/spec/spec.h"
+#include "server/spec/supports.h"
 
 static const char *const PHASE_NAMES[PHASE_COUNT] = {"mesh",  "assemble", "solve", "estimate",
                                                      "bound", "error",    "report"};
@@ -144,51 +145,6 @@ void put_progress(Writer *w, const char *key, Phase phase, const Result *result)
     if (result->epsilon > 0)
         put_number(w, "epsilon", result->epsilon);
     close_object(w);
-}
-
-// Each edge has two conditions: on the deflection or else the shear, and on the slope or else the
-// moment. By whether it is held, and whether there is data.
-static const char *const FIRST_CONDITION[2][2] = {
-    {"no shear force: Kirchhoff's V_n = 0", "the shear force is that of the data: V_n(u) = V_n(g)"},
-    {"no deflection: u = 0", "the deflection is that of the data: u = g"},
-};
-static const char *const SECOND_CONDITION[2][2] = {
-    {"no bending moment across the edge: M_nn = 0",
-     "the bending moment across the edge is that of the data: M_nn(u) = M_nn(g)"},
-    {"no slope across the edge: ∂u/∂n = 0",
-     "the slope across the edge is that of the data: ∂u/∂n = ∂g/∂n"},
-};
-
-static const char *const MIXED_CONDITION[2] = {
-    "the Laplacian vanishes: Δu = 0, which on a straight edge is M_nn = 0",
-    "the Laplacian is that of the data: Δu = Δg, which on a straight edge is M_nn(u) = M_nn(g)"};
-
-static void put_boundary(Writer *w, const Problem *problem, const RuleFigures *figures) {
-    const Rules *rules = &problem->rules;
-    open_array(w, "boundary");
-    for (int r = 0; problem->equation->takes & TAKES_ANY_EDGES &&
-                    r < rules->count + (figures[rules->count].edges > 0);
-         r++) {
-        Rule rule = r < rules->count ? rules->items[r] : (Rule){.support = CLAMPED};
-        bool data = rule.data.graph && !problem->equation->has_modes;
-        bool by_laplacian = problem->element->family == MIXED && rule.support == SIMPLY_SUPPORTED;
-        open_object(w, NULL);
-        put_number(w, "rule", r < rules->count ? (double)r : NAN);
-        put_string(w, "type", SUPPORT_NAMES[rule.support]);
-        open_array(w, "conditions");
-        put_string(w, NULL, FIRST_CONDITION[(rule.support & HOLDS_VALUE) != 0][data]);
-        put_string(w, NULL,
-                   by_laplacian ? MIXED_CONDITION[data]
-                                : SECOND_CONDITION[(rule.support & HOLDS_SLOPE) != 0][data]);
-        close_array(w);
-        if (problem->domain.kind != DOMAIN_BOX) {
-            put_integer(w, "edges", figures[r].edges);
-            put_number(w, "length", figures[r].length);
-            put_if_computed(w, "reaction", figures[r].reaction);
-        }
-        close_object(w);
-    }
-    close_array(w);
 }
 
 void put_rim(Writer *w, const char *key, const Rim *rim, const Rules *rules) {
@@ -381,6 +337,17 @@ static void put_sections(Writer *w, const SectionFigures *sections, int count) {
     close_array(w);
 }
 
+static bool has_one_rigidity(const Problem *problem) {
+    const Structure *s = &problem->structure;
+    for (const Feature *f = s->features; f < s->features + s->loci.count; f++)
+        for (PlateValue value = 0; value < PLATE_VALUES; value++)
+            if (value != PLATE_DENSITY && f->plate.of[value].graph)
+                return false;
+    PlateData stiffness = problem->plate;
+    stiffness.of[PLATE_DENSITY] = (Formula){0};
+    return stiffness.place && !plate_varies(&stiffness) && plate_is_isotropic(&stiffness);
+}
+
 void put_result(Writer *w, const char *key, const Problem *problem, const Result *result) {
     open_object(w, key);
     put_integer(w, "dofs", reported_level(result)->dofs);
@@ -399,7 +366,7 @@ void put_result(Writer *w, const char *key, const Problem *problem, const Result
         put_system(w, result);
     put_if_computed(w, "compliance", result->compliance);
     put_if_computed(w, "load", result->load);
-    if (problem->plate.place && !plate_varies(&problem->plate) && plate_is_isotropic(&problem->plate))
+    if (has_one_rigidity(problem))
         put_number(w, "rigidity", problem->material.rigidity);
     put_quality(w, problem, result);
     put_probes(w, "probes", &result->field, result->probes, problem->probe_count);
@@ -407,7 +374,7 @@ void put_result(Writer *w, const char *key, const Problem *problem, const Result
         put_extremes(w, result);
     if (problem->section_count > 0)
         put_sections(w, result->sections, problem->section_count);
-    put_boundary(w, problem, result->rules);
+    put_supports(w, problem, result);
     put_warnings(w, "warnings", &result->warnings);
 
     open_array(w, "history");
