@@ -5,6 +5,7 @@
 #include "server/field/export.h"
 #include "server/field/surface.h"
 #include "server/jobs/policy.h"
+#include "server/spec/locus.h"
 #include "server/spec/sweep.h"
 #include "server/spec/value.h"
 
@@ -53,6 +54,10 @@ void put_limits(Writer *w, const char *key, const Service *service) {
         {"probes", MAX_PROBES},
         {"enclosed_probes", MAX_ENCLOSED_PROBES},
         {"point_loads", MAX_POINT_LOADS},
+        {"places", MAX_LOCI},
+        {"place_points", MAX_LOCUS_POINTS},
+        {"sections", MAX_SECTIONS},
+        {"section_points", MAX_SECTION_POINTS},
         {"boundary_rules", MAX_RULES},
         {"polygon_points", MAX_POLYGON_POINTS},
         {"graded_outline_points", MAX_GRADED_POINTS},

@@ -4,7 +4,8 @@
 #include "core/mesh/locus.h"
 #include "server/spec/keys.h"
 
-enum { MAX_LOCI = 5000, MAX_LOCUS_POINTS = 20000 }; // in a whole spec
+enum { MAX_LOCI = 5000, MAX_LOCUS_POINTS = 20000 };     // in a whole spec
+enum { MAX_SECTIONS = 100, MAX_SECTION_POINTS = 1000 }; // the points of all together
 
 // The rows of an object that has a place. They only admit the keys, which read_locus reads.
 // clang-format off

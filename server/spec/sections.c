@@ -1,8 +1,6 @@
 // The key "sections".
 #include "server/spec/locus.h"
 
-enum { MAX_SECTIONS = 100, MAX_SECTION_POINTS = 1000 }; // the points of all together
-
 // A shape's outline returns to its start.
 static bool read_section(const Value *section, int room, Path *path) {
     Reading *reading = section->reading;
