@@ -1,4 +1,4 @@
-"""Each rule's reaction, against Lévy's series and closed forms."""
+"""The reactions of rules, supports and foundations, against Lévy's series and closed forms."""
 
 import math
 
@@ -174,3 +174,172 @@ def lid(data, support="clamped"):
 def test_infinite_reactions_are_named(server, changes, infinite):
     result = server.solve({**PLATE, "f": 1, "mesh": {"size": 0.25}, **changes})
     assert ("unbounded_reaction" in codes(result)) == infinite
+
+
+METHODS = [
+    ("c0ip", 2),
+    ("c0ip", 4),
+    ("rectangles", 3),
+    ("hermite", 3),
+    ("argyris", 5),
+    ("hct", 3),
+    ("morley", 2),
+    ("incomplete-biquadratic", 2),
+]
+
+
+def line(x0, y0, x1, y1, **keys):
+    return {"along": [[x0, y0], [x1, y1]], **keys}
+
+
+def area(*corners, **keys):
+    return {"in": {"rectangle": list(corners)}, **keys}
+
+
+def reactions(items):
+    return [item.reaction for item in items]
+
+
+EVERYTHING = {
+    "f": "1 + x",
+    "plate": {"E": 1000, "nu": NU, "thickness": "0.2 + x/20", "density": 1},
+    "gravity": 2,
+    "thermal": "0.01*y",
+    "prestress": 1,
+    "foundation": {"k": "50*exp(x*y)", "shear": 1},
+    "boundary": [
+        {"type": "free", "load": "y", "moment": 0.1},
+        {"type": "simply-supported", "where": "y == 0"},
+        {"type": "free", "where": "y == 1", "stiffness": "90 + sin(x)", "deflection": "x/100"},
+    ],
+    "supports": [
+        {"at": [0.25, 0]},
+        {"at": [0.75, 0.875], "deflection": 0.002},
+        {"at": [0.5, 0.25], "stiffness": "70 + x", "deflection": 0.01},
+        line(0.5, 0, 0.5, 0.5),
+        line(0, 0.25, 0.75, 0.25, type="clamped"),
+        line(0.25, 1, 0.75, 1, stiffness=30),
+        line(0.25, 0.25, 1, 0.25, stiffness="exp(x)", deflection=0.1, rotational_stiffness=1),
+        area(0, 0.5, 0.25, 0.75),
+        area(0, 0.5, 0.5, 1, stiffness="40 + cos(y)", deflection="y/50"),
+    ],
+    "regions": [area(0.5, 0.5, 1, 1, foundation=0)],
+    "line_loads": [line(0.5, 0, 0.5, 1, value=1)],
+    "patch_loads": [area(0, 0, 0.5, 0.75, value=2)],
+    "masses": [{"at": [0.75, 0.875], "value": 1}],
+    "point_loads": [{"at": [0.1, 0.6], "value": 3}],
+}
+
+
+@pytest.mark.parametrize("method, degree", METHODS)
+def test_all_reactions_balance_the_load(server, method, degree):
+    result = server.solve({**PLATE, **EVERYTHING, **discretization(method, degree, 8)})
+    forces = [*reactions(result.boundary), *reactions(result.supports), result.foundation_reaction]
+    assert sum(forces) == approx(-result.load, rel=1e-10)
+    assert [rule.length for rule in result.boundary] == approx([2, 1, 1])
+    assert result.boundary[0].reaction == 0 and "rigidity" not in result
+
+
+@pytest.mark.parametrize(
+    "method, degree, cells, error",
+    [("c0ip", 4, 8, 1e-3), ("hermite", 3, 20, 3e-3), ("argyris", 5, 8, 2e-3), ("morley", 2, 16, 4e-2)],
+)
+@pytest.mark.parametrize("kind", ["simply-supported", "clamped"])
+def test_a_wall_between_two_spans_bears_levys_force_twice(server, method, degree, cells, error, kind):
+    result = server.solve(
+        {**PLATE, **discretization(method, degree, [cells, 2 * cells])},
+        f=1,
+        domain={"rectangle": [0, 0, 1, 2]},
+        boundary="simply-supported",
+        supports=[line(0, 1, 1, 1, type=kind)],
+    )
+    assert result.supports[0].reaction == approx(2 * LEVY, rel=error)
+    assert len(result.boundary) == 1 and "unbounded_reaction" not in codes(result)
+
+
+# With ν = 0 it is a beam of length 2, whose middle sinks by 5/24 under the load and by 1/6 under a
+# unit force.
+BEAM = {
+    **PLATE,
+    "f": 1,
+    "plate": {"nu": 0},
+    "domain": {"rectangle": [0, 0, 2, 1]},
+    "boundary": [{"type": "free"}, {"type": "simply-supported", "where": "x == 0 || x == 2"}],
+    "degree": 4,
+    "mesh": {"cells": [8, 2]},
+}
+
+
+@pytest.mark.parametrize(
+    "supports, expected",
+    [
+        ([line(1, 0, 1, 1)], [-5 / 4]),
+        ([line(1, 0, 1, 0.25), line(1, 1, 1, 0.25)], [-5 / 16, -15 / 16]),
+        ([line(1, 0, 1, 1, deflection=1 / 24)], [-1]),
+        ([line(1, 0, 1, 1, stiffness=6)], [-5 / 8]),
+        ([line(1, 0, 1, 1, stiffness=k) for k in (2, 4)], [-5 / 24, -5 / 12]),
+        ([line(1, 0, 1, 1, stiffness=6, deflection=1 / 24)], [-1 / 2]),
+        ([line(0.5, 0, 0.5, 1, type="clamped")], [-5 / 4]),
+        ([area(0.5, 0, 1, 1)], [-0.5 - 5 / 8 * 1.5]),
+        ([line(0, 0, 0, 0.5)], [-1 / 2]),
+    ],
+)
+@pytest.mark.parametrize("method", ["c0ip", "argyris"])
+def test_supports_of_a_beam(server, supports, expected, method):
+    result = server.solve(BEAM, supports=supports, method=method)
+    assert reactions(result.supports) == approx(expected, rel=1e-7)
+
+
+def test_a_column_on_a_supported_rim_has_only_the_corner_force(server):
+    columns = [{"at": [0, 0]}, {"at": [0.5, 0]}]
+    spec = {**PLATE, "f": 1, "boundary": "simply-supported", **discretization("c0ip", 6, 8)}
+    result = server.solve(spec, supports=columns)
+    assert reactions(result.supports) == approx([0.065, 0], abs=3e-4)  # Timoshenko's table 8
+
+
+def test_springs_that_overlap_share_by_stiffness(server):
+    """The plate sinks by 1 without bending."""
+    result = server.solve(
+        {**PLATE, **discretization("c0ip", 3, 4)},
+        f="2 + 3*x^2",
+        boundary=[{"type": "free", "stiffness": 5, "load": 5}],
+        foundation=2,
+        supports=[
+            area(0, 0, 1, 1, stiffness="3*x^2"),
+            {"at": [0.5, 0.5], "stiffness": 7, "deflection": -1},
+        ],
+        point_loads=[{"at": [0.5, 0.5], "value": 14}],
+    )
+    assert reactions(result.supports) == approx([-1, -14])
+    assert (result.boundary[0].reaction, result.foundation_reaction) == approx((-20, -2))
+
+
+def test_conditions_say_what_is_imposed(server):
+    spec = {**PLATE, **EVERYTHING, **discretization("c0ip", 2, 8)}
+    result = server.solve(spec)
+    free, _, sprung = (" ".join(rule.conditions) for rule in result.boundary)
+    assert "V_n = load" in free and "M_nn = moment" in free
+    assert "V_n = stiffness · (deflection − u)" in sprung and "M_nn = 0" in sprung
+    assert "u = deflection" in result.supports[1].conditions[0]
+    assert result.supports[4].type == "clamped" and "∂u/∂n = 0" in result.supports[4].conditions[1]
+    modes = server.solve(spec, equation={"type": "vibration", "count": 1})
+    assert "u = 0" in modes.supports[1].conditions[0]
+    assert "reaction" not in modes.supports[1] and "foundation_reaction" not in modes
+
+
+@pytest.mark.parametrize(
+    "supports, infinite",
+    [
+        ([line(0, 0.5, 1, 0.5), line(0.5, 0, 0.5, 1)], False),
+        ([line(0, 0.5, 0.5, 0.5)], False),
+        ([line(0, 0.5, 1, 0.5), {"at": [0.5, 0.5]}], False),
+        ([line(0, 0.5, 0.5, 0.5), {"at": [0.5, 0.5]}], True),
+        ([line(0, 0.5, 0.5, 0.5), line(0.5, 0, 0.5, 0.5)], True),
+        ([line(0, 0.5, 1, 0.5, deflection=1)], True),
+        ([{"at": [0.5, 0], "deflection": 1}], True),
+        ([area(0.25, 0.25, 0.5, 0.5)], False),
+    ],
+)
+def test_supports_whose_shares_mean_nothing_are_named(server, supports, infinite):
+    spec = {**PLATE, "f": 1, "boundary": "simply-supported", "mesh": {"cells": 4}}
+    assert ("unbounded_reaction" in codes(server.solve(spec, supports=supports))) == infinite
