@@ -13,7 +13,7 @@ static const double LARGE_BOUND = 0.02;
 static void advise_on_rim(const Problem *problem, const Mesh *mesh, Result *result) {
     double slivers = 0;
     for (const Edge *edge = mesh->edges; edge < mesh->edges + mesh->edge_count; edge++)
-        if (on_boundary(edge))
+        if (on_rim(mesh, edge))
             slivers += 2.0 / 3 * fabs(edge_bulge(mesh, edge)) * edge_frame(mesh, edge).length;
     if (slivers > 0.005 * result->area)
         warn(&result->warnings, "coarse_rim",
@@ -36,17 +36,21 @@ static void advise_on_strips(const Level *level, Warnings *warnings) {
         return;
     SCOPED Pool scratch = {0};
     bool *is_held = NEW(&scratch, bool, mesh->vertex_count);
+    const Boundary *boundary = level->mesh_boundary;
+    for (int v = 0; is_held && v < mesh->vertex_count; v++)
+        is_held[v] = holds_vertex(boundary->holds, v);
     for (int e = 0; is_held && e < mesh->edge_count; e++)
-        if (level->mesh_boundary->support[e] & HOLDS_VALUE)
+        if (boundary->support[e] & HOLDS_VALUE)
             is_held[mesh->edges[e].vertex[0]] = is_held[mesh->edges[e].vertex[1]] = true;
     double spanned = 0;
     for (int cell = 0; is_held && cell < mesh->cell_count; cell++) {
         bool spans = false;
         for (int side = 0; side < (int)mesh->shape; side++) {
-            const Edge *edge = &mesh->edges[cell_edge(mesh, cell, side)];
-            spans |= !on_boundary(edge) && is_held[edge->vertex[0]] && is_held[edge->vertex[1]];
+            int e = cell_edge(mesh, cell, side);
+            const Edge *edge = &mesh->edges[e];
+            spans |= !on_boundary(edge) && boundary->support[e] == FREE && is_held[edge->vertex[0]] && is_held[edge->vertex[1]];
         }
-        spanned += spans ? cell_area(mesh, cell) : 0;
+        spanned += spans && !holds_cell(boundary->holds, cell) ? cell_area(mesh, cell) : 0;
     }
     if (spanned > mesh_area(mesh) / 4)
         warn(warnings, "one_cell_across",
@@ -81,7 +85,7 @@ static void advise_on_quadrature(const Level *level, Warnings *warnings) {
         warn(
             warnings, "load_not_resolved",
             "Over 2%% of the load is in doubt, most of it near (%g, %g), and the result may be far "
-            "off. Either it varies too fast there, and needs a finer mesh or a point load; or the "
+            "off. Either it varies too fast there, and needs a finer mesh or a place under point_loads, line_loads or patch_loads; or the "
             "formula subtracts nearly equal numbers, and needs rewriting.",
             near.x, near.y);
 }
@@ -107,7 +111,8 @@ bool give_advice(const Problem *problem, const Level *level, Result *result, Fau
              "The supports fix every degree of freedom of this mesh. Refine it.");
     advise_on_rim(problem, level->mesh, result);
     return advise_on_supports(level->mesh_boundary, &result->warnings, fault) &&
-           advise_on_corners(level, &result->warnings, fault) &&
+           advise_on_corners(problem, level, result, fault) &&
+ advise_on_structure(problem, level, result, fault) &&
            advise_on_theory(problem, level, result, fault) &&
            advise_on_kinks(level->space, relative_bound > LARGE_BOUND, &result->warnings, fault);
 }

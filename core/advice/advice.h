@@ -10,11 +10,14 @@ void advise_on_method(const Level *level, bool vouched_for, Warnings *warnings);
 
 bool give_advice(const Problem *problem, const Level *level, Result *result, Fault *fault);
 
-// Its parts. On the points of the boundary where moments or reactions are infinite:
-bool advise_on_corners(const Level *level, Warnings *warnings, Fault *fault);
+// Its parts. On the corners and junctions where moments or reactions are infinite:
+bool advise_on_corners(const Problem *problem, const Level *level, Result *result, Fault *fault);
 
 // On rules that probably do not do what was meant:
 bool advise_on_supports(const Boundary *boundary, Warnings *warnings, Fault *fault);
+
+// On what of a structure does nothing, or is not followed by the mesh or the element:
+bool advise_on_structure(const Problem *problem, const Level *level, Result *result, Fault *fault);
 
 // On where the theory of thin plates ends:
 bool advise_on_theory(const Problem *problem, const Level *level, Result *result, Fault *fault);

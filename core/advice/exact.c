@@ -1,6 +1,6 @@
 // A "true error" against a function that solves another problem would mislead.
 #include "core/advice/advice.h"
-#include "core/form/strong.h"
+#include "core/form/data.h"
 #include "core/formula/derivative.h"
 
 static const double MISMATCH = 1e-5; // relative; constants are often typed to seven digits
@@ -29,6 +29,22 @@ static bool measure_size(const Mesh *mesh, const Smooth *exact, double *size, Fa
     return true;
 }
 
+// Is the edge's natural condition against this value more than the constant tables give? Then it
+// is left unchecked.
+static bool has_further_terms(const Problem *problem, const Level *level, int e, Support against) {
+    const Mesh *mesh = level->boundary->mesh;
+    int r = level->boundary->rule[e];
+    const Formula *values = problem->rules.items[r < problem->rules.count ? r : 0].values;
+    bool shear = against == HOLDS_VALUE;
+    bool further = edge_tag(mesh, &mesh->edges[e]) != 0 || values[shear ? FORCE : MOMENT].graph ||
+                   values[shear ? SPRING : ROTATIONAL_SPRING].graph;
+    for (int i = 0; level->form && i < level->form->terms.count; i++) {
+        const FormTerm *term = &level->form->terms.items[i];
+        further |= term->order >= 2 - shear && (term->role != OPERATOR || term_varies(term));
+    }
+    return further;
+}
+
 static bool check_point(const Problem *problem, const Level *level, const Smooth *exact,
                         const Couplings *sums, int e, double along, double size, Warnings *warnings,
                         Fault *fault) {
@@ -38,7 +54,8 @@ static bool check_point(const Problem *problem, const Level *level, const Smooth
     const Couplings *table = &sums[cell_region(mesh, edge->cell[0])];
     Traces u, g;
     if (!boundary_traces(exact, table, at, normal, &u, fault) ||
-        !boundary_traces(edge_data(level->boundary, e), table, at, normal, &g, fault))
+        !boundary_traces(edge_data(level->boundary, e), table, at, normal, &g, fault) ||
+        !add_prescribed(level->boundary, e, along, &g, fault))
         return false;
     Support support = level->boundary->support[e];
     double length = box_diameter(mesh->box),
@@ -50,17 +67,36 @@ static bool check_point(const Problem *problem, const Level *level, const Smooth
     } conditions[] = {
         {support & HOLDS_VALUE, "value", u.value, g.value, 1},
         {support & HOLDS_SLOPE, "normal slope", u.slope, g.slope, 1 / length},
-        {!(support & HOLDS_SLOPE), "normal moment", u.moment, g.moment, stiffness},
-        {!(support & HOLDS_VALUE), "shear force", u.kirchhoff, g.kirchhoff, stiffness / length},
+        {!(support & HOLDS_SLOPE) && on_boundary(edge) && !has_further_terms(problem, level, e, HOLDS_SLOPE), "normal moment", u.moment, g.moment, stiffness},
+        {!(support & HOLDS_VALUE) && !has_further_terms(problem, level, e, HOLDS_VALUE), "shear force", u.kirchhoff, g.kirchhoff, stiffness / length},
     };
     // On an arc Kirchhoff's shear has a further term, so it is left unchecked.
     for (int i = 0; i < COUNT_OF(conditions) - (edge_curvature(mesh, edge) != 0); i++)
         if (conditions[i].applies &&
             fabs(conditions[i].is - conditions[i].wanted) > MISMATCH * size * conditions[i].unit)
             warn(warnings, "exact_violates_boundary",
-                 "At (%g, %g) the %s of exact is %g, but the boundary asks for %g, so \"error\" is "
-                 "not the error of the method. Give exact as the rule's \"data\", or mend it.",
-                 at.x, at.y, conditions[i].name, conditions[i].is, conditions[i].wanted);
+                 "At (%g, %g) the %s of exact is %g, but the %s asks for %g, so \"error\" is "
+                 "not the error of the method. %s",
+                 at.x, at.y, conditions[i].name, conditions[i].is, on_rim(mesh, edge) ? "boundary" : "support", conditions[i].wanted,
+                 structure_key(problem) ? "Mend one of the two." : "Give exact as the rule's \"data\", or mend it.");
+    return true;
+}
+
+static bool check_columns(const Boundary *boundary, const Smooth *exact, double size,
+                          Warnings *warnings, Fault *fault) {
+    for (int v = 0; v < boundary->mesh->vertex_count; v++) {
+        if (!holds_vertex(boundary->holds, v))
+            continue;
+        Point at = boundary->mesh->vertices[v];
+        double is[SMOOTH_ORDERS], wanted = boundary->vertex_values ? boundary->vertex_values[v] : 0;
+        if (!smooth_at(exact, 0, at, is, fault))
+            return false;
+        if (fabs(is[0] - wanted) > MISMATCH * size)
+            warn(warnings, "exact_violates_boundary",
+                 "At (%g, %g) the value of exact is %g, but the support asks for %g, so \"error\" "
+                 "is not the error of the method. Mend one of the two.",
+                 at.x, at.y, is[0], wanted);
+    }
     return true;
 }
 
@@ -73,6 +109,8 @@ static bool check_equation(const Problem *problem, const Mesh *mesh, double size
     if (!program)
         return false;
     for (int cell = 0; cell < mesh->cell_count; cell += 1 + mesh->cell_count / CELLS_TO_TRY) {
+        if (cell_region(mesh, cell) != 0)
+            continue; // the formula is that of the plate outside all places
         Point at = inner_point(mesh, cell);
         double values[2];
         program_run(program, 1, &at, values);
@@ -100,7 +138,7 @@ bool check_exact(const Problem *problem, const Level *level, Warnings *warnings,
              "exact is defined piece by piece, and f is derived inside the pieces. That is right "
              "only if they join with three continuous derivatives.");
     for (int e = 0; e < mesh->edge_count; e++) {
-        if (!on_boundary(&mesh->edges[e]))
+        if (!on_boundary(&mesh->edges[e]) && level->boundary->support[e] == FREE)
             continue;
         bool curved = edge_curvature(mesh, &mesh->edges[e]) != 0; // its normal is right midway only
         for (int i = 0; i < (curved ? 1 : COUNT_OF(ALONG)); i++)
@@ -108,7 +146,7 @@ bool check_exact(const Problem *problem, const Level *level, Warnings *warnings,
                              warnings, fault))
                 return false;
     }
-    return problem->loading.derived || check_equation(problem, mesh, size, warnings, fault);
+    return check_columns(level->boundary, exact, size, warnings, fault) && (problem->loading.derived || check_equation(problem, mesh, size, warnings, fault));
 }
 
 // At a point of each face: u = 0, and ∂ₙu = 0 or Δu = 0; and in the middle, Δ²u = f.

@@ -58,7 +58,7 @@ static bool advise_on_conditions(const Rules *rules, Warnings *warnings, Fault *
     return true;
 }
 
-// The next edge of the outline or of a hole, across the mouths of any slits.
+// The next edge of the outline or of a hole, across the mouths of any slits and cuts.
 static int edge_across_slits(const Tour *tour, int e) {
     int next = edge_after(tour, e);
     for (int slits = 0; tour->facing[next] != NO_EDGE && slits < tour->mesh->edge_count; slits++)
@@ -87,7 +87,8 @@ static void advise_on_loop(const Tour *tour, int first, bool *seen) {
 static void advise_on_holes(const Tour *tour, bool *seen) {
     const Boundary *boundary = tour->boundary;
     for (int e = 0; e < tour->mesh->edge_count; e++)
-        if (on_boundary(&tour->mesh->edges[e]) && boundary->rule[e] == boundary->rules->count &&
+        if (on_rim(tour->mesh, &tour->mesh->edges[e]) && boundary->rule[e] == boundary->rules->count &&
+            !holds_cell(boundary->holds, tour->mesh->edges[e].cell[0]) &&
             tour->facing[e] == NO_EDGE && !seen[e])
             advise_on_loop(tour, e, seen);
 }
@@ -136,15 +137,14 @@ static void advise_on_bearing(const Tour *tour, Bearing b) {
             tour->warnings, "short_support_clamps",
             "The short support at (%g, %g) holds the deflection all along its edges, and with that "
             "the slope along them. So it partly clamps the plate, however short it is. A plate "
-            "that can turn on a column there deflects more.",
+            "that can turn on a column there deflects more: for that, put {\"at\": [x, y]} under \"supports\".",
             at.x, at.y);
     } else if (b.hinge != NO_EDGE) {
         Point at = edge_point(mesh, &mesh->edges[b.hinge], 0.5);
         warn(
             tour->warnings, "slit_is_a_hinge",
             "The supported slit through (%g, %g) is a hinge: no bending moment crosses it. A plate "
-            "that runs on over a wall is stiffer. Where the spans on both sides are alike and "
-            "loaded alike, a clamped slit stands for such a wall.",
+            "that runs on over a wall is stiffer: for that, leave the slit out and put its path under \"supports\", as {\"along\": …}.",
             at.x, at.y);
     }
 }

@@ -47,7 +47,7 @@ static bool report_readings(Run *run, const Level *level, const double *residual
                               &result->warnings, run->fault) &&
            find_extremes(&result->field, result->maximum, extremes, run->fault) &&
            (is_exact(level, result) ||
-            mark_unbounded(level, &result->field, residual, extremes, run->fault));
+            mark_unbounded(level, &result->field, residual, extremes, &result->warnings, run->fault));
 }
 
 static bool report_supports(Run *run, const Level *level, const double *residual) {

@@ -1,20 +1,18 @@
 #include "core/reading/singular.h"
 
-#include "core/boundary/clash.h"
-#include "core/mesh/corners.h"
-
-#include <string.h>
-
-enum { REMEMBERED = 16 };
+#include "core/boundary/held.h"
+#include "core/reading/burdens.h"
+#include "core/reading/star.h"
 
 typedef struct {
     const Level *level;
     const Field *field;
     const Mesh *mesh;
+    Stars *stars;
+    Burdens burdens;
     Extremes *extremes;
-    Severity worst;          // of the vertices so far
-    Wedge known[REMEMBERED]; // the latest that were analysed
-    int known_count;
+    Warnings *warnings;
+    Severity worst; // of the vertices so far
 } Inspection;
 
 void mark_severity(Extremes *extremes, Severity severity) {
@@ -48,7 +46,7 @@ static void mark_logarithm(const Inspection *in, Tensor m, double sign) {
 }
 
 static Tensor outer(Point a, Point b) {
-    return (Tensor){a.x * b.x, (a.x * b.y + a.y * b.x) / 2, a.y * b.y};
+    return add_outer((Tensor){0}, 1, a, b);
 }
 
 // Under a force inside the plate, by plane waves: m = ∮ D(nn) / (nn : D(nn)).
@@ -68,7 +66,7 @@ static Tensor moments_under_force(const double *properties) {
 // The edges at the point where a force acts.
 typedef struct {
     Hit hit;
-    bool is_held;
+    bool is_held, is_tagged; // the second: is it a vertex whose burden has the force?
     int free_count, guided_count;
     Point free_normals[2], guided_normal;
 } Footing;
@@ -90,15 +88,15 @@ static void add_edge(const Inspection *in, int e, Point at, Footing *footing) {
 }
 
 // On a free edge only the moment along it grows. A free corner bears a force by twisting, with
-// finite moments. A guided edge is a mirror.
-static void mark_force(const Inspection *in, const Footing *footing, double force) {
+// finite moments. A guided edge is a mirror. Returns whether moments are infinite.
+static bool mark_force(const Inspection *in, const Footing *footing, double force) {
     const double parallel = 0.02;
     const Point *n = footing->free_normals;
     if (footing->is_held || force == 0 ||
         (footing->free_count > 1 && fabs(cross(n[0], n[1])) > parallel) ||
         (footing->free_count > 0 && footing->guided_count > 0 &&
          fabs(dot(n[0], footing->guided_normal)) > parallel))
-        return;
+        return false;
     double properties[PROPERTIES];
     properties_at(in->field, footing->hit.cell, footing->hit.reference, properties);
     mark_logarithm(in,
@@ -106,23 +104,32 @@ static void mark_force(const Inspection *in, const Footing *footing, double forc
                                            : moments_under_force(properties),
                    force);
     mark_severity(in->extremes, INFINITE_SHEAR);
+    return true;
 }
 
-static bool is_held(const Space *space, int vertex) {
-    return vertex_dof(space, vertex, 0) >= space->free_count;
+static void warn_of_point_load(const Inspection *in, Point at) {
+    warn(in->warnings, "unbounded_moment_at_point_load",
+         "The moments under a point load, as at (%g, %g), are unbounded. To read moments or "
+         "stresses there, spread the force over its real footprint, with \"patch_loads\".",
+         at.x, at.y);
 }
 
-static void add_cell(const Inspection *in, Hit hit, Point at, Footing *footing) {
+static void add_cell(const Inspection *in, Hit hit, Footing *footing) {
     const Mesh *mesh = in->mesh;
+    const Loading *loading = in->level->load->loading;
+    Point at = loading->points[hit.point];
     double round_off = 1e-14 * box_reach(mesh->box);
     footing->hit = hit;
+    footing->is_held |= holds_cell(in->level->space->holds, hit.cell);
     for (int side = 0; side < (int)mesh->shape; side++) {
         int e = cell_edge(mesh, hit.cell, side), vertex = cell_vertex(mesh, hit.cell, side);
         Point a = mesh->vertices[vertex], b = cell_corner(mesh, hit.cell, side + 1);
         if (orientation(a, b, at) <= round_off * distance(a, b))
             add_edge(in, e, at, footing);
-        footing->is_held |= vertex_tag(mesh, vertex) != 0 && distance(a, at) <= round_off &&
-                            is_held(in->level->space, vertex);
+        if (vertex_tag(mesh, vertex) != 0 && distance(a, at) <= round_off) {
+            in->burdens.of[vertex].force += hit.share * loading->forces[hit.point];
+            footing->is_tagged = true;
+        }
     }
 }
 
@@ -134,134 +141,42 @@ static bool mark_point_loads(const Inspection *in, Fault *fault) {
     if (pool_exhausted(&scratch, fault))
         return false;
     for (const Hit *hit = load->hits.items; hit < load->hits.items + load->hits.count; hit++)
-        add_cell(in, *hit, loading->points[hit->point], &footings[hit->point]);
+        add_cell(in, *hit, &footings[hit->point]);
     for (int i = 0; i < loading->point_count; i++) {
         double force = 0; // of all at this point
         for (int j = 0; j < loading->point_count; j++)
             if (loading->points[j].x == loading->points[i].x &&
                 loading->points[j].y == loading->points[i].y)
                 force += loading->forces[j];
-        mark_force(in, &footings[i], force);
+        if (!footings[i].is_tagged && mark_force(in, &footings[i], force))
+            warn_of_point_load(in, loading->points[i]);
     }
     return true;
 }
 
-// A corner of a cell. Its side of the same number leaves the vertex.
-typedef struct {
-    int cell, corner;
-} Nook;
-
-static int arriving_edge(const Mesh *mesh, Nook nook) {
-    return cell_edge(mesh, nook.cell, (nook.corner + (int)mesh->shape - 1) % (int)mesh->shape);
-}
-
-// The next around the vertex, counterclockwise; past the boundary it has NO_CELL.
-static Nook next_nook(const Mesh *mesh, Nook nook) {
-    const Edge *edge = &mesh->edges[arriving_edge(mesh, nook)];
-    int other = edge->cell[0] == nook.cell;
-    return (Nook){edge->cell[other], edge->side[other]};
-}
-
-static Hit hit_of(const Mesh *mesh, Nook nook) {
-    return (Hit){.cell = nook.cell, .reference = reference_corner(mesh->shape, nook.corner)};
-}
-
-// A rigid column's force is its reaction. That of a spring may have either sign.
-static void mark_column(const Inspection *in, Nook first, const double *residual) {
+// For the sum of a column's reaction and the loads at a vertex.
+static void mark_tagged_vertex(const Inspection *in, int vertex) {
     const Mesh *mesh = in->mesh;
-    const Space *space = in->level->space;
-    int vertex = cell_vertex(mesh, first.cell, first.corner);
-    Footing footing = {hit_of(mesh, first)};
-    add_edge(in, cell_edge(mesh, first.cell, first.corner), mesh->vertices[vertex], &footing);
-    Nook nook = first;
+    const Burden *burden = &in->burdens.of[vertex];
+    Nook first = in->stars->first[vertex], nook = first;
+    Point at = mesh->vertices[vertex];
+    Footing footing = {hit_of(mesh, first), holds_cell(in->level->space->holds, first.cell)};
+    add_edge(in, cell_edge(mesh, first.cell, first.corner), at, &footing);
     do {
-        add_edge(in, arriving_edge(mesh, nook), mesh->vertices[vertex], &footing);
+        add_edge(in, arriving_edge(mesh, nook), at, &footing);
         nook = next_nook(mesh, nook);
     } while (nook.cell != NO_CELL && nook.cell != first.cell);
-    mark_force(in, &footing,
-               residual && is_held(space, vertex) ? -residual[vertex_dof(space, vertex, 0)] : NAN);
-}
-
-// Within the error of nets that stand for one formula on two cells.
-static bool agree(const double *a, const double *b, Property first, Property last) {
-    double size = 0, gap = 0;
-    for (Property p = first; p <= last; p++) {
-        size += fabs(a[p]);
-        gap += fabs(a[p] - b[p]);
-    }
-    return gap <= 1e-4 * size;
-}
-
-static bool same_makeup(const double *a, const double *b) {
-    return agree(a, b, D11, D33) && agree(a, b, THERMAL_XX, THERMAL_YY);
-}
-
-static double direction_of(Point a) {
-    return atan2(a.y, a.x);
-}
-
-// The rays of the vertex, from a nook that begins at the boundary if there is one. False if there
-// are too many.
-static bool find_wedge(const Inspection *in, Nook first, Wedge *wedge) {
-    const Mesh *mesh = in->mesh;
-    const uint8_t *support = in->level->space->support;
-    const Edge *leaving = &mesh->edges[cell_edge(mesh, first.cell, first.corner)];
-    Point at = cell_corner(mesh, first.cell, first.corner);
-    *wedge = (Wedge){.is_closed = !on_boundary(leaving)};
-    double start = direction_of(minus(cell_corner(mesh, first.cell, first.corner + 1), at));
-    double angle = start, properties[PROPERTIES];
-    Nook nook = first, last = first;
-    do {
-        Support ray = support[cell_edge(mesh, nook.cell, nook.corner)];
-        Point along = minus(cell_corner(mesh, nook.cell, nook.corner + 1), at);
-        properties_at(in->field, nook.cell, hit_of(mesh, nook).reference, properties);
-        if (wedge->count == 0 || ray != FREE ||
-            (cell_region(mesh, nook.cell) != cell_region(mesh, last.cell) &&
-             !same_makeup(properties, wedge->properties[wedge->count - 1]))) {
-            if (wedge->count == MAX_SECTORS)
-                return false;
-            angle +=
-                wedge->count > 0 ? PI + remainder(direction_of(along) - angle - PI, 2 * PI) : 0;
-            wedge->angle[wedge->count] = angle;
-            wedge->support[wedge->count] = ray;
-            memcpy(wedge->properties[wedge->count++], properties, sizeof properties);
-        }
-        last = nook;
-        nook = next_nook(mesh, nook);
-    } while (nook.cell != NO_CELL && nook.cell != first.cell);
-    int arriving = arriving_edge(mesh, last);
-    wedge->support[wedge->count] = support[arriving];
-    wedge->angle[wedge->count] = start + 2 * PI;
-    if (!wedge->is_closed) { // arcs count by their tangents
-        wedge->angle[0] +=
-            remainder(direction_of(turned(arc_normal(mesh, leaving, 0))) - start, 2 * PI);
-        wedge->angle[wedge->count] =
-            wedge->angle[0] + inner_angle(mesh, &mesh->edges[arriving], leaving) * PI / 180;
-    }
-    return true;
-}
-
-static bool has_angle(const Wedge *wedge, int sector, double degrees) {
-    return fabs((wedge->angle[sector + 1] - wedge->angle[sector]) * 180 / PI - degrees) <
-           ANGLE_ROUNDING;
-}
-
-// Does just one straight line pass through the point, or none?
-static bool is_plain(const Wedge *wedge) {
-    if (wedge->is_closed && wedge->count == 1)
-        return wedge->support[0] == FREE;
-    return wedge->count == 1 + wedge->is_closed && wedge->support[0] == wedge->support[1] &&
-           has_angle(wedge, 0, 180);
-}
-
-static bool is_isotropic(const double *p) {
-    const double isotropic[PROPERTIES] = {
-        [D11] = p[D11], [D12] = p[D12], [D22] = p[D11], [D33] = (p[D11] - p[D12]) / 2};
-    return agree(p, isotropic, D11, D33);
-}
-
-static bool is_right_corner(const Wedge *wedge) {
-    return wedge->count == 1 && has_angle(wedge, 0, 90);
+    if (fabs(burden->force) <= (burden->is_column ? in->burdens.least_reaction : 0) ||
+        !mark_force(in, &footing, burden->force))
+        return;
+    if (burden->is_column)
+        warn(in->warnings, "unbounded_moment_at_column",
+             "The moments over a column, as at (%g, %g), are unbounded, and grow as the mesh is "
+             "refined. Its reaction is not affected. For moments to design for, integrate them "
+             "with \"sections\", or give the column its footprint with \"in\" and a \"stiffness\".",
+             at.x, at.y);
+    else
+        warn_of_point_load(in, at);
 }
 
 // Thermal moments are data on each ray that does not hold the slope, which a quadratic u mostly
@@ -270,10 +185,10 @@ static Severity thermal_severity(const Inspection *in, const Wedge *wedge) {
     static const double COLD[PROPERTIES] = {0};
     const double *p = wedge->properties[0];
     for (int s = 1; s < wedge->count; s++)
-        if (!agree(p, wedge->properties[s], THERMAL_XX, THERMAL_YY))
+        if (!properties_agree(p, wedge->properties[s], THERMAL_XX, THERMAL_YY))
             return INFINITE_MOMENTS;
     Support a = wedge->support[0], b = wedge->support[wedge->count];
-    if (agree(p, COLD, THERMAL_XX, THERMAL_YY) || wedge->is_closed ||
+    if (properties_agree(p, COLD, THERMAL_XX, THERMAL_YY) || wedge->is_closed ||
         (wedge->count == 1 && a & b & HOLDS_SLOPE))
         return SMOOTH;
     if (wedge->count == 1 && a == SIMPLY_SUPPORTED && b == a) {
@@ -285,86 +200,53 @@ static Severity thermal_severity(const Inspection *in, const Wedge *wedge) {
     return is_right_corner(wedge) && (a == GUIDED || b == GUIDED) ? SMOOTH : INFINITE_SHEAR;
 }
 
-static bool same_wedge(const Wedge *a, const Wedge *b) {
-    bool same = a->count == b->count && a->is_closed == b->is_closed, isotropic = true;
-    for (int s = 0; same && s < a->count; s++) {
-        same = has_angle(a, s, (b->angle[s + 1] - b->angle[s]) * 180 / PI) &&
-               a->support[s] == b->support[s] && a->support[s + 1] == b->support[s + 1] &&
-               agree(a->properties[s], b->properties[s], D11, D33);
-        isotropic &= is_isotropic(a->properties[s]);
-    }
-    return same && (isotropic || fabs(remainder(a->angle[0] - b->angle[0], PI)) < 1e-9);
+// Where the moment M_nn on a line jumps, the twisting moment grows as log r. So it does at a right
+// corner, by reflection. Two free edges take any moments with a quadratic u.
+static Severity couple_severity(const Inspection *in, const Wedge *wedge, const Burden *burden) {
+    bool is_corner = !wedge->is_closed && wedge->count == 1 && !has_angle(wedge, 0, 180);
+    Support a = wedge->support[0], b = wedge->support[wedge->count];
+    if (burden->couples <= burden->couple_doubt ||
+        (is_corner && ((a | b) == FREE || (is_right_corner(wedge) && (a == GUIDED || b == GUIDED)))))
+        return SMOOTH;
+    bool jumps = sqrt(tensor_dot(burden->twist, burden->twist)) > burden->couple_doubt;
+    if (jumps && (!is_corner || (is_right_corner(wedge) && !((a | b) & HOLDS_SLOPE))))
+        mark_logarithm(in, burden->twist, NAN);
+    if (is_corner && a == SIMPLY_SUPPORTED && b == a && is_isotropic(wedge->properties[0]))
+        return fabs(burden->step) > burden->couple_doubt ? INFINITE_SHEAR : SMOOTH; // Q is ∇Δu
+    return jumps || is_corner ? INFINITE_SHEAR : SMOOTH;
 }
 
-// A wedge that was met before has nothing to add. Nor has the commonest: the right corner of an
-// isotropic plate, without a free edge.
-static Severity new_severity(Inspection *in, const Wedge *wedge) {
-    if (is_right_corner(wedge) && is_isotropic(wedge->properties[0]) && wedge->support[0] != FREE &&
-        wedge->support[1] != FREE)
-        return SMOOTH;
-    for (int i = 0; i < min_int(in->known_count, REMEMBERED); i++)
-        if (same_wedge(wedge, &in->known[i]))
-            return SMOOTH;
-    in->known[in->known_count++ % REMEMBERED] = *wedge;
-    return wedge_severity(wedge);
+// Where a force on a line ends, jumps or turns, the shear force grows as log r. A guided edge is a
+// mirror.
+static Severity pull_severity(const Wedge *wedge, const Burden *burden) {
+    Point pull = burden->pull;
+    for (int ray = 0; ray <= wedge->count; ray++)
+        if (wedge->support[ray] == GUIDED) {
+            Point along = {cos(wedge->angle[ray]), sin(wedge->angle[ray])};
+            pull = times(dot(pull, along), along);
+        }
+    return norm(pull) > burden->pull_doubt ? INFINITE_SHEAR : SMOOTH;
 }
 
 static void note(Inspection *in, Severity severity) {
     in->worst = severity > in->worst ? severity : in->worst;
 }
 
-static void inspect_vertex(Inspection *in, Nook nook) {
+static void inspect_vertex(Inspection *in, int vertex) {
+    const Burden *burden = in->burdens.of ? &in->burdens.of[vertex] : &(Burden){0};
+    if (vertex_tag(in->mesh, vertex) != 0)
+        mark_tagged_vertex(in, vertex);
+    if (in->worst == INFINITE_MOMENTS || !(in->stars->has_rays[vertex] || burden->is_on_a_line))
+        return;
     Wedge wedge;
-    if (!find_wedge(in, nook, &wedge)) {
+    if (!find_wedge(in->stars, vertex, &wedge)) {
         note(in, INFINITE_MOMENTS);
-    } else if (!is_plain(&wedge)) {
-        note(in, thermal_severity(in, &wedge));
-        note(in, new_severity(in, &wedge));
+        return;
     }
-}
-
-// Does the makeup jump across this inner edge, at one of its ends?
-static bool is_interface(const Inspection *in, const Edge *edge, int end) {
-    double properties[2][PROPERTIES];
-    if (cell_region(in->mesh, edge->cell[0]) == cell_region(in->mesh, edge->cell[1]))
-        return false;
-    for (int i = 0; i < 2; i++)
-        properties_at(in->field, edge->cell[i],
-                      reference_corner(in->mesh->shape, edge->side[i] + (i != end)), properties[i]);
-    return !same_makeup(properties[0], properties[1]);
-}
-
-// Each vertex is entered by a ray: the boundary, or else a wall or an interface. A column may have
-// none.
-static bool inspect_vertices(Inspection *in, const double *residual, Fault *fault) {
-    SCOPED Pool scratch = {0};
-    const Mesh *mesh = in->mesh;
-    bool *seen = NEW(&scratch, bool, mesh->vertex_count);
-    if (pool_exhausted(&scratch, fault))
-        return false;
-    enum { BOUNDARY, RAYS, COLUMNS };
-    for (int pass = BOUNDARY; pass <= (mesh->vertex_tags ? COLUMNS : RAYS); pass++)
-        for (int e = 0; e < mesh->edge_count && in->worst < INFINITE_MOMENTS; e++) {
-            const Edge *edge = &mesh->edges[e];
-            if (on_boundary(edge) != (pass == BOUNDARY) ||
-                (pass == RAYS && in->level->space->support[e] == FREE && !in->field->makeup))
-                continue;
-            for (int end = 0; end < edge_cell_count(edge); end++) {
-                int vertex = edge->vertex[end];
-                bool is_column = vertex_tag(mesh, vertex) != 0;
-                if (seen[vertex] || (pass == COLUMNS && !is_column) ||
-                    (pass == RAYS && in->level->space->support[e] == FREE &&
-                     !is_interface(in, edge, end)))
-                    continue;
-                seen[vertex] = true;
-                Nook nook = {edge->cell[end], edge->side[end]};
-                if (pass != COLUMNS)
-                    inspect_vertex(in, nook);
-                if (is_column)
-                    mark_column(in, nook, residual);
-            }
-        }
-    return true;
+    note(in, couple_severity(in, &wedge, burden));
+    note(in, pull_severity(&wedge, burden));
+    note(in, is_plain(&wedge) ? SMOOTH : thermal_severity(in, &wedge));
+    note(in, severity_of(in->stars, &wedge));
 }
 
 // Where second derivatives disagree u ~ r² g(θ), with a logarithm at a supported right corner.
@@ -373,7 +255,7 @@ static bool inspect_data(Inspection *in, Fault *fault) {
     const Boundary *boundary = in->level->mesh_boundary;
     const Edge *edges = boundary->mesh->edges;
     Clashes clashes;
-    if (!find_clashes(&scratch, boundary, &clashes, fault))
+    if (!find_all_clashes(&scratch, boundary, &clashes, fault))
         return false;
     for (const Clash *c = clashes.items; c < clashes.items + clashes.count; c++) {
         double angle = inner_angle(boundary->mesh, &edges[c->edges[0]], &edges[c->edges[1]]);
@@ -386,11 +268,16 @@ static bool inspect_data(Inspection *in, Fault *fault) {
 }
 
 bool mark_unbounded(const Level *level, const Field *field, const double *residual,
-                    Extremes *extremes, Fault *fault) {
-    Inspection in = {level, field, level->space->mesh, extremes};
-    if (!inspect_data(&in, fault) || !inspect_vertices(&in, residual, fault) ||
-        (level->load && !mark_point_loads(&in, fault)))
+                    Extremes *extremes, Warnings *warnings, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    Inspection in = {level, field, level->space->mesh,
+                     find_stars(&scratch, level->space, field, fault), .extremes = extremes,
+                     .warnings = warnings};
+    if (!in.stars || !find_burdens(&scratch, level, residual, &in.burdens, fault) ||
+        !inspect_data(&in, fault) || (level->load && !mark_point_loads(&in, fault)))
         return false;
+    for (int vertex = 0; vertex < in.mesh->vertex_count; vertex++)
+        inspect_vertex(&in, vertex);
     mark_severity(extremes, in.worst);
     return true;
 }

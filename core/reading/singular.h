@@ -5,10 +5,11 @@
 #include "core/problem/result.h"
 #include "core/reading/wedge.h"
 
-// For point loads, columns, jumps in boundary data, and the vertices where supports or materials
-// meet. `residual` gives the columns' reactions, and may be NULL.
+// For point loads and columns, which it also warns of; for jumps in what lines bear or are held to;
+// and for the vertices where supports or materials meet. `residual` gives the columns' reactions,
+// and may be NULL.
 bool mark_unbounded(const Level *level, const Field *field, const double *residual,
-                    Extremes *extremes, Fault *fault);
+                    Extremes *extremes, Warnings *warnings, Fault *fault);
 
 // For a singularity of which the signs are not known.
 void mark_severity(Extremes *extremes, Severity severity);

@@ -178,6 +178,82 @@ def test_unbounded_extremes(server, changes, expected):
     assert unbounded(server.solve(COARSE, **changes)) == expected
 
 
+def along(*path, **keys):
+    return {"along": list(path), **keys}
+
+
+def inside(*corners, **keys):
+    return {"in": {"rectangle": list(corners)}, **keys}
+
+
+def edges(*rules):
+    return {"boundary": [{"type": "simply-supported"}, *rules]}
+
+
+def free_side(**keys):
+    return edges({"type": "free", "where": "y == 0", **keys})
+
+
+CENTRE = {"at": [0.5, 0.5]}
+MIDDLE = ([0, 0.5], [1, 0.5])
+HOGGING = {"mxx.min", "myy.min", "m1.min", "m2.min"}
+TWISTING = SHEAR | both("mxy") | {"m1.max", "m2.min"}
+STIFF = {"plate": {"D": 8}}
+UNIT_D = {"plate": {"D": 1, "nu": NU}}
+MIRRORS = {"boundary": [{"type": "guided"}, {"type": "clamped", "where": "x == 0"}]}
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"supports": [CENTRE]}, SHEAR | HOGGING),
+        ({"supports": [{**CENTRE, "stiffness": 100}]}, SHEAR | HOGGING),
+        ({"supports": [{**CENTRE, "stiffness": 100, "deflection": 1}]}, SHEAR | SAGGING),
+        ({"supports": [CENTRE], "f": "x - 0.5"}, set()),
+        ({"supports": [CENTRE], "f": 0, **loads(([0.5, 0.5], 1))}, set()),
+        ({"supports": [{"at": [0.5, 0]}]}, set()),
+        ({"supports": [{"at": [x, y]} for x in (0, 1) for y in (0, 1)], "boundary": "free"}, SHEAR),
+        ({"masses": [{**CENTRE, "value": 1}]}, set()),
+        ({"masses": [{**CENTRE, "value": 1}], "gravity": 1}, SHEAR | SAGGING),
+        ({"supports": [along(*MIDDLE)]}, set()),
+        ({"supports": [along(*MIDDLE, type="clamped"), along([0.5, 0], [0.5, 1])]}, set()),
+        ({"supports": [along([0, 0.5], [0.5, 0.5])]}, ALL),
+        ({"supports": [along([0, 0.5], [0.5, 0.5], type="clamped")]}, ALL),
+        ({"supports": [along(*MIDDLE, stiffness=10, rotational_stiffness=1)]}, set()),
+        ({"supports": [along([0, 0.5], [0.5, 0.5], stiffness=10)]}, SHEAR),
+        ({"supports": [along(*MIDDLE, deflection=1)]}, ALL),
+        ({"supports": [inside(0.25, 0.25, 0.5, 0.5)]}, ALL),
+        ({"supports": [inside(0, 0, 1, 0.5)], **loads(([0.3, 0.2], 1))}, set()),
+        ({"supports": [inside(0.25, 0.25, 0.5, 0.5, stiffness=10)]}, set()),
+        ({"regions": [inside(0, 0, 1, 0.5, **STIFF)], **UNIT_D}, set()),
+        ({"regions": [inside(0.25, 0.25, 0.5, 0.5, **STIFF)], **UNIT_D}, ALL),
+        ({"patch_loads": [inside(0.25, 0.25, 0.5, 0.5, value=1)]}, set()),
+        ({"thermal": 1}, TWISTING - SHEAR),
+        (edges({"type": "simply-supported", "moment": 1}), TWISTING - SHEAR),
+        ({"thermal": 1, "boundary": "clamped"}, set()),
+        ({"line_loads": [along([0.25, 0.5], [0.75, 0.5], value=1)]}, SHEAR),
+        ({"line_loads": [along([0, 0.5], [0.5, 0.5], [0.5, 1], value="x*(1 - y)")]}, SHEAR),
+        ({"line_loads": [along(*MIDDLE, value=1)]}, SHEAR),
+        ({"line_loads": [along(*MIDDLE, value="sin(pi*x)")]}, set()),
+        ({"line_loads": [along([0.5, 0], [0.5, 1], value=1)], **MIRRORS}, set()),
+        ({"line_loads": [along([0.25, 0], [0.5, 0], value=1)]}, set()),
+        (free_side(load="sin(pi*x)"), set()),
+        (free_side(load="sin(pi*x)*(x > 0.5)"), SHEAR),
+        (free_side(load="sin(pi*x)*(x > 0.4)"), SHEAR),
+        (free_side(moment="sin(pi*x)"), set()),
+        (free_side(moment="sin(pi*x)*(x > 0.5)"), TWISTING),
+        (edges({"type": "simply-supported", "where": "y == 0", "moment": 1}), TWISTING),
+        (edges({"type": "simply-supported", "rotational_stiffness": 5}), set()),
+    ],
+)
+def test_unbounded_extremes_of_structures(server, changes, expected):
+    result = server.solve({**SUPPORTED, "degree": 4, "mesh": {"cells": 4}, **changes})
+    assert unbounded(result) == expected
+    if expected - SHEAR != TWISTING - SHEAR:
+        warned = any(code.startswith("unbounded_moment") for code in codes(result))
+        assert warned == bool(expected - SHEAR) or "boundary_data_jumps" in codes(result)
+
+
 def test_sections_are_levys_and_balance_the_load(server):
     slanted, loop = [[0.1, 0.2], [0.9, 0.65]], [[0.2, 0.1], [0.9, 0.3], [0.4, 0.8], [0.2, 0.1]]
     paths = [slanted, loop, [[-3, 0.5], [2, 0.5]], {"rectangle": [0, 0, 1, 1]}]

@@ -1,6 +1,7 @@
 """Warnings of what was probably not meant: each on its whole kind, and silent on ordinary input."""
 
 import re
+from math import cos, pi, sin
 
 import pytest
 from harness import ROOT, codes
@@ -181,11 +182,117 @@ KINDS = {
 PLAIN = {"domain": "unit-square", "f": 1, "mesh": {"size": 0.25}, "report": []}
 
 
+def wall(*path, **keys):
+    return {"along": list(path), **keys}
+
+
+def square(low, high, **keys):
+    return {"in": {"rectangle": [low, low, high, high]}, **keys}
+
+
+ACROSS = ([0, 0.5], [1, 0.5])
+COLUMN = {"at": [0.5, 0.5]}
+GRID = [{"at": [i / 4, j / 4]} for i in range(5) for j in range(5)]
+MASSES = {"masses": [{**COLUMN, "value": 1}]}
+RAFT = {"boundary": "free", "foundation": 1, "plate": steel(0.01)}
+STEP = {"plate": {"D": 1, "nu": 0}, "regions": [square(0, 0.5, plate={"D": 2})]}
+BUCKLING = {"equation": {"type": "buckling", "count": 1}, "f": None}
+SINE = {"exact": "sin(pi*x)*sin(2*pi*y)", "f": None, "boundary": "simply-supported"}
+BOWL = {"exact": "x^2", "f": None, "plate": {"nu": 0}}
+RING = [[0.5 + 0.3 * cos(i * pi / 8), 0.5 + 0.3 * sin(i * pi / 8)] for i in range(16)]
+
+
+def beam(**end):
+    held = {"type": "clamped", "where": "x == 0"}
+    return [{"type": "guided"}, held, {"where": "x == 1", **end}]
+
+
+OF_STRUCTURES = {
+    "thick_plate": (
+        [{"plate": steel(0.1), "boundary": "free", "supports": GRID}],
+        [
+            {"plate": steel(0.05), "boundary": "free", "supports": GRID},
+            {**RAFT, "plate": steel(0.1)},
+            {"plate": steel(0.05), "supports": [square(0, 0.5)]},
+        ],
+    ),
+    "large_deflection": (
+        [{**RAFT, "f": "1e5*cos(2*pi*x)", "foundation": 1e3}],
+        [
+            {**RAFT, "f": "1 + x", "foundation": 10},
+            {"plate": steel(0.01), "boundary": [{"type": "clamped", "deflection": 1}]},
+        ],
+    ),
+    "hole_is_clamped": (
+        [{"domain": HOLED, "boundary": [OUTLINE], "supports": [wall([0.5, 0], [0.5, 0.4], type="clamped")]}],
+        [
+            {"boundary": [OUTLINE], "supports": [square(0.25, 0.5)]},
+            {"domain": HOLED, "boundary": [OUTLINE], "supports": [square(0.25, 0.75)]},
+        ],
+    ),
+    "slit_is_a_hinge": (
+        [],
+        [{"boundary": [OUTLINE], "supports": [wall(*ACROSS, type=t)]} for t in ("pinned", "fixed")],
+    ),
+    "one_cell_across": (
+        [{"boundary": "free", "supports": GRID}],
+        [{"supports": [square(0, 0.75)], "mesh": {"cells": 12}}],
+    ),
+    "polygon_is_not_a_curve": (
+        [{"boundary": "free", "supports": [{"along": {"polygon": RING}}], "mesh": {"size": 0.3}}],
+        [{"supports": [{"along": {"polygon": HOLE}}]}],
+    ),
+    "exact_violates_boundary": (
+        [
+            {**SINE, "supports": [{"at": [0.25, 0.25]}]},
+            {**SINE, "supports": [wall([0.5, 0], [0.5, 1])]},
+            {**SINE, "supports": [wall(*ACROSS, type="clamped")]},
+            {**BOWL, "boundary": beam(type="clamped", deflection=1, slope=1)},
+        ],
+        [
+            {**SINE, "supports": [COLUMN, wall(*ACROSS)], "foundation": "1 + x"},
+            {**BOWL, "boundary": beam(type="clamped", deflection=1, slope=2)},
+            {**BOWL, "boundary": beam(type="free", moment=-2)},
+            {**BOWL, "boundary": beam(type="free", rotational_stiffness=1, slope=4)},
+            {**BOWL, "boundary": beam(type="free"), "thermal": -2},
+        ],
+    ),
+    "exact_violates_equation": (
+        [{**SINE, **STEP, "f": 1}],
+        [{**SINE, **STEP, "f": "25*pi^4*sin(pi*x)*sin(2*pi*y)*(1 + (x < 0.5 && y < 0.5))"}],
+    ),
+    "coefficient_not_resolved": (
+        [
+            {"plate": {"D": "1 + (x > 0.4)", "nu": 0}},
+            {"foundation": "100*(x > 0.4)"},
+            {"line_loads": [wall(*ACROSS, value="x > 0.4")]},
+            {**BUCKLING, "equation": {"type": "buckling", "count": 1, "thrust": "1 + (x > 0.4)"}},
+        ],
+        [{"plate": {"D": "exp(x)", "nu": 0}}, {"foundation": "100*(x > 0.5)"}, STEP],
+    ),
+    "masses_ignored": (
+        [MASSES, {**MASSES, **BUCKLING}],
+        [{**MASSES, "gravity": 1}, {**MASSES, **MODES}],
+    ),
+    "element_too_smooth": (
+        [
+            {**STEP, "method": "argyris"},
+            {"supports": [wall(*ACROSS, rotational_stiffness=1)], "method": "argyris"},
+        ],
+        [
+            {**STEP, "method": "hct"},
+            {"supports": [wall(*ACROSS)], "regions": [square(0, 0.5, foundation=1)], "method": "argyris"},
+        ],
+    ),
+}
+
+
 @pytest.mark.parametrize(
     "code, changes, earned",
     [
-        pytest.param(code, changes, earned, id=f"{code}-{earned}-{i}")
-        for code, kinds in KINDS.items()
+        pytest.param(code, changes, earned, id=f"{code}-{earned}-{name}{i}")
+        for name, table in (("", KINDS), ("structure", OF_STRUCTURES))
+        for code, kinds in table.items()
         for earned, kind in zip((True, False), kinds, strict=True)
         for i, changes in enumerate(kind)
     ],

@@ -156,7 +156,7 @@ TEST(readings_know_the_critical_angles) {
 
 typedef struct {
     const char *wall, *stiff; // where there is one; where the plate is
-    double column;            // its reaction at the centre; NaN for a spring
+    double column;            // its reaction at the centre
 } Floor;
 
 // On a supported unit square.
@@ -166,6 +166,7 @@ static Extremes marks_of(Floor floor) {
     uint8_t *support = pool_copy(pool, space.support, (size_t)mesh.edge_count, 1);
     int *regions = NEW(pool, int, mesh.cell_count), *start = NEW(pool, int, mesh.cell_count);
     int *tags = NEW(pool, int, mesh.vertex_count);
+    bool *columns = NEW(pool, bool, mesh.vertex_count);
     double values[2 * PROPERTIES], *residual = NEW(pool, double, space.dof_count);
     set_isotropic(values, 1, 0.3);
     set_isotropic(values + PROPERTIES, 8, 0.3);
@@ -177,19 +178,19 @@ static Extremes marks_of(Floor floor) {
         start[cell] = regions[cell] * PROPERTIES;
     }
     for (int v = 0; v < mesh.vertex_count; v++) {
-        tags[v] = floor.column != 0 && distance(mesh.vertices[v], (Point){0.5, 0.5}) == 0;
+        tags[v] = columns[v] = floor.column != 0 && distance(mesh.vertices[v], (Point){0.5, 0.5}) == 0;
         residual[vertex_dof(&space, v, 0)] = -floor.column;
     }
     mesh.cell_tags = regions;
     mesh.vertex_tags = tags;
     space.support = support;
-    space.free_count = isnan(floor.column) ? space.free_count : 0;
+    space.holds.vertices = columns;
     Level level = {.space = &space,
                    .mesh_boundary = &(Boundary){&mesh, NEW(pool, Rules, 1), support}};
     Field field = {space.broken,
                    .makeup = &(Makeup){values, start, NEW(pool, bool, mesh.cell_count)}};
     Extremes extremes = {0};
-    assert_ok(mark_unbounded(&level, &field, residual, &extremes, fault));
+    assert_ok(mark_unbounded(&level, &field, residual, &extremes, NEW(pool, Warnings, 1), fault));
     return extremes;
 }
 
@@ -206,7 +207,6 @@ TEST(readings_mark_walls_regions_and_columns) {
         {{"y == 0.5 and x < 0.5 or x == 0.5 and y < 0.5", "0"}, true, true, true},
         {{"0", "y > 0.5 and x > 0.5"}, true, true, true},
         {{"0", "0", -1}, true, false, true},
-        {{"0", "0", NAN}, true, true, true},
     };
     for (int i = 0; i < COUNT_OF(cases); i++) {
         Extremes marks = marks_of(cases[i].floor);
