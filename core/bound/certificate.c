@@ -25,6 +25,7 @@ static void measure_gap(Certificate *c) {
                                   (Piecewise){c->conforming.broken, c->conforming.nets}, 1);
     }
     c->gap.bending = square(c->conforming.distance);
+    c->remainder = bound_remainder(form, c->pliancy, c->conforming.shortfalls);
 }
 
 bool certificate_create(Pool *pool, const Solved *solved, const Pliancy *pliancy, double coercivity,
@@ -68,7 +69,7 @@ double round_off_allowance(const BrokenSpace *broken, Materials materials, const
 }
 
 static double gap_size(const Certificate *c) {
-    return sqrt(c->gap.bending + c->gap.lower);
+    return sqrt(c->gap.bending + c->gap.lower) + c->remainder.norm;
 }
 
 // Without compression, u_h's projection on the conforming functions splits both u − u_h and u − u_c
@@ -76,7 +77,8 @@ static double gap_size(const Certificate *c) {
 static double error_of_either(const Certificate *c) {
     double residual = moments_distance(&c->moments, c->solved.nets) + c->oscillation;
     if (c->pliancy->is_compressed)
-        return (residual + gap_size(c) + c->gap.pushed + own_round_off(c)) / c->coercivity;
+        return (residual + gap_size(c) + c->gap.pushed + c->remainder.pushed + own_round_off(c)) /
+               c->coercivity;
     return hypot(residual, gap_size(c)) + own_round_off(c);
 }
 

@@ -17,10 +17,11 @@ typedef struct {
     const Pliancy *pliancy;
     Moments moments;
     Conforming conforming;
-    double oscillation; // with what quadrature missed; perhaps infinite
-    double size;        // of u_h, from below; only if bending is not all
-    Energies gap;       // between u_h and u_c
-    double coercivity;  // θ
+    double oscillation;  // with what quadrature missed; perhaps infinite
+    double size;         // of u_h, from below; only if bending is not all
+    Energies gap;        // between u_h and u_c
+    Remainder remainder; // which u_c lacks of being conforming, and is then taken to have
+    double coercivity;   // θ
 } Certificate;
 
 // Only `keep_function` allows bounds for other functions. `coercivity` is 1 without compression.

@@ -20,63 +20,83 @@ static const double CROUZEIX_RAVIART = 0.1893;
 // The factorization is of a matrix with this share less of the bending, for its round-off.
 static const double MARGIN = 1e-4;
 
-static double force_size(const Form *form, int cell) {
-    Tensor n = membrane_limit(form, cell, -1);
-    return greater(tensor_eigenvalue(n, 1), -tensor_eigenvalue(n, -1));
-}
-
 double coercivity_width(const Form *form, int cell) {
     const double share = 0.003; // of the bending that the terms in e take at ε = 1
     double least = material_stiffness(cell_material(form, cell)).least;
     return lesser(
-        sqrt(share * least / force_size(form, cell)) / CROUZEIX_RAVIART,
+        sqrt(share * least / membrane_size(form, cell)) / CROUZEIX_RAVIART,
         sqrt(sqrt(share * least / foundation_range(form, cell).low) / MORLEY_INTERPOLATION));
 }
 
-// Each cell is a region of its own, with tables for the three orders.
+// A cell's coefficients of each order.
 typedef struct {
-    const Form *form;
-    Space space;
-    Couplings *tables[MAX_ORDER + 1];
-} Proof;
+    double of_order[MAX_ORDER + 1][STIFFNESS_ENTRIES];
+} Constants;
 
-// With the least ε that the cell allows. False if there is none.
-static bool fill_tables(Proof *proof, int cell, double s) {
-    const Form *form = proof->form;
+// With about the least ε that the cell allows; rounding it lets like cells agree. False if there is
+// none.
+static bool find_constants(const Form *form, int cell, double s, Constants *c) {
     Material material = cell_material(form, cell);
-    double h = cell_diameter(form->space->mesh, cell), size = force_size(form, cell),
+    double h = cell_diameter(form->space->mesh, cell), size = membrane_size(form, cell),
            k = s * foundation_range(form, cell).low;
     double slopes = size * square(CROUZEIX_RAVIART * h),
            values = k * square(MORLEY_INTERPOLATION * h * h);
     double room = s * material_stiffness(material).least - slopes,
-           epsilon = (slopes + values) / room;
-    if (!(room > 0 && epsilon < 1))
-        return false;
-
-    double entries[STIFFNESS_ENTRIES];
-    material_entries(material, entries);
-    vector_scale(STIFFNESS_ENTRIES, (1 - MARGIN) * s * (1 - material.below), entries);
+           epsilon = (floor(1024 * (slopes + values) / room) + 1) / 1024;
     Tensor n = membrane_limit(form, cell, -1);
-    proof->tables[2][cell] = table_of_units(STIFFNESS_UNITS, STIFFNESS_ENTRIES, entries);
-    proof->tables[1][cell] = table_of_units(
-        MEMBRANE_UNITS, 3, (double[]){n.xx - epsilon * size, n.xy, n.yy - epsilon * size});
-    proof->tables[0][cell] = table_of_units(VALUE_UNIT, 1, (double[]){(1 - epsilon) * k});
+    *c = (Constants){{{(1 - epsilon) * k}, {n.xx - epsilon * size, n.xy, n.yy - epsilon * size}}};
+    material_entries(material, c->of_order[2]);
+    vector_scale(STIFFNESS_ENTRIES, (1 - MARGIN) * s * (1 - material.below), c->of_order[2]);
+    return room > 0 && epsilon < 1;
+}
+
+// The space has a copy of the mesh, on which each run of cells with the same constants is a region.
+typedef struct {
+    const Form *form;
+    Space space;
+    Tag *regions;
+} Proof;
+
+static bool same_constants(const Constants *a, const Constants *b) {
+    bool same = true;
+    for (int order = 0; order <= MAX_ORDER; order++)
+        for (int i = 0; i < STIFFNESS_ENTRIES; i++)
+            same &= a->of_order[order][i] == b->of_order[order][i];
+    return same;
+}
+
+// False if some cell is too coarse, or the pool fails.
+static bool list_terms(Pool *pool, const Proof *proof, double s, TermList *terms) {
+    static const Couplings *const UNITS[] = {VALUE_UNIT, MEMBRANE_UNITS, STIFFNESS_UNITS};
+    Couplings *tables[MAX_ORDER + 1] = {0};
+    int count = 0, capacity[MAX_ORDER + 1] = {0};
+    Constants own, last = {0};
+    for (int cell = 0; cell < proof->space.mesh->cell_count; cell++, last = own) {
+        if (!find_constants(proof->form, cell, s, &own))
+            return false;
+        bool is_new = cell == 0 || !same_constants(&own, &last);
+        for (int order = 0; order <= MAX_ORDER && is_new; order++) {
+            if (!(tables[order] = pool_reserve(pool, tables[order], &capacity[order],
+                                               (size_t)count + 1, sizeof(Couplings))))
+                return false;
+            tables[order][count] =
+                table_of_units(UNITS[order], first_channel(order + 1), own.of_order[order]);
+        }
+        count += is_new;
+        proof->regions[cell] = count - 1;
+    }
+    for (int order = MAX_ORDER; order >= 0; order--)
+        terms->items[terms->count++] =
+            (FormTerm){tables[order], count, .factor = 1, .order = order};
     return true;
 }
 
 static bool try_share(Proof *proof, double s, bool *holds, Fault *fault) {
     SCOPED Pool scratch = {0};
-    int cells = proof->space.mesh->cell_count;
-    *holds = true;
-    for (int cell = 0; cell < cells && *holds; cell++)
-        *holds = fill_tables(proof, cell, s);
-    if (!*holds || proof->space.free_count == 0)
-        return true;
-
     TermList terms = {0};
-    for (int order = MAX_ORDER; order >= 0; order--)
-        terms.items[terms.count++] =
-            (FormTerm){proof->tables[order], cells, .factor = 1, .order = order};
+    *holds = list_terms(&scratch, proof, s, &terms);
+    if (!*holds || proof->space.free_count == 0)
+        return !pool_exhausted(&scratch, fault);
     const FormTerm *springs = springs_of(proof->form);
     Attachments points = {0};
     if (springs && springs->attachments) {
@@ -98,15 +118,10 @@ bool prove_coercivity(const Form *form, double *theta, Fault *fault) {
                                    0.5,   0.6,  0.7,  0.8,  0.9,  0.95, 0.99};
     SCOPED Pool scratch = {0};
     Mesh mesh = *form->space->mesh;
-    Tag *regions = NEW(&scratch, Tag, mesh.cell_count);
-    Proof proof = {form, *form->space};
-    for (int order = 0; order <= MAX_ORDER; order++)
-        proof.tables[order] = NEW(&scratch, Couplings, mesh.cell_count);
+    Proof proof = {form, *form->space, NEW(&scratch, Tag, mesh.cell_count)};
     if (pool_exhausted(&scratch, fault))
         return false;
-    for (int cell = 0; cell < mesh.cell_count; cell++)
-        regions[cell] = cell;
-    mesh.cell_tags = regions;
+    mesh.cell_tags = proof.regions;
     proof.space.mesh = &mesh;
 
     *theta = 0;

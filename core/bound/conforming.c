@@ -142,7 +142,7 @@ static void average_at_vertices(const Spline *s, const double *nets, Jet *jets, 
 }
 
 // Sets an edge's degrees of freedom from a trace of this degree, a normal slope of that, and the
-// jets at its ends. The nets are spoiled.
+// jets at its ends. Nets of a lower degree are raised in place.
 static void set_edge(const Spline *s, int e, double *trace, int trace_degree, double *slope,
                      int slope_degree, const Jet *jets, double *x) {
     const Edge *edge = &s->space->mesh->edges[e];
@@ -193,26 +193,34 @@ static void average_on_edge(const Spline *s, const double *nets, const Jet *jets
 
 // The lifting has what an edge holds, and nothing of the rest.
 static bool lift_edge(const Spline *lifting, const Boundary *values, const Jet *jets, int e,
-                      double *x, Fault *fault) {
+                      double *x, Shortfall *shortfall, Fault *fault) {
     const Mesh *mesh = values->mesh;
-    int degree = lifting->tables.basis.degree - 1;
+    const Edge *edge = &mesh->edges[e];
+    EdgeFrame frame = edge_frame(mesh, edge);
+    Prescribed held = held_to(edge_values(values), mesh, e);
+    int p = lifting->tables.basis.degree;
     double trace[MAX_DEGREE + 1] = {0}, slope[MAX_DEGREE + 1] = {0};
-    for (int i = 0; i <= degree; i++) {
-        Jet jet;
-        if (!prescribed_jet(held_to(edge_values(values), mesh, e), mesh, e, (double)i / degree, 1,
-                            &jet, fault))
+    for (int i = 0; i <= p; i++) {
+        Jet of_trace, of_slope;
+        if (!prescribed_jet(held, mesh, e, (double)i / p, 0, &of_trace, fault) ||
+            !prescribed_jet(held, mesh, e, lesser(1, (double)i / (p - 1)), 1, &of_slope, fault))
             return false;
-        trace[i] = jet.u;
-        slope[i] = dot(jet.gradient, edge_frame(mesh, &mesh->edges[e]).normal);
+        trace[i] = of_trace.u;
+        slope[i] = dot(of_slope.gradient, frame.normal);
     }
-    bernstein_line_interpolate(degree, trace);
-    bernstein_line_interpolate(degree, slope);
-    set_edge(lifting, e, trace, degree, slope, degree, jets, x);
+    bernstein_line_interpolate(p, trace);
+    bernstein_line_interpolate(p - 1, slope);
+    Point step =
+        times(1.0 / p, minus(frame.end, frame.start)); // the vertices decide two more coefficients
+    trace[1] = trace[0] + dot(jets[edge->vertex[0]].gradient, step);
+    trace[p - 1] = trace[p] - dot(jets[edge->vertex[1]].gradient, step);
+
+    set_edge(lifting, e, trace, p, slope, p - 1, jets, x);
     if (!(values->support[e] & HOLDS_VALUE))
         vector_zero(value_dofs(lifting, e), x + lifting->edge_first[e]);
     if (!(values->support[e] & HOLDS_SLOPE))
         vector_zero(slope_dofs(lifting, e), x + lifting->edge_first[e] + value_dofs(lifting, e));
-    return true;
+    return find_shortfall(values, e, p, trace, slope, shortfall, fault);
 }
 
 // The cell's local coefficients less the constant `base`, which has no inner part.
@@ -285,7 +293,8 @@ static bool spline_create(Pool *pool, const Space *space, Holds holds, Spline *s
     return !pool_exhausted(pool, fault);
 }
 
-static bool add_lifting(Pool *pool, const Boundary *values, Spline *s, Fault *fault) {
+static bool add_lifting(Pool *pool, const Boundary *values, Spline *s, Shortfall *shortfalls,
+                        Fault *fault) {
     const Mesh *mesh = values->mesh;
     Spline *lifting = NEW(pool, Spline, 1);
     Holds nothing = {NEW(pool, uint8_t, mesh->edge_count)};
@@ -301,7 +310,8 @@ static bool add_lifting(Pool *pool, const Boundary *values, Spline *s, Fault *fa
         vector_copy(3, (double[]){jets[v].gradient.x, jets[v].gradient.y, jets[v].u},
                     x + lifting->vertex_first[v]);
     for (int e = 0; e < mesh->edge_count; e++)
-        if (values->support[e] != FREE && !lift_edge(lifting, values, jets, e, x, fault))
+        if (values->support[e] != FREE &&
+            !lift_edge(lifting, values, jets, e, x, &shortfalls[e], fault))
             return false;
     s->lifting = lifting;
     s->lifted = x;
@@ -328,8 +338,10 @@ bool conforming_create(Pool *pool, const Solved *solved, bool keep_function, Con
     const Mesh *mesh = space->mesh;
     const double *nets = solved->nets;
     Spline s;
-    if (!spline_create(&scratch, space, space->holds, &s, fault) ||
-        (prescribed_values(solved) && !add_lifting(&scratch, solved->values, &s, fault)))
+    Shortfall *shortfalls =
+        prescribed_values(solved) ? NEW(pool, Shortfall, mesh->edge_count) : NULL;
+    if (pool_exhausted(pool, fault) || !spline_create(&scratch, space, space->holds, &s, fault) ||
+        (shortfalls && !add_lifting(&scratch, solved->values, &s, shortfalls, fault)))
         return false;
     for (int cell = 0; cell < mesh->cell_count; cell++)
         energy_metric(solved->form, cell, s.fit.metric[cell]);
@@ -345,6 +357,7 @@ bool conforming_create(Pool *pool, const Solved *solved, bool keep_function, Con
     find_misfit(&s, nets, x);
     if (!fit_relax(&s.fit, x, fault))
         return false;
-    *conforming = (Conforming){.distance = sqrt(fit_energy(&s.fit, s.fit.misfit))};
+    *conforming =
+        (Conforming){.distance = sqrt(fit_energy(&s.fit, s.fit.misfit)), .shortfalls = shortfalls};
     return !keep_function || keep(pool, &s, nets, x, conforming, fault);
 }

@@ -3,12 +3,14 @@
 #pragma once
 
 #include "core/bound/moments.h"
+#include "core/bound/remainder.h"
 #include "core/bound/solved.h"
 
 typedef struct {
     double distance;           // a bound on ‖u_h − u_c‖ in the energy of bending
     const BrokenSpace *broken; // on the split mesh, if the function was asked for
     double *nets;
+    Shortfall *shortfalls; // of each edge, with prescribed values; else NULL
 } Conforming;
 
 bool conforming_create(Pool *pool, const Solved *solved, bool keep_function, Conforming *conforming,

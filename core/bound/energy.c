@@ -88,12 +88,9 @@ static void add_cell(const Form *form, const Pliancy *pliancy, const Piecewise f
             slopes += weight * dot(jets[q].gradient, jets[q].gradient);
         }
     }
-    if (!pliancy->is_compressed)
-        return;
-    double greatest = greater(tensor_eigenvalue(membrane_limit(form, cell, 1), 1),
-                              -tensor_eigenvalue(membrane_limit(form, cell, -1), -1));
-    e->pushed +=
-        greatest * sqrt(slopes * area) * pliancy->flexibility.slope[cell] * pliancy->softness;
+    if (pliancy->is_compressed)
+        e->pushed += membrane_size(form, cell) * sqrt(slopes * area) *
+                     pliancy->flexibility.slope[cell] * pliancy->softness;
 }
 
 static void add_attachments(const FormTerm *springs, const Piecewise functions[2], int sign,

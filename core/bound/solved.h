@@ -11,9 +11,8 @@ typedef struct {
     const Form *form;
     const Load *load;
     const double *nets;
-    unsigned sources; // the roles of the form's sources that count
-    const Boundary
-        *values; // whose prescribed values count; or NULL. They are polynomials that agree
+    unsigned sources;       // the roles of the form's sources that count
+    const Boundary *values; // whose prescribed values count; or NULL. They are smooth, and agree
 } Solved;
 
 // Each is NULL if it has no part.

@@ -70,7 +70,7 @@ typedef struct {
     Holds holds;
     const Prescribed **prescribed; // for each edge, if a rule or a support gives such values
     const double *vertex_values, *cell_values;
-    int prescribed_degree; // of their formulas
+    bool prescribes_piecewise; // may such a formula have a jump or a kink?
 } Boundary;
 
 // From the rules of the mesh's segments: see resolve.h.

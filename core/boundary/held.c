@@ -95,6 +95,13 @@ const Jet *find_held_jets(Pool *pool, const Boundary *boundary, Clashes *clashes
 }
 
 bool find_all_clashes(Pool *pool, const Boundary *boundary, Clashes *clashes, Fault *fault) {
-    return boundary->prescribed ? find_held_jets(pool, boundary, clashes, fault) != NULL
-                                : find_clashes(pool, boundary, clashes, fault);
+    bool has_data = false;
+    for (int r = 0; r < boundary->rules->count; r++)
+        has_data |= boundary->data[r] != NULL;
+    *clashes = (Clashes){0};
+    if ((boundary->prescribed || (has_data && boundary->holds.vertices)) &&
+        !find_held_jets(pool, boundary, clashes, fault))
+        return false;
+    return clashes->count > 0 || boundary->prescribed ||
+           find_clashes(pool, boundary, clashes, fault);
 }

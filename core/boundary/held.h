@@ -7,5 +7,5 @@
 // conditions. Where they contradict each other there is a clash.
 const Jet *find_held_jets(Pool *pool, const Boundary *boundary, Clashes *clashes, Fault *fault);
 
-// Those clashes if values are prescribed, and else those of the rules' data.
+// Those clashes if there are supports or prescribed values, and else those of the rules' data.
 bool find_all_clashes(Pool *pool, const Boundary *boundary, Clashes *clashes, Fault *fault);

@@ -26,6 +26,12 @@ static inline Interval foundation_range(const Form *form, int cell) {
 // A tensor below the membrane forces all over the cell for the sign −1, and above them for 1.
 Tensor membrane_limit(const Form *form, int cell, int sign);
 
+// A bound on their eigenvalues' sizes.
+static inline double membrane_size(const Form *form, int cell) {
+    return greater(tensor_eigenvalue(membrane_limit(form, cell, 1), 1),
+                   -tensor_eigenvalue(membrane_limit(form, cell, -1), -1));
+}
+
 // May the membrane forces compress it somewhere, in some direction?
 bool is_compressed(const Form *form);
 

@@ -11,19 +11,19 @@
 // Of at least the method's accuracy. Q_k is between P_k and P_{2k}.
 static int stand_in_degree(const Problem *problem, const Level *level) {
     bool richer = level->mesh->shape == RECTANGLE && problem->element->family != NONCONFORMING;
-    int degree =
-        max_int(level->space->broken->max_degree + richer, level->boundary->prescribed_degree);
-    return max_int(2, min_int(degree, MAX_DEGREE));
+    return max_int(2, min_int(level->space->broken->max_degree + richer, MAX_DEGREE));
 }
 
-// The conforming function must have them exactly.
 static const char *why_not_prescribed(const Boundary *boundary) {
     SCOPED Pool scratch = {0};
     Clashes clashes;
-    if (boundary->prescribed_degree >= MAX_DEGREE)
-        return "a prescribed deflection or slope is no polynomial of degree 7 or less";
-    if (!find_held_jets(&scratch, boundary, &clashes, &(Fault){0}))
-        return "it needs more memory than there is";
+    if (boundary->prescribes_piecewise)
+        return "the formula of a prescribed deflection or slope may have a jump or a kink. Give "
+               "each smooth piece a rule of its own";
+    Fault fault;
+    if (!find_held_jets(&scratch, boundary, &clashes, &fault))
+        return fault.kind == FAULT_NOT_FINITE ? "a prescribed deflection has an infinite slope"
+                                              : "it needs more memory than there is";
     return clashes.count > 0 ? "the prescribed deflections and slopes disagree at a point, so the "
                                "energy is infinite"
                              : NULL;
@@ -57,7 +57,7 @@ unsigned static_assumptions(const Problem *problem, const Level *level) {
     for (const FormTerm *term = level->form->terms.items;
          term < level->form->terms.items + level->form->terms.count; term++)
         assumptions |= term_varies(term) || term->attachments ? ASSUMES_LIBRARY : 0;
-    return assumptions |
+    return assumptions | (level->boundary->prescribed ? ASSUMES_LIBRARY : 0) |
            (is_compressed(level->form) ? ASSUMES_MORLEY_CONSTANT | ASSUMES_STABLE_FACTOR : 0);
 }
 
@@ -119,7 +119,7 @@ static bool find_bound(Run *run, const Level *level, double *bound, double *size
     Certificate certificate;
     double theta = 1;
     if (!pliancy_create(&scratch, source->form, &pliancy, fault) ||
-        (pliancy.is_compressed && !find_coercivity(run, level, &theta)))
+        (pliancy.is_compressed && !find_coercivity(run, &theta)))
         return false;
     if (theta == 0)
         return true;

@@ -17,7 +17,7 @@ bool prepare_stand_in(const Problem *problem, const Level *level, const Mesh *me
                       Problem *stand_in, Level *prepared, Fault *fault);
 
 // θ of coercivity.h, for a compressed plate; 0 if none could be proved.
-bool find_coercivity(Run *run, const Level *level, double *theta);
+bool find_coercivity(Run *run, double *theta);
 
 // Sets the figures' bound, or the run's reason for having none.
 bool bound_level(Run *run, const Level *level, LevelFigures *figures);

@@ -46,6 +46,7 @@ typedef struct {
 // A conforming deflection, and a bound on its error: perhaps infinite.
 typedef struct {
     Conforming function;
+    Remainder remainder;
     double bound;
 } Deflection;
 
@@ -67,6 +68,7 @@ static bool deflect(Pool *pool, const Plate *plate, Solved solved, const double 
                             fault))
         return false;
     deflection->function = certificate.conforming;
+    deflection->remainder = certificate.remainder;
     return certified_conforming_error(&certificate, &deflection->bound, fault);
 }
 
@@ -171,6 +173,15 @@ static double missed_work(const Pressure *pressure, const BrokenSpace *split, co
     return greater(1, split->max_degree / 3.0) * work;
 }
 
+// The remainder w adds w(x) − a(w, z_c) to the centre.
+static double remainder_work(const Plate *plate, Remainder w, Conforming z) {
+    if (w.norm == 0)
+        return 0;
+    Energies size = energies_between(plate->level->form, &plate->pliancy,
+                                     (Piecewise){z.broken, z.nets}, (Piecewise){0}, 1);
+    return w.peak + (w.norm + w.pushed) * sqrt(size.bending + size.lower);
+}
+
 static bool enclose(const Plate *plate, const Problem *problem, const Primal *primal, Probe *probe,
                     Fault *fault) {
     SCOPED Pool scratch = {0};
@@ -193,7 +204,8 @@ static bool enclose(const Plate *plate, const Problem *problem, const Primal *pr
         round_off_allowance(split, materials, z) * sqrt(broken_energy(split, materials, u, u)) +
         (plate->level->form->terms.count > 1 ? 1e-12 : 1e-14) * vector_peak(size, u);
     double radius = primal->u.bound * unit.bound + missed_work(&primal->pressure, split, z) +
-                    doubtful_work(primal->doubts, split, z) + round_off;
+                    doubtful_work(primal->doubts, split, z) +
+                    remainder_work(plate, primal->u.remainder, unit.function) + round_off;
     probe->enclosure = (Enclosure){.lower = centre - radius, .upper = centre + radius};
     return true;
 }
@@ -233,7 +245,7 @@ static bool enclose_all(Run *run, const Level *level, const char **obstacle) {
                    form_operator(&pool, graded.form, fault), .coercivity = 1};
     if (!plate.inverse.apply || !plate.accurate.apply ||
         !pliancy_create(&pool, graded.form, &plate.pliancy, fault) ||
-        (plate.pliancy.is_compressed && !find_coercivity(run, level, &plate.coercivity)))
+        (plate.pliancy.is_compressed && !find_coercivity(run, &plate.coercivity)))
         return false;
     if (plate.coercivity == 0) {
         *obstacle = NOT_STABLE;

@@ -23,16 +23,14 @@ static bool mark_coarse(const Form *form, bool *split) {
     return any;
 }
 
-bool find_coercivity(Run *run, const Level *level, double *theta) {
+bool find_coercivity(Run *run, double *theta) {
     SCOPED Pool meshes = {0};
     Problem problem = run->problem;
     problem.element = &MORLEY;
     problem.degree = MORLEY.default_degree;
     problem.degree_formula.graph = NULL;
-    const Mesh *mesh = level->mesh;
-    while (mesh->coarser && mesh->cell_count > LEAST_CELLS && run->problem.adapt.enabled)
-        mesh = mesh->coarser;
-    for (mesh = mesh_as_triangles(&meshes, mesh, run->fault); run->coercivity == 0;) {
+    for (const Mesh *mesh = mesh_as_triangles(&meshes, run->first_mesh, run->fault);
+         run->coercivity == 0;) {
         SCOPED_LEVEL Level morley = {0};
         if (!mesh || !level_prepare(&morley, &problem, mesh, run->fault) ||
             !level_pose(&morley, &problem, run->fault))

@@ -53,11 +53,15 @@ struct Fitter {
     Analysis *analysis;
 };
 
+Fitter *fitter_of_program(Pool *pool, Pool *results, Program *program, Fault *fault) {
+    Fitter made = {results, program->output_count, program,
+                   .analysis = analysis_create(pool, program, false, fault)};
+    Fitter *fitter = made.analysis ? pool_copy(pool, &made, 1, sizeof made) : NULL;
+    return pool_exhausted(pool, fault) ? NULL : fitter;
+}
+
 Fitter *fitter_create(Pool *pool, Pool *results, const Formula *formulas, int count, Fault *fault) {
-    Fitter *fitter = NEW(pool, Fitter, 1);
-    if (pool_exhausted(pool, fault))
-        return NULL;
-    *fitter = (Fitter){results, count};
+
     Term terms[MAX_FITTED];
     double values[MAX_FITTED];
     const Formula *varying = NULL;
@@ -68,15 +72,15 @@ Fitter *fitter_create(Pool *pool, Pool *results, const Formula *formulas, int co
         constants.range[i] = (Interval){values[i], values[i]};
         varying = !varying && formula_varies(formulas[i]) ? &formulas[i] : varying;
     }
-    if (!varying) {
-        constants.values = pool_copy(results, values, (size_t)count, sizeof *values);
-        fitter->constants = pool_copy(results, &constants, 1, sizeof constants);
-        return pool_exhausted(results, fault) ? NULL : fitter;
+    if (varying) {
+        Program *program = program_compile(pool, *varying, terms, count, fault);
+        return program ? fitter_of_program(pool, results, program, fault) : NULL;
     }
-    fitter->program = program_compile(pool, *varying, terms, count, fault);
-    fitter->analysis =
-        fitter->program ? analysis_create(pool, fitter->program, false, fault) : NULL;
-    return fitter->analysis ? fitter : NULL;
+    constants.values = pool_copy(results, values, (size_t)count, sizeof *values);
+    Fitter made = {results, count,
+                   .constants = pool_copy(results, &constants, 1, sizeof constants)};
+    Fitter *fitter = pool_copy(pool, &made, 1, sizeof made);
+    return pool_exhausted(results, fault) || pool_exhausted(pool, fault) ? NULL : fitter;
 }
 
 // A cell or a line, with what interval arithmetic knows of the formulas there.

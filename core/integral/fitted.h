@@ -53,8 +53,10 @@ void interpolate_at_nodes(const Interpolation *interpolation, const double *valu
 
 typedef struct Fitter Fitter;
 
-// An absent formula is zero; one at least is present. What it fits is kept in `results`.
+// An absent formula is zero. What it fits is kept in `results`.
 Fitter *fitter_create(Pool *pool, Pool *results, const Formula *formulas, int count, Fault *fault);
+
+Fitter *fitter_of_program(Pool *pool, Pool *results, Program *program, Fault *fault);
 
 // On a cell, or on the line between two corners. Without an interpolation the nets are constants.
 const Fitted *fitter_fit(Fitter *fitter, const Point *corners, int corner_count,

@@ -1,4 +1,5 @@
 // A structure's rigid supports, and the values that they and the rules prescribe, on one mesh.
+#include "core/problem/equation.h"
 #include "core/problem/layout.h"
 
 // The last rigid support that covers an item; or −1.
@@ -38,9 +39,8 @@ static bool take_formula(Prescribing *p, int index, Formula formula, const Smoot
     }
     if (!p->known[index])
         p->known[index] = smooth_create(p->pool, formula, p->fault);
-    p->boundary->prescribed_degree =
-        max_int(p->boundary->prescribed_degree, formula.graph->nodes[formula.term].degree);
     *function = p->known[index];
+    p->boundary->prescribes_piecewise |= *function && program_is_piecewise((*function)->order[0]);
     return *function != NULL;
 }
 
@@ -111,7 +111,8 @@ static bool prescribe(Pool *pool, const Structure *s, Boundary *boundary, Fault 
     return true;
 }
 
-bool structure_hold(Pool *pool, const Structure *s, Boundary *boundary, Fault *fault) {
+bool structure_hold(Pool *pool, const Problem *problem, Boundary *boundary, Fault *fault) {
+    const Structure *s = &problem->structure;
     const Mesh *mesh = boundary->mesh;
     if (support_count(s) > 0) {
         bool *vertices = NEW(pool, bool, mesh->vertex_count),
@@ -130,5 +131,6 @@ bool structure_hold(Pool *pool, const Structure *s, Boundary *boundary, Fault *f
             cells[cell] = rigid_support_of(s, 2, cell_region(mesh, cell)) >= 0;
         boundary->holds = (Holds){boundary->support, vertices, cells};
     }
-    return !prescribes(s, boundary->rules) || prescribe(pool, s, boundary, fault);
+    return problem->equation->has_modes || !prescribes(s, boundary->rules) ||
+           prescribe(pool, s, boundary, fault);
 }

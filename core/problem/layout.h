@@ -11,4 +11,4 @@ bool structure_settle(Problem *problem, Fault *fault);
 bool structure_check_values(Problem *problem, const Mesh *mesh, Fault *fault);
 
 // Adds the rigid supports to a boundary, and the values that they and the rules prescribe.
-bool structure_hold(Pool *pool, const Structure *structure, Boundary *boundary, Fault *fault);
+bool structure_hold(Pool *pool, const Problem *problem, Boundary *boundary, Fault *fault);

@@ -41,8 +41,7 @@ static bool choose_degrees(const Problem *problem, const Mesh *mesh, uint8_t *de
 static const Boundary *boundary_on(Level *level, const Problem *problem, const Mesh *mesh,
                                    Fault *fault) {
     Boundary *boundary = mesh ? boundary_create(&level->pool, mesh, &problem->rules, fault) : NULL;
-    return boundary && structure_hold(&level->pool, &problem->structure, boundary, fault) ? boundary
-                                                                                          : NULL;
+    return boundary && structure_hold(&level->pool, problem, boundary, fault) ? boundary : NULL;
 }
 
 // Springs show only in the form, which for a structure is therefore made at once, with its space.

@@ -24,6 +24,7 @@ typedef struct {
     Phase phase;
     double phase_began, level_began;
     Fault *fault;
+    const Mesh *first_mesh; // in the plane
     double coercivity; // of a compressed plate, once a proof was tried: θ, or −1 if it failed
 } Run;
 

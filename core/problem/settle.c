@@ -71,13 +71,16 @@ static bool settle_fineness(Problem *problem, Fault *fault) {
                 estimate_dofs(problem), dof_limit(problem));
 }
 
-// A polygon with many points or narrow parts has a large first mesh, and needs room beyond it.
+// A plate with many points, places or narrow parts has a large first mesh, and needs room beyond
+// it.
 static int default_max_dofs(const Problem *problem) {
     if (problem->adapt.tolerance > 0)
         return dof_limit(problem);
-    if (problem->domain.kind != DOMAIN_POLYGON)
-        return DEFAULT_DOFS;
-    double coarsest = problem->domain.polygon.rim_cells * dofs_per_cell(problem);
+    enum { CELLS_AT_A_POINT = 10 };
+    double cells = problem->domain.kind == DOMAIN_POLYGON ? problem->domain.polygon.rim_cells : 0;
+    for (int i = 0; i < problem->structure.loci.count; i++)
+        cells += CELLS_AT_A_POINT * problem->structure.loci.items[i].path.count;
+    double coarsest = cells * dofs_per_cell(problem);
     return max_int(DEFAULT_DOFS, (int)lesser(DEFAULT_DOFS / 2.0 + 2 * coarsest, MAX_DOFS));
 }
 

@@ -44,7 +44,7 @@ static bool check_tolerance(Run *run, const Level *level) {
 }
 
 static bool first(Run *run, Level *level) {
-    const Mesh *mesh = first_mesh(run);
+    const Mesh *mesh = run->first_mesh = first_mesh(run);
     return mesh && structure_check_values(&run->problem, mesh, run->fault) &&
            level_prepare(level, &run->problem, mesh, run->fault) && check_tolerance(run, level);
 }
