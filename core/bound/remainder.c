@@ -36,7 +36,7 @@ static bool bound_second_derivative(const Smooth *function, EdgeFrame frame, int
                     fitted_coefficient(hessian, 2, at)};
         *bound = greater(*bound, fabs(tensor_along(m, along, along) - own[at]));
     }
-    *bound += 2 * hessian->worst;
+    *bound += 2 * vector_peak(3, hessian->worst);
     return true;
 }
 

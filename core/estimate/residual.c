@@ -17,6 +17,9 @@ typedef struct {
     double (*on_lines)[LINE_PARTS]; // by edge and point; or NULL
 } Residuals;
 
+// About how much the estimator exceeds the error.
+static const double OVERSTATEMENT = 10;
+
 // The mass of a mode, if it has a weight.
 static const FormTerm *weighted_term(const TermList *terms) {
     for (const FormTerm *term = terms->items; term < terms->items + terms->count; term++)
@@ -63,10 +66,9 @@ static bool add_cell_terms(const Residuals *r, double *indicators, Fault *fault)
     return !sampler_failed(sampler);
 }
 
-// What fitting the coefficients leaves open, as if it were a residual. The factor undoes some of
-// the pessimism of its bound.
+// What fitting the coefficients leaves open, as a true error.
 static bool add_doubt_terms(const Residuals *r, double *indicators, Fault *fault) {
-    const double pessimism = 4;
+
     SCOPED Pool scratch = {0};
     const Mesh *mesh = r->form->space->mesh;
     const Doubt *doubts =
@@ -80,7 +82,7 @@ static bool add_doubt_terms(const Residuals *r, double *indicators, Fault *fault
         double h = cell_diameter(mesh, cell),
                size = (of_order[0] * h + of_order[1]) * h + of_order[2];
         if (size < INFINITY)
-            indicators[cell] += square(size / pessimism) /
+            indicators[cell] += square(OVERSTATEMENT * size) /
                                 (cell_area(mesh, cell) * cell_material(r->form, cell).rigidity);
     }
     return true;
@@ -190,7 +192,7 @@ static double sliver_term(const Residuals *r, int e) {
     const Jumps *jumps = r->jumps;
     const Mesh *mesh = form->space->mesh;
     const Edge *edge = &mesh->edges[e];
-    const double overstatement = 10;
+
     EdgeFrame frame = edge_frame(mesh, edge);
     double sliver = 2.0 / 3 * fabs(edge_bulge(mesh, edge)) * frame.length, mean = 0;
     for (int q = 0; q < jumps->line.count && sliver > 0; q++) {
@@ -205,7 +207,7 @@ static double sliver_term(const Residuals *r, int e) {
             jumps->line.weight[q] * (energy_density(cell_material(form, edge->cell[0]), u.hessian) +
                                      2 * fabs(work) + fabs(lower));
     }
-    return square(overstatement) * sliver * mean;
+    return square(OVERSTATEMENT) * sliver * mean;
 }
 
 bool residual_indicators(const Form *form, const TermList *terms, const Boundary *boundary,

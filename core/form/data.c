@@ -58,7 +58,10 @@ static bool add_data(void *context, Integrand *p, Fault *fault) {
         }
     }
     // The edge's terms for a function with the data's slope and no curvature.
-    term_add(bending_of(data->form), data->boundary->mesh, p, NULL);
+    const TermList *terms = &data->form->terms;
+    for (const FormTerm *term = terms->items; term < terms->items + terms->count; term++)
+        if (term->role == OPERATOR)
+            term_add(term, data->boundary->mesh, p, NULL);
     return true;
 }
 

@@ -29,7 +29,8 @@ static Material grade_cell(const Fitted *fitted, bool scales, Elasticity *genera
     *contrast = factors.high / factors.low;
 
     // An error of δ in each entry changes the matrix by at most 4δ.
-    double stray = scales ? fitted->worst / mean[0] : 4 * fitted->worst / general->least;
+    double stray = scales ? fitted->worst[0] / mean[0]
+                          : 4 * vector_peak(STIFFNESS_ENTRIES, fitted->worst) / general->least;
     factors = (Interval){factors.low - stray, factors.high + stray};
     if (scales)
         factors = (Interval){greater(factors.low, fitted->range[0].low / mean[0]),

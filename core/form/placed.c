@@ -220,53 +220,61 @@ void spot_forces(const FormTerm *term, const Spot *spot, const double *nets,
                              : 0;
 }
 
-void derivative_peaks(const BrokenSpace *broken, const double *nets, int cell,
-                      double peaks[MAX_ORDER + 1]) {
+void derivative_peaks(const BrokenSpace *broken, const double *nets, int cell, double peaks[JUMP]) {
     Derivatives d;
     broken_derivatives(broken, nets, cell, &d);
-    vector_zero(MAX_ORDER + 1, peaks);
     for (int channel = VALUE; channel < JUMP; channel++)
-        peaks[order_of(channel)] =
-            greater(peaks[order_of(channel)],
-                    vector_peak(cell_basis(broken, cell)->size, channel_net(&d, channel)));
+        peaks[channel] = vector_peak(cell_basis(broken, cell)->size, channel_net(&d, channel));
 }
 
-static void trial_peaks(const FormTerm *term, const double *nets, int cell,
-                        double peaks[MAX_ORDER + 1]) {
-    peaks[0] = peaks[1] = peaks[2] = 1;
+// A tensor's length counts xy twice, and its flux is twice xy.
+static double flux_length(const double flux[JUMP], int order) {
+    double squares = 0;
+    for (int s = first_channel(order); s < first_channel(order + 1); s++)
+        squares += square(flux[s]) / (s == DXY ? 2 : 1);
+    return sqrt(squares);
+}
+
+static void add_cell_doubt(const FormTerm *term, const double *nets, int cell, Doubt *doubt) {
+    const Coefficient *c = term->coefficient;
+    const Fitted *fitted = term->placed->of_cell[cell];
+    double peaks[JUMP] = {1}, flux[JUMP] = {0};
+    if (vector_sum(c->width, fitted->miss) == 0)
+        return;
     if (term->role == OPERATOR)
         derivative_peaks(term->placed->broken, nets, cell, peaks);
+    for (int i = 0; i < c->width; i++)
+        for (int s = VALUE; s < JUMP; s++) { // no unit has a negative entry
+            double size = vector_dot(JUMP, c->units[i].of[s], peaks);
+            flux[s] += size > 0 ? size * fitted->miss[i] : 0;
+        }
+    doubt->of_order[term->order] += fabs(term->factor) * flux_length(flux, term->order) *
+                                    cell_area(term->placed->broken->mesh, cell);
+}
+
+// A part's index is its order.
+static void add_line_doubts(const FormTerm *term, const double *nets, const AttachedLine *line,
+                            Doubt *doubts) {
+    const Mesh *mesh = term->placed->broken->mesh;
+    const Edge *edge = &mesh->edges[line->edge];
+    double share = fabs(term->factor) * edge_frame(mesh, edge).length / edge_cell_count(edge);
+    for (int i = 0; i < edge_cell_count(edge) && vector_sum(LINE_PARTS, line->fitted->miss) > 0;
+         i++) {
+        double peaks[JUMP] = {1, 1};
+        if (term->role == OPERATOR)
+            derivative_peaks(term->placed->broken, nets, edge->cell[i], peaks);
+        for (int part = 0; part < LINE_PARTS; part++)
+            doubts[edge->cell[i]].of_order[part] +=
+                share * line->fitted->miss[part] * flux_length(peaks, part);
+    }
 }
 
 static void add_doubts(const FormTerm *term, const double *nets, Doubt *doubts) {
     const Placed *placed = term->placed;
-    const Mesh *mesh = placed->broken->mesh;
-    double peaks[MAX_ORDER + 1],
-        units = 0; // the sum of the units' entries, none of which is negative
-    for (int i = 0; term_varies(term) && i < term->coefficient->width; i++)
-        for (int s = VALUE; s < JUMP; s++)
-            units += vector_sum(JUMP, term->coefficient->units[i].of[s]);
-    for (int cell = 0; cell < mesh->cell_count && units > 0; cell++) {
-        if (placed->of_cell[cell]->miss == 0)
-            continue;
-        trial_peaks(term, nets, cell, peaks);
-        doubts[cell].of_order[term->order] += fabs(term->factor) * units *
-                                              placed->of_cell[cell]->miss * cell_area(mesh, cell) *
-                                              peaks[term->order];
-    }
-    for (const AttachedLine *line = placed->lines; line < placed->lines + placed->line_count;
-         line++) {
-        const Edge *edge = &mesh->edges[line->edge];
-        double miss = fabs(term->factor) * line->fitted->miss * edge_frame(mesh, edge).length;
-        for (int i = 0; i < edge_cell_count(edge) && miss > 0; i++) {
-            trial_peaks(term, nets, edge->cell[i], peaks);
-            for (int part = 0; part < LINE_PARTS;
-                 part++) // a part's index is its order, and each ∂ₙ is at most √2 peaks
-                if (!interval_is_zero(line->fitted->range[part]))
-                    doubts[edge->cell[i]].of_order[part] +=
-                        (1 + part) * miss * peaks[part] / edge_cell_count(edge);
-        }
-    }
+    for (int cell = 0; term_varies(term) && cell < placed->broken->mesh->cell_count; cell++)
+        add_cell_doubt(term, nets, cell, &doubts[cell]);
+    for (int n = 0; n < placed->line_count; n++)
+        add_line_doubts(term, nets, &placed->lines[n], doubts);
 }
 
 const Doubt *find_doubts(Pool *pool, const TermList *terms, const BrokenSpace *broken,

@@ -55,7 +55,7 @@ void spot_forces(const FormTerm *term, const Spot *spot, const double *nets,
                  double forces[LINE_PARTS]);
 
 // What fitting leaves open of a cell's fluxes, for each order of the test function: bounds on their
-// integrals, and on √|T| times their L² norms, but for those of lines.
+// lengths' integrals, and on √|T| times their L² norms, but for those of lines.
 typedef struct {
     double of_order[MAX_ORDER + 1];
 } Doubt;
@@ -65,6 +65,5 @@ typedef struct {
 const Doubt *find_doubts(Pool *pool, const TermList *terms, const BrokenSpace *broken,
                          const double *nets, unsigned sources);
 
-// Bounds on the derivatives of each order on a cell.
-void derivative_peaks(const BrokenSpace *broken, const double *nets, int cell,
-                      double peaks[MAX_ORDER + 1]);
+// Bounds on the derivatives on a cell, by channel.
+void derivative_peaks(const BrokenSpace *broken, const double *nets, int cell, double peaks[JUMP]);

@@ -152,13 +152,15 @@ static bool solve_primal(Pool *pool, const Plate *plate, Level *level, const Pro
 }
 
 static double doubtful_work(const Doubt *doubts, const BrokenSpace *split, const double *z) {
-    double work = 0, peaks[MAX_ORDER + 1];
+    double work = 0, peaks[JUMP];
     for (int cell = 0; cell < split->mesh->cell_count; cell++) {
         if (vector_sum(MAX_ORDER + 1, doubts[cell].of_order) == 0)
             continue;
         derivative_peaks(split, z, cell, peaks);
-        work +=
-            M_SQRT2 * vector_dot(MAX_ORDER + 1, doubts[cell].of_order, peaks); // |∇z| ≤ √2 peaks
+        Tensor hessian = {peaks[DXX], peaks[DXY], peaks[DYY]};
+        const double lengths[] = {peaks[VALUE], hypot(peaks[DX], peaks[DY]),
+                                  sqrt(tensor_dot(hessian, hessian))};
+        work += vector_dot(MAX_ORDER + 1, doubts[cell].of_order, lengths);
     }
     return work;
 }

@@ -5,8 +5,14 @@
 #include "core/element/quadrature.h"
 #include "core/formula/analysis.h"
 
-const Interpolation *interpolation_create(Pool *pool, const Bernstein *basis, int degree,
-                                          Fault *fault) {
+static void basis_at(const Bernstein *basis, int degree, Point node, double *values) {
+    if (basis)
+        bernstein_values(basis, node, values);
+    else
+        bernstein_line_values(degree, node.x, values);
+}
+
+static Interpolation *create_alone(Pool *pool, const Bernstein *basis, int degree, Fault *fault) {
     int n = basis ? basis->size : degree + 1, pivots[MAX_NET];
     Interpolation made = {n, degree, .basis = NEW(pool, double, n *n),
                           .inverse = NEW(pool, double, n *n)};
@@ -16,10 +22,7 @@ const Interpolation *interpolation_create(Pool *pool, const Bernstein *basis, in
         Point step =
             basis ? (Point){basis->i[at] + 0.1, basis->j[at] + 0.1} : (Point){at + 0.15, 0};
         made.nodes[at] = times(1 / (degree + 0.3), step);
-        if (basis)
-            bernstein_values(basis, made.nodes[at], made.basis + at * n);
-        else
-            bernstein_line_values(degree, made.nodes[at].x, made.basis + at * n);
+        basis_at(basis, degree, made.nodes[at], made.basis + at * n);
     }
     vector_copy(n * n, made.basis, made.inverse);
     if (LAPACKE_dgetrf(LAPACK_COL_MAJOR, n, n, made.inverse, n, pivots) != 0 ||
@@ -31,8 +34,26 @@ const Interpolation *interpolation_create(Pool *pool, const Bernstein *basis, in
             total += fabs(made.inverse[row * n + column]);
         made.lebesgue = greater(made.lebesgue, total);
     }
-    const Interpolation *kept = pool_copy(pool, &made, 1, sizeof made);
+    Interpolation *kept = pool_copy(pool, &made, 1, sizeof made);
     return pool_exhausted(pool, fault) ? NULL : kept;
+}
+
+const Interpolation *interpolation_create(Pool *pool, const Bernstein *basis, int degree,
+                                          Fault *fault) {
+    enum { FURTHER_DEGREES = 3 };
+    Interpolation *own = create_alone(pool, basis, degree, fault);
+    if (!own || degree == MAX_DEGREE)
+        return own;
+    Bernstein higher;
+    bernstein_init(&higher, basis ? basis->shape : TRIANGLE,
+                   min_int(degree + FURTHER_DEGREES, MAX_DEGREE));
+    own->finer = create_alone(pool, basis ? &higher : NULL, higher.degree, fault);
+    own->at_finer = NEW(pool, double, higher.size * own->size);
+    if (pool_exhausted(pool, fault))
+        return NULL;
+    for (int q = 0; q < own->finer->size; q++)
+        basis_at(basis, degree, own->finer->nodes[q], own->at_finer + q * own->size);
+    return own;
 }
 
 // The first value is taken off, so that a constant costs no digits.
@@ -104,8 +125,9 @@ static Sighting sight(Fitter *fitter, const Point *corners, int count, Fitted *f
     Region region = region_of(corners, count);
     analyse(fitter->analysis, &region, NULL);
     take_ranges(fitter, fitted->range);
-    if (fitter->analysis->open != NO_INSTRUCTION) {
-        double margin = lesser(0.01, 256 * DBL_EPSILON *
+    for (int roundings = 256; roundings <= 65536 && fitter->analysis->open != NO_INSTRUCTION;
+         roundings *= 16) {
+        double margin = lesser(0.01, roundings * DBL_EPSILON *
                                          (1 + box_reach(region.box) / box_diameter(region.box)));
         Point inner[MAX_CORNERS];
         for (int i = 0; i < count; i++)
@@ -133,7 +155,9 @@ static bool sample(Fitter *fitter, const Sighting *s, int count, const Point *re
     Point points[MAX_NET];
     for (int q = 0; q < count; q++)
         points[q] = to_physical(&s->map, references[q]);
-    return program_run_finite(fitter->program, count, points, values, fault);
+    bool is_smooth = fitter->analysis->open == NO_INSTRUCTION;
+    return program_run_branch(fitter->program, is_smooth ? fitter->analysis->branch : NULL, count,
+                              points, values, fault);
 }
 
 static bool fit_means(Fitter *fitter, const Sighting *s, Fitted *fitted, Fault *fault) {
@@ -154,15 +178,45 @@ static bool fit_means(Fitter *fitter, const Sighting *s, Fitted *fitted, Fault *
     return true;
 }
 
-// The greatest distance between a value in its range and a coefficient of its net.
-static double gap_to_ranges(const Fitted *fitted, int count, const Interval *ranges) {
+// The greatest distance between a value in the range and a coefficient of the i-th net.
+static double gap_to_range(const Fitted *fitted, int i, Interval range) {
     double gap = 0;
-    for (int i = 0; i < count; i++)
-        for (int at = 0; at < fitted->size; at++) {
-            double c = fitted_coefficient(fitted, i, at);
-            gap = greater(gap, greater(ranges[i].high - c, c - ranges[i].low));
-        }
+    for (int at = 0; at < fitted->size; at++) {
+        double c = fitted_coefficient(fitted, i, at);
+        gap = greater(gap, greater(range.high - c, c - range.low));
+    }
     return gap;
+}
+
+// Sets the nets, and in `worst` their errors as Cauchy's estimate has them: perhaps infinite. The
+// error is the finer interpolant of what they leave, plus that one's own error.
+static bool fit_nets(Fitter *fitter, const Sighting *s, const Interpolation *own, Fitted *fitted,
+                     Fault *fault) {
+    Analysis *analysis = fitter->analysis;
+    double values[MAX_FITTED * MAX_NET], left[MAX_NET],
+        round_off = 4 * DBL_EPSILON * analysis->size;
+    if (!sample(fitter, s, own->size, own->nodes, values, fault))
+        return false;
+    for (int i = 0; i < fitter->count; i++)
+        interpolate_at_nodes(own, values + i * own->size, fitted->values + i * own->size);
+
+    const Interpolation *finer = analysis->degree > own->degree && own->finer ? own->finer : own;
+    if (finer != own && !sample(fitter, s, finer->size, finer->nodes, values, fault))
+        return false;
+    double error =
+        (1 + finer->lebesgue) * (best_error(analysis, finer->degree) + (finer != own) * round_off) +
+        round_off;
+    for (int i = 0; i < fitter->count; i++) {
+        fitted->worst[i] = error;
+        if (finer == own || error == INFINITY)
+            continue;
+        for (int q = 0; q < finer->size; q++)
+            left[q] =
+                values[i * finer->size + q] - fitted_at(fitted, i, own->at_finer + q * own->size);
+        interpolate_at_nodes(finer, left, left);
+        fitted->worst[i] += vector_peak(finer->size, left);
+    }
+    return true;
 }
 
 // An interpolant that is further from the ranges than this many of their widths swings about a
@@ -178,32 +232,29 @@ const Fitted *fitter_fit(Fitter *fitter, const Point *corners, int corner_count,
         return fitter->constants;
     int n = interpolation ? interpolation->size : 1, count = fitter->count;
     Fitted *fitted = NEW(fitter->results, Fitted, 1);
-    double *nets = NEW(fitter->results, double, n *count), values[MAX_FITTED * MAX_NET];
+    double *nets = NEW(fitter->results, double, n *count);
     if (pool_exhausted(fitter->results, fault))
         return NULL;
     *fitted = (Fitted){n, nets};
     Sighting s = sight(fitter, corners, corner_count, fitted);
-    double width = fitter->analysis->width, size = fitter->analysis->size, error = INFINITY;
-    if (interpolation) {
-        error =
-            (1 + interpolation->lebesgue) * best_error(fitter->analysis, interpolation->degree) +
-            4 * DBL_EPSILON * size;
-        if (!sample(fitter, &s, n, interpolation->nodes, values, fault))
-            return NULL;
-        for (int i = 0; i < count; i++)
-            interpolate_at_nodes(interpolation, values + i * n, nets + i * n);
+    double width = fitter->analysis->width, size = fitter->analysis->size;
+    if (interpolation && !fit_nets(fitter, &s, interpolation, fitted, fault))
+        return NULL;
+    bool swings = !interpolation;
+    for (int i = 0; i < count && !swings; i++)
+        swings =
+            !(fitted->worst[i] < width) && gap_to_range(fitted, i, s.inner[i]) > OVERSHOOT * width;
+    if (swings && !fit_means(fitter, &s, fitted, fault))
+        return NULL;
+
+    for (int i = 0; i < count; i++) {
+        double error =
+            fmin(swings ? INFINITY : fitted->worst[i], gap_to_range(fitted, i, s.inner[i]));
+        double on_rim = s.rim_share > 0 ? gap_to_range(fitted, i, fitted->range[i]) : 0;
+        fitted->miss[i] = error + sqrt(s.rim_share) * on_rim;
+        fitted->worst[i] = greater(error, on_rim);
+        fitted->is_rough |= !(error <= ROUGH * size) || size == INFINITY;
     }
-    if (!interpolation ||
-        (!(error < width) && gap_to_ranges(fitted, count, s.inner) > OVERSHOOT * width)) {
-        error = INFINITY;
-        if (!fit_means(fitter, &s, fitted, fault))
-            return NULL;
-    }
-    error = fmin(error, gap_to_ranges(fitted, count, s.inner));
-    double on_rim = s.rim_share > 0 ? gap_to_ranges(fitted, count, fitted->range) : 0;
-    fitted->miss = error + sqrt(s.rim_share) * on_rim;
-    fitted->worst = greater(error, on_rim);
-    fitted->is_rough = !(error <= ROUGH * size) || size == INFINITY;
     return fitted;
 }
 

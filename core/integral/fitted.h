@@ -9,10 +9,10 @@
 enum { MAX_FITTED = 6 }; // formulas that are fitted together; they have one unit
 
 typedef struct {
-    int size;       // of each formula's net; 1 if they are constants
-    double *values; // the nets, one after the other
-    double miss;    // no formula is further from its net in the quadratic mean,
-    double worst;   // or anywhere
+    int size;                 // of each formula's net; 1 if they are constants
+    double *values;           // the nets, one after the other
+    double miss[MAX_FITTED];  // each formula is this near to its net in the quadratic mean,
+    double worst[MAX_FITTED]; // and this near everywhere
     Interval range[MAX_FITTED];
     bool is_rough; // has some formula a jump, or a feature that is too fine for a net?
 } Fitted;
@@ -39,11 +39,15 @@ static inline double fitted_coefficient(const Fitted *fitted, int i, int at) {
 }
 
 // Interpolation at a lattice that is drawn in from the sides, where a formula may jump.
-typedef struct {
+typedef struct Interpolation {
     int size, degree;
     Point nodes[MAX_NET];
     double *basis, *inverse; // values at the nodes = basis · net, and back
     double lebesgue;         // a bound on the interpolant of values up to 1
+    // One of a higher degree, or NULL, which measures this one's error; and this basis at its
+    // nodes.
+    const struct Interpolation *finer;
+    double *at_finer;
 } Interpolation;
 
 // On a cell with this basis; or, without one, on a line with this degree.

@@ -10,5 +10,10 @@ bool structure_settle(Problem *problem, Fault *fault);
 // where it applies, and sets the problem's typical material.
 bool structure_check_values(Problem *problem, const Mesh *mesh, Fault *fault);
 
+// The structure with further regions, whose outlines are the straight jumps and kinks of its
+// formulas on this mesh.
+bool structure_add_creases(Pool *pool, const Problem *problem, const Mesh *mesh, Structure *creased,
+                           Fault *fault);
+
 // Adds the rigid supports to a boundary, and the values that they and the rules prescribe.
 bool structure_hold(Pool *pool, const Problem *problem, Boundary *boundary, Fault *fault);

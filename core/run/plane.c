@@ -11,16 +11,44 @@
 #include "core/reading/sections.h"
 #include "core/run/discretization.h"
 
+// Sets the structure's layout.
+static Mesh *lay_out(Run *run, Structure *structure, double max_cells, Warnings *warnings,
+                     Fault *fault) {
+    const Problem *problem = &run->problem;
+    Layout *layout = NEW(run->pool, Layout, 1);
+    structure->layout = layout;
+    return pool_exhausted(run->pool, fault)
+               ? NULL
+               : mesh_for_rules(run->pool, &problem->domain, &problem->mesh, max_cells,
+                                &problem->rules, structure->loci, layout, warnings, fault);
+}
+
+// A mesh that will be refined anyway follows the coefficients' straight jumps, if that takes few
+// cells.
+static Mesh *follow_creases(Run *run, Mesh *mesh) {
+    Problem *problem = &run->problem;
+    Structure creased;
+    if (!structure_add_creases(run->pool, problem, mesh, &creased, run->fault))
+        return NULL;
+    if (creased.loci.count == problem->structure.loci.count)
+        return mesh;
+    double room = (mesh->cell_count +
+                   min_int(problem->adapt.max_dofs, 10 * DEFAULT_DOFS) / dofs_per_cell(problem)) /
+                  2;
+    Mesh *following = lay_out(run, &creased, room, &(Warnings){0}, &(Fault){0});
+    if (!following || following->cell_count > room)
+        return mesh;
+    problem->structure = creased;
+    return following;
+}
+
 static const Mesh *first_mesh(Run *run) {
     Problem *problem = &run->problem;
     Warnings *warnings = &run->result->warnings;
-    Layout *layout = NEW(run->pool, Layout, 1);
-    if (pool_exhausted(run->pool, run->fault))
-        return NULL;
-    problem->structure.layout = layout;
-    Mesh *mesh = mesh_for_rules(run->pool, &problem->domain, &problem->mesh,
-                                MAX_DOFS / dofs_per_cell(problem), &problem->rules,
-                                problem->structure.loci, layout, warnings, run->fault);
+    Mesh *mesh =
+        lay_out(run, &problem->structure, MAX_DOFS / dofs_per_cell(problem), warnings, run->fault);
+    if (mesh && problem->adapt.enabled && structure_key(problem))
+        mesh = follow_creases(run, mesh);
     if (!mesh)
         return NULL;
     problem->graph->reach = box_reach(mesh->box);

@@ -82,8 +82,13 @@ TEST(the_moments_are_in_equilibrium_with_the_load) {
         double *u = random_function(space), *load = random_vector(size);
         vector_scale(size, 1e-4, u);
         Moments moments;
-        assert_ok(moments_create(pool, plate_form(space, STEEL), u, &moments, fault) &&
-                  moments_relax(&moments, u, fault) && moments_equilibrate(&moments, load, fault));
+        const Solved solved = {plate_form(space, STEEL), .nets = u};
+        Pliancy pliancy;
+        double rigid;
+        assert_ok(pliancy_create(pool, solved.form, &pliancy, fault) &&
+                  moments_create(pool, &solved, NULL, &moments, fault) &&
+                  moments_relax(&moments, u, fault) &&
+                  moments_equilibrate(&moments, load, &pliancy, &rigid, fault));
         for (int trial = 0; trial < 3; trial++) {
             const double *v = random_function(space);
             assert_near(work_of(&moments, v), vector_dot(size, load, v), 1e-7);
@@ -96,8 +101,8 @@ TEST(the_conforming_function_has_continuous_slopes_and_meets_the_supports) {
         for (Support rim = FREE; rim <= CLAMPED; rim++) {
             const Space *space = space_on(uneven_mesh(TRIANGLE, 3), &C0IP, k, rim);
             Conforming c;
-            assert_ok(conforming_create(pool, plate_form(space, STEEL), random_function(space),
-                                        true, &c, fault));
+            const Solved solved = {plate_form(space, STEEL), .nets = random_function(space)};
+            assert_ok(conforming_create(pool, &solved, true, &c, fault));
             const Mesh *mesh = c.broken->mesh;
             const Form *form = plate_form(space_on(mesh, &C0IP, c.broken->max_degree, rim), STEEL);
             const Jumps *jumps = jumps_of(pool, form, c.nets, fault);

@@ -207,6 +207,14 @@ TEST(the_polar_bilaplacian_is_the_bilaplacian) {
     assert_near(value_at(corner, (Point){1e-9, 2e-9}), 0, 0);
 }
 
+static const double *flexibility_of(const Mesh *mesh, const uint8_t *support) {
+    Tripods tripods;
+    Flexibility flexibility;
+    assert_ok(find_tripods(pool, mesh, (Holds){support}, &tripods, fault) &&
+              find_flexibility(pool, mesh, (Holds){support}, &tripods, &flexibility, fault));
+    return flexibility.value;
+}
+
 // The deflection under a unit load is the square of the greatest that a unit of bending allows
 // there.
 TEST(flexibility_exceeds_the_deflection_under_a_point_load) {
@@ -235,7 +243,7 @@ TEST(flexibility_exceeds_the_deflection_under_a_point_load) {
                                        : FREE);
         Hits hits;
         assert_ok(mesh_locate(pool, mesh, &at, 1, "", "", &hits, fault));
-        double flexibility = find_flexibility(pool, mesh, support, fault)[hits.items[0].cell];
+        double flexibility = flexibility_of(mesh, support)[hits.items[0].cell];
         assert_true(sqrt(result->compliance) <= flexibility && flexibility < 200);
     }
 }
@@ -246,11 +254,11 @@ TEST(flexibility_is_the_same_for_a_turned_plate) {
     uint8_t *support = NEW(pool, uint8_t, mesh->edge_count);
     for (int e = 0; e < mesh->edge_count; e++)
         support[e] = on_boundary(&mesh->edges[e]) ? SIMPLY_SUPPORTED : FREE;
-    const double *upright = find_flexibility(pool, mesh, support, fault);
+    const double *upright = flexibility_of(mesh, support);
     for (int turn = 0; turn < 10; turn++) {
         for (Point *p = mesh->vertices; p < mesh->vertices + mesh->vertex_count; p++)
             *p = plus(times(cos(0.3), *p), times(sin(0.3), turned(*p)));
-        const double *slanted = find_flexibility(pool, mesh, support, fault);
+        const double *slanted = flexibility_of(mesh, support);
         for (int cell = 0; cell < mesh->cell_count; cell++)
             assert_near(slanted[cell], upright[cell], 1e-9);
     }

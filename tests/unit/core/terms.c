@@ -196,7 +196,12 @@ TEST(materials_and_supports_sit_on_tags) {
     for (int walled = 0; walled < 2; walled++) {
         const Rules rules = {
             .items = {{FREE}, {walled ? SIMPLY_SUPPORTED : FREE}, {SIMPLY_SUPPORTED}}, .count = 3};
-        const Boundary *boundary = boundary_create(pool, mesh, &rules, fault);
+        Boundary *boundary = boundary_create(pool, mesh, &rules, fault);
+        for (int e = 0; e < mesh->edge_count; e++)
+            boundary->support[e] |=
+                walled && mesh->edges[e].segment != NO_SEGMENT && boundary->rule[e] == 1
+                    ? HOLDS_VALUE
+                    : FREE;
         const Form *form =
             form_create(pool, space_for(boundary, 4), &terms, (Penalty){.a = 8}, fault);
         const double *nets = solve_form(form, boundary, formula_of("1"));
