@@ -48,7 +48,8 @@ static void advise_on_strips(const Level *level, Warnings *warnings) {
         for (int side = 0; side < (int)mesh->shape; side++) {
             int e = cell_edge(mesh, cell, side);
             const Edge *edge = &mesh->edges[e];
-            spans |= !on_boundary(edge) && boundary->support[e] == FREE && is_held[edge->vertex[0]] && is_held[edge->vertex[1]];
+            spans |= !on_boundary(edge) && boundary->support[e] == FREE &&
+                     is_held[edge->vertex[0]] && is_held[edge->vertex[1]];
         }
         spanned += spans && !holds_cell(boundary->holds, cell) ? cell_area(mesh, cell) : 0;
     }
@@ -85,7 +86,8 @@ static void advise_on_quadrature(const Level *level, Warnings *warnings) {
         warn(
             warnings, "load_not_resolved",
             "Over 2%% of the load is in doubt, most of it near (%g, %g), and the result may be far "
-            "off. Either it varies too fast there, and needs a finer mesh or a place under point_loads, line_loads or patch_loads; or the "
+            "off. Either it varies too fast there, and needs a finer mesh or a place under "
+            "point_loads, line_loads or patch_loads; or the "
             "formula subtracts nearly equal numbers, and needs rewriting.",
             near.x, near.y);
 }
@@ -112,7 +114,7 @@ bool give_advice(const Problem *problem, const Level *level, Result *result, Fau
     advise_on_rim(problem, level->mesh, result);
     return advise_on_supports(level->mesh_boundary, &result->warnings, fault) &&
            advise_on_corners(problem, level, result, fault) &&
- advise_on_structure(problem, level, result, fault) &&
+           advise_on_structure(problem, level, result, fault) &&
            advise_on_theory(problem, level, result, fault) &&
            advise_on_kinks(level->space, relative_bound > LARGE_BOUND, &result->warnings, fault);
 }

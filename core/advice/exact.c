@@ -67,8 +67,11 @@ static bool check_point(const Problem *problem, const Level *level, const Smooth
     } conditions[] = {
         {support & HOLDS_VALUE, "value", u.value, g.value, 1},
         {support & HOLDS_SLOPE, "normal slope", u.slope, g.slope, 1 / length},
-        {!(support & HOLDS_SLOPE) && on_boundary(edge) && !has_further_terms(problem, level, e, HOLDS_SLOPE), "normal moment", u.moment, g.moment, stiffness},
-        {!(support & HOLDS_VALUE) && !has_further_terms(problem, level, e, HOLDS_VALUE), "shear force", u.kirchhoff, g.kirchhoff, stiffness / length},
+        {!(support & HOLDS_SLOPE) && on_boundary(edge) &&
+             !has_further_terms(problem, level, e, HOLDS_SLOPE),
+         "normal moment", u.moment, g.moment, stiffness},
+        {!(support & HOLDS_VALUE) && !has_further_terms(problem, level, e, HOLDS_VALUE),
+         "shear force", u.kirchhoff, g.kirchhoff, stiffness / length},
     };
     // On an arc Kirchhoff's shear has a further term, so it is left unchecked.
     for (int i = 0; i < COUNT_OF(conditions) - (edge_curvature(mesh, edge) != 0); i++)
@@ -77,8 +80,10 @@ static bool check_point(const Problem *problem, const Level *level, const Smooth
             warn(warnings, "exact_violates_boundary",
                  "At (%g, %g) the %s of exact is %g, but the %s asks for %g, so \"error\" is "
                  "not the error of the method. %s",
-                 at.x, at.y, conditions[i].name, conditions[i].is, on_rim(mesh, edge) ? "boundary" : "support", conditions[i].wanted,
-                 structure_key(problem) ? "Mend one of the two." : "Give exact as the rule's \"data\", or mend it.");
+                 at.x, at.y, conditions[i].name, conditions[i].is,
+                 on_rim(mesh, edge) ? "boundary" : "support", conditions[i].wanted,
+                 structure_key(problem) ? "Mend one of the two."
+                                        : "Give exact as the rule's \"data\", or mend it.");
     return true;
 }
 
@@ -146,7 +151,8 @@ bool check_exact(const Problem *problem, const Level *level, Warnings *warnings,
                              warnings, fault))
                 return false;
     }
-    return check_columns(level->boundary, exact, size, warnings, fault) && (problem->loading.derived || check_equation(problem, mesh, size, warnings, fault));
+    return check_columns(level->boundary, exact, size, warnings, fault) &&
+           (problem->loading.derived || check_equation(problem, mesh, size, warnings, fault));
 }
 
 // At a point of each face: u = 0, and ∂ₙu = 0 or Δu = 0; and in the middle, Δ²u = f.

@@ -66,7 +66,8 @@ static bool has_span(const Supports *supports, double span) {
         return false;
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int corner = 1; corner + 1 < (int)mesh->shape; corner++)
-            if (!holds_cell(supports->boundary->holds, cell) && reaches(supports, cell_corner(mesh, cell, 0), cell_corner(mesh, cell, corner),
+            if (!holds_cell(supports->boundary->holds, cell) &&
+                reaches(supports, cell_corner(mesh, cell, 0), cell_corner(mesh, cell, corner),
                         cell_corner(mesh, cell, corner + 1), span / 2))
                 return true;
     return false;
@@ -88,8 +89,8 @@ static bool advise_on_thickness(const Boundary *boundary, double thickness, Warn
     return true;
 }
 
-// The range of u less a plane with its mean gradient, at the cells' corners and middles. Sinking and
-// tilting stretch nothing.
+// The range of u less a plane with its mean gradient, at the cells' corners and middles. Sinking
+// and tilting stretch nothing.
 static double sag_of(const Level *level) {
     const BrokenSpace *broken = level->space->broken;
     const Mesh *mesh = broken->mesh;

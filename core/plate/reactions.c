@@ -270,7 +270,8 @@ static void find_own_forces(const Reactions *r, Hub hub, double force, double *o
     if (isnan(vector_sum(hub.count, own)))
         for (int i = 0; i < hub.count; i++)
             own[i] = force / hub.count;
-    // The mixed method's r is −Q·n. It lacks −∂ₜM_nt, and the jump of M_nt that is F. It has no walls.
+    // The mixed method's r is −Q·n. It lacks −∂ₜM_nt, and the jump of M_nt that is F. It has no
+    // walls.
     if (r->space->element->family == MIXED) {
         int arriving = hub.spokes[1].end;
         own[arriving] -= twists(r, hub.spokes[arriving].edge, hub.spokes[!arriving].edge);

@@ -13,5 +13,10 @@ bool structure_check_values(Problem *problem, const Mesh *mesh, Fault *fault);
 // The last rigid support that covers an item; or −1.
 int rigid_support_of(const Structure *structure, int dimension, Tag tag);
 
+// The structure with further regions, whose outlines are the straight jumps and kinks of its
+// formulas on this mesh.
+bool structure_add_creases(Pool *pool, const Problem *problem, const Mesh *mesh, Structure *creased,
+                           Fault *fault);
+
 // Adds the rigid supports to a boundary, and the values that they and the rules prescribe.
-bool structure_hold(Pool *pool, const Structure *structure, Boundary *boundary, Fault *fault);
+bool structure_hold(Pool *pool, const Problem *problem, Boundary *boundary, Fault *fault);

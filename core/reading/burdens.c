@@ -57,7 +57,7 @@ static void add_line(const Level *level, const FormTerm *term, const AttachedLin
             edge_curvature(mesh, edge) != 0 || (part == ON_SLOPE && term->role == OPERATOR);
         doubts[part] = (is_rough ? ROUGH : SLIGHT) * peaks[part];
         if (!fitted->is_rough && size > 0)
-            doubts[part] += lesser(ROUGH, fitted->worst / size) * peaks[part];
+            doubts[part] += lesser(ROUGH, fitted->worst[part] / size) * peaks[part];
     }
     for (int end = 0; end < 2; end++)
         line_forces(level, term, line, end, at_ends[end]);

@@ -206,7 +206,8 @@ static Severity couple_severity(const Inspection *in, const Wedge *wedge, const 
     bool is_corner = !wedge->is_closed && wedge->count == 1 && !has_angle(wedge, 0, 180);
     Support a = wedge->support[0], b = wedge->support[wedge->count];
     if (burden->couples <= burden->couple_doubt ||
-        (is_corner && ((a | b) == FREE || (is_right_corner(wedge) && (a == GUIDED || b == GUIDED)))))
+        (is_corner &&
+         ((a | b) == FREE || (is_right_corner(wedge) && (a == GUIDED || b == GUIDED)))))
         return SMOOTH;
     bool jumps = sqrt(tensor_dot(burden->twist, burden->twist)) > burden->couple_doubt;
     if (jumps && (!is_corner || (is_right_corner(wedge) && !((a | b) & HOLDS_SLOPE))))
@@ -270,8 +271,11 @@ static bool inspect_data(Inspection *in, Fault *fault) {
 bool mark_unbounded(const Level *level, const Field *field, const double *residual,
                     Extremes *extremes, Warnings *warnings, Fault *fault) {
     SCOPED Pool scratch = {0};
-    Inspection in = {level, field, level->space->mesh,
-                     find_stars(&scratch, level->space, field, fault), .extremes = extremes,
+    Inspection in = {level,
+                     field,
+                     level->space->mesh,
+                     find_stars(&scratch, level->space, field, fault),
+                     .extremes = extremes,
                      .warnings = warnings};
     if (!in.stars || !find_burdens(&scratch, level, residual, &in.burdens, fault) ||
         !inspect_data(&in, fault) || (level->load && !mark_point_loads(&in, fault)))

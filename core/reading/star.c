@@ -68,8 +68,8 @@ bool is_isotropic(const double *p) {
 static bool same_wedge(const Wedge *a, const Wedge *b) {
     bool same = a->count == b->count && a->is_closed == b->is_closed, isotropic = true;
     for (int s = 0; same && s < a->count; s++) {
-        same = has_angle(a, s, sector_degrees(b, s)) &&
-               a->support[s] == b->support[s] && a->support[s + 1] == b->support[s + 1] &&
+        same = has_angle(a, s, sector_degrees(b, s)) && a->support[s] == b->support[s] &&
+               a->support[s + 1] == b->support[s + 1] &&
                properties_agree(a->properties[s], b->properties[s], D11, D33);
         isotropic &= is_isotropic(a->properties[s]);
     }

@@ -263,10 +263,10 @@ OF_STRUCTURES = {
     ),
     "coefficient_not_resolved": (
         [
-            {"plate": {"D": "1 + (x > 0.4)", "nu": 0}},
-            {"foundation": "100*(x > 0.4)"},
-            {"line_loads": [wall(*ACROSS, value="x > 0.4")]},
-            {**BUCKLING, "equation": {"type": "buckling", "count": 1, "thrust": "1 + (x > 0.4)"}},
+            {"plate": {"D": "1 + (x^2 + y^2 > 0.4)", "nu": 0}},
+            {"foundation": "100*(x^2 + y^2 > 0.4)"},
+            {"line_loads": [wall(*ACROSS, value="x^2 + y^2 > 0.4")]},
+            {**BUCKLING, "equation": {"type": "buckling", "count": 1, "thrust": "1 + (x^2 + y^2 > 0.4)"}},
         ],
         [{"plate": {"D": "exp(x)", "nu": 0}}, {"foundation": "100*(x > 0.5)"}, STEP],
     ),

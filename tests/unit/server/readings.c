@@ -178,7 +178,8 @@ static Extremes marks_of(Floor floor) {
         start[cell] = regions[cell] * PROPERTIES;
     }
     for (int v = 0; v < mesh.vertex_count; v++) {
-        tags[v] = columns[v] = floor.column != 0 && distance(mesh.vertices[v], (Point){0.5, 0.5}) == 0;
+        tags[v] = columns[v] =
+            floor.column != 0 && distance(mesh.vertices[v], (Point){0.5, 0.5}) == 0;
         residual[vertex_dof(&space, v, 0)] = -floor.column;
     }
     mesh.cell_tags = regions;
