@@ -78,10 +78,10 @@ static void add_line(const Level *level, const FormTerm *term, const AttachedLin
 // A size for the moment of a rotational spring, even if symmetry keeps it from turning.
 static double spring_moment(const Level *level, const AttachedLine *line) {
     int cell = level->space->mesh->edges[line->edge].cell[0];
-    double peaks[MAX_ORDER + 1];
+    double peaks[JUMP];
     derivative_peaks(level->space->broken, level->nets, cell, peaks);
-    return lesser(line->fitted->range[ON_SLOPE].high * peaks[1],
-                  cell_material(level->form, cell).rigidity * peaks[2]);
+    return lesser(line->fitted->range[ON_SLOPE].high * vector_peak(2, peaks + DX),
+                  cell_material(level->form, cell).rigidity * vector_peak(3, peaks + DXX));
 }
 
 static void add_lines(const Level *level, const FormTerm *term, Burden *burdens) {
