@@ -155,9 +155,8 @@ static bool mark_point_loads(const Inspection *in, Fault *fault) {
 }
 
 // For the sum of a column's reaction and the loads at a vertex.
-static void mark_tagged_vertex(const Inspection *in, int vertex) {
+static void mark_tagged_vertex(const Inspection *in, int vertex, const Burden *burden) {
     const Mesh *mesh = in->mesh;
-    const Burden *burden = &in->burdens.of[vertex];
     Nook first = in->stars->first[vertex], nook = first;
     Point at = mesh->vertices[vertex];
     Footing footing = {hit_of(mesh, first), holds_cell(in->level->space->holds, first.cell)};
@@ -236,7 +235,7 @@ static void note(Inspection *in, Severity severity) {
 static void inspect_vertex(Inspection *in, int vertex) {
     const Burden *burden = in->burdens.of ? &in->burdens.of[vertex] : &(Burden){0};
     if (vertex_tag(in->mesh, vertex) != 0)
-        mark_tagged_vertex(in, vertex);
+        mark_tagged_vertex(in, vertex, burden);
     if (in->worst == INFINITE_MOMENTS || !(in->stars->has_rays[vertex] || burden->is_on_a_line))
         return;
     Wedge wedge;

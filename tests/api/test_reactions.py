@@ -242,10 +242,17 @@ def test_all_reactions_balance_the_load(server, method, degree):
 
 @pytest.mark.parametrize(
     "method, degree, cells, error",
-    [("c0ip", 4, 8, 1e-3), ("hermite", 3, 20, 3e-3), ("argyris", 5, 8, 2e-3), ("morley", 2, 16, 4e-2)],
+    [
+        ("c0ip", 4, 8, 1e-3),
+        ("hermite", 3, 20, 3e-3),
+        ("argyris", 5, 8, 2e-3),
+        ("morley", 2, 16, 4e-2),
+    ],
 )
 @pytest.mark.parametrize("kind", ["simply-supported", "clamped"])
-def test_a_wall_between_two_spans_bears_levys_force_twice(server, method, degree, cells, error, kind):
+def test_a_wall_between_two_spans_bears_levys_force_twice(
+    server, method, degree, cells, error, kind
+):
     result = server.solve(
         {**PLATE, **discretization(method, degree, [cells, 2 * cells])},
         f=1,

@@ -221,7 +221,10 @@ MIRRORS = {"boundary": [{"type": "guided"}, {"type": "clamped", "where": "x == 0
         ({"supports": [along([0, 0.5], [0.5, 0.5], type="clamped")]}, ALL),
         ({"supports": [along(*MIDDLE, stiffness=10, rotational_stiffness=1)]}, set()),
         ({"supports": [along([0, 0.5], [0.5, 0.5], stiffness=10)]}, SHEAR),
-        ({"supports": [along([0, 0.25], [0.5, 0.25], stiffness=0, rotational_stiffness=5)]}, TWISTING),
+        (
+            {"supports": [along([0, 0.25], [0.5, 0.25], stiffness=0, rotational_stiffness=5)]},
+            TWISTING,
+        ),
         ({"supports": [along(*MIDDLE, deflection=1)]}, ALL),
         ({"supports": [inside(0.25, 0.25, 0.5, 0.5)]}, ALL),
         ({"supports": [inside(0, 0, 1, 0.5)], **loads(([0.3, 0.2], 1))}, set()),

@@ -224,7 +224,13 @@ OF_STRUCTURES = {
         ],
     ),
     "hole_is_clamped": (
-        [{"domain": HOLED, "boundary": [OUTLINE], "supports": [wall([0.5, 0], [0.5, 0.4], type="clamped")]}],
+        [
+            {
+                "domain": HOLED,
+                "boundary": [OUTLINE],
+                "supports": [wall([0.5, 0], [0.5, 0.4], type="clamped")],
+            }
+        ],
         [
             {"boundary": [OUTLINE], "supports": [square(0.25, 0.5)]},
             {"domain": HOLED, "boundary": [OUTLINE], "supports": [square(0.25, 0.75)]},
@@ -266,7 +272,10 @@ OF_STRUCTURES = {
             {"plate": {"D": "1 + (x^2 + y^2 > 0.4)", "nu": 0}},
             {"foundation": "100*(x^2 + y^2 > 0.4)"},
             {"line_loads": [wall(*ACROSS, value="x^2 + y^2 > 0.4")]},
-            {**BUCKLING, "equation": {"type": "buckling", "count": 1, "thrust": "1 + (x^2 + y^2 > 0.4)"}},
+            {
+                **BUCKLING,
+                "equation": {"type": "buckling", "count": 1, "thrust": "1 + (x^2 + y^2 > 0.4)"},
+            },
         ],
         [{"plate": {"D": "exp(x)", "nu": 0}}, {"foundation": "100*(x > 0.5)"}, STEP],
     ),
@@ -281,7 +290,11 @@ OF_STRUCTURES = {
         ],
         [
             {**STEP, "method": "hct"},
-            {"supports": [wall(*ACROSS)], "regions": [square(0, 0.5, foundation=1)], "method": "argyris"},
+            {
+                "supports": [wall(*ACROSS)],
+                "regions": [square(0, 0.5, foundation=1)],
+                "method": "argyris",
+            },
         ],
     ),
 }
