@@ -119,7 +119,7 @@ static bool find_bound(Run *run, const Level *level, double *bound, double *size
     Certificate certificate;
     double theta = 1;
     if (!pliancy_create(&scratch, source->form, &pliancy, fault) ||
-        (pliancy.is_compressed && !find_coercivity(run, &theta)))
+        (pliancy.is_compressed && isfinite(pliancy.softness) && !find_coercivity(run, &theta)))
         return false;
     if (theta == 0)
         return true;
@@ -137,8 +137,9 @@ static bool find_bound(Run *run, const Level *level, double *bound, double *size
 }
 
 const char NOT_STABLE[] =
-    "it could not be proved that the plate stays clear of buckling. It is near that or past it, or "
-    "only springs on lines keep it stable; the equation \"buckling\" tells which";
+    "the plate may be compressed somewhere, and it could not be proved to stay clear of buckling. "
+    "It is near that or past it, which the equation \"buckling\" tells; or only springs on lines "
+    "keep it stable; or its membrane forces far outweigh its bending";
 
 const char NOT_ENCLOSED[] =
     "interval arithmetic cannot bound the integral of the load, a coefficient, or the derivatives "

@@ -247,7 +247,8 @@ static bool enclose_all(Run *run, const Level *level, const char **obstacle) {
                    form_operator(&pool, graded.form, fault), .coercivity = 1};
     if (!plate.inverse.apply || !plate.accurate.apply ||
         !pliancy_create(&pool, graded.form, &plate.pliancy, fault) ||
-        (plate.pliancy.is_compressed && !find_coercivity(run, &plate.coercivity)))
+        (plate.pliancy.is_compressed && isfinite(plate.pliancy.softness) &&
+         !find_coercivity(run, &plate.coercivity)))
         return false;
     if (plate.coercivity == 0) {
         *obstacle = NOT_STABLE;

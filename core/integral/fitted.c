@@ -2,7 +2,6 @@
 
 #include <lapacke.h>
 
-#include "core/element/quadrature.h"
 #include "core/formula/analysis.h"
 
 static void basis_at(const Bernstein *basis, int degree, Point node, double *values) {
@@ -12,7 +11,25 @@ static void basis_at(const Bernstein *basis, int degree, Point node, double *val
         bernstein_line_values(degree, node.x, values);
 }
 
-static Interpolation *create_alone(Pool *pool, const Bernstein *basis, int degree, Fault *fault) {
+static void add_rule(Pool *pool, const Bernstein *basis, Interpolation *in) {
+    enum { FURTHER_DEGREES = 5 };
+    int n = in->higher_degree = in->degree + FURTHER_DEGREES;
+    in->peak_over_mean = basis ? net_size(basis->shape, n) : n + 1; // reached at a corner
+    LineRule line;
+    line_rule(2 * n, &line);
+    for (int q = 0; q < line.count; q++) {
+        in->rule.point[q] = (Point){line.point[q], 0};
+        in->rule.weight[in->rule.count++] = line.weight[q];
+    }
+    if (basis)
+        cell_rule(basis->shape, 2 * n, &in->rule);
+    in->at_rule = NEW(pool, double, in->rule.count * in->size);
+    for (int q = 0; in->at_rule && q < in->rule.count; q++)
+        basis_at(basis, in->degree, in->rule.point[q], in->at_rule + q * in->size);
+}
+
+const Interpolation *interpolation_create(Pool *pool, const Bernstein *basis, int degree,
+                                          Fault *fault) {
     int n = basis ? basis->size : degree + 1, pivots[MAX_NET];
     Interpolation made = {n, degree, .basis = NEW(pool, double, n *n),
                           .inverse = NEW(pool, double, n *n)};
@@ -34,26 +51,9 @@ static Interpolation *create_alone(Pool *pool, const Bernstein *basis, int degre
             total += fabs(made.inverse[row * n + column]);
         made.lebesgue = greater(made.lebesgue, total);
     }
-    Interpolation *kept = pool_copy(pool, &made, 1, sizeof made);
+    add_rule(pool, basis, &made);
+    const Interpolation *kept = pool_copy(pool, &made, 1, sizeof made);
     return pool_exhausted(pool, fault) ? NULL : kept;
-}
-
-const Interpolation *interpolation_create(Pool *pool, const Bernstein *basis, int degree,
-                                          Fault *fault) {
-    enum { FURTHER_DEGREES = 3 };
-    Interpolation *own = create_alone(pool, basis, degree, fault);
-    if (!own || degree == MAX_DEGREE)
-        return own;
-    Bernstein higher;
-    bernstein_init(&higher, basis ? basis->shape : TRIANGLE,
-                   min_int(degree + FURTHER_DEGREES, MAX_DEGREE));
-    own->finer = create_alone(pool, basis ? &higher : NULL, higher.degree, fault);
-    own->at_finer = NEW(pool, double, higher.size * own->size);
-    if (pool_exhausted(pool, fault))
-        return NULL;
-    for (int q = 0; q < own->finer->size; q++)
-        basis_at(basis, degree, own->finer->nodes[q], own->at_finer + q * own->size);
-    return own;
 }
 
 // The first value is taken off, so that a constant costs no digits.
@@ -65,6 +65,8 @@ void interpolate_at_nodes(const Interpolation *interpolation, const double *valu
     for (int at = 0; at < n; at++)
         net[at] = base + vector_dot(n, interpolation->inverse + at * n, relative);
 }
+
+enum { MAX_SAMPLES = MAX_GAUSS_POINTS * MAX_GAUSS_POINTS };
 
 struct Fitter {
     Pool *results;
@@ -152,7 +154,7 @@ static double best_error(Analysis *analysis, int degree) {
 
 static bool sample(Fitter *fitter, const Sighting *s, int count, const Point *references,
                    double *values, Fault *fault) {
-    Point points[MAX_NET];
+    Point points[MAX_SAMPLES];
     for (int q = 0; q < count; q++)
         points[q] = to_physical(&s->map, references[q]);
     bool is_smooth = fitter->analysis->open == NO_INSTRUCTION;
@@ -188,33 +190,30 @@ static double gap_to_range(const Fitted *fitted, int i, Interval range) {
     return gap;
 }
 
-// Sets the nets, and in `worst` their errors as Cauchy's estimate has them: perhaps infinite. The
-// error is the finer interpolant of what they leave, plus that one's own error.
-static bool fit_nets(Fitter *fitter, const Sighting *s, const Interpolation *own, Fitted *fitted,
+// Sets the nets p, and their errors: perhaps infinite. If f is within e of a polynomial q of the
+// higher degree, the rule gives the mean of q − p, and so that is within e of its mean of f − p.
+static bool fit_nets(Fitter *fitter, const Sighting *s, const Interpolation *in, Fitted *fitted,
                      Fault *fault) {
     Analysis *analysis = fitter->analysis;
-    double values[MAX_FITTED * MAX_NET], left[MAX_NET],
-        round_off = 4 * DBL_EPSILON * analysis->size;
-    if (!sample(fitter, s, own->size, own->nodes, values, fault))
+    double values[MAX_FITTED * MAX_SAMPLES], round_off = 4 * DBL_EPSILON * analysis->size;
+    if (!sample(fitter, s, in->size, in->nodes, values, fault))
         return false;
     for (int i = 0; i < fitter->count; i++)
-        interpolate_at_nodes(own, values + i * own->size, fitted->values + i * own->size);
+        interpolate_at_nodes(in, values + i * in->size, fitted->values + i * in->size);
 
-    const Interpolation *finer = analysis->degree > own->degree && own->finer ? own->finer : own;
-    if (finer != own && !sample(fitter, s, finer->size, finer->nodes, values, fault))
+    double e = best_error(analysis, in->higher_degree);
+    bool measures = analysis->degree > in->degree && e < INFINITY;
+    if (measures && !sample(fitter, s, in->rule.count, in->rule.point, values, fault))
         return false;
-    double error =
-        (1 + finer->lebesgue) * (best_error(analysis, finer->degree) + (finer != own) * round_off) +
-        round_off;
     for (int i = 0; i < fitter->count; i++) {
-        fitted->worst[i] = error;
-        if (finer == own || error == INFINITY)
-            continue;
-        for (int q = 0; q < finer->size; q++)
-            left[q] =
-                values[i * finer->size + q] - fitted_at(fitted, i, own->at_finer + q * own->size);
-        interpolate_at_nodes(finer, left, left);
-        fitted->worst[i] += vector_peak(finer->size, left);
+        double squares = 0;
+        for (int q = 0; measures && q < in->rule.count; q++)
+            squares +=
+                in->rule.weight[q] * square(values[i * in->rule.count + q] -
+                                            fitted_at(fitted, i, in->at_rule + q * in->size));
+        double mean = sqrt(squares) + e + round_off;
+        fitted->miss[i] = measures ? e + mean : (1 + in->lebesgue) * e + round_off;
+        fitted->worst[i] = measures ? e + in->peak_over_mean * mean : fitted->miss[i];
     }
     return true;
 }
@@ -242,18 +241,18 @@ const Fitted *fitter_fit(Fitter *fitter, const Point *corners, int corner_count,
         return NULL;
     bool swings = !interpolation;
     for (int i = 0; i < count && !swings; i++)
-        swings =
-            !(fitted->worst[i] < width) && gap_to_range(fitted, i, s.inner[i]) > OVERSHOOT * width;
+        swings = !(fitted->miss[i] < width / 4) &&
+                 gap_to_range(fitted, i, s.inner[i]) > OVERSHOOT * width;
     if (swings && !fit_means(fitter, &s, fitted, fault))
         return NULL;
 
     for (int i = 0; i < count; i++) {
-        double error =
-            fmin(swings ? INFINITY : fitted->worst[i], gap_to_range(fitted, i, s.inner[i]));
+        double gap = gap_to_range(fitted, i, s.inner[i]),
+               miss = swings ? gap : fmin(gap, fitted->miss[i]);
         double on_rim = s.rim_share > 0 ? gap_to_range(fitted, i, fitted->range[i]) : 0;
-        fitted->miss[i] = error + sqrt(s.rim_share) * on_rim;
-        fitted->worst[i] = greater(error, on_rim);
-        fitted->is_rough |= !(error <= ROUGH * size) || size == INFINITY;
+        fitted->miss[i] = miss + sqrt(s.rim_share) * on_rim;
+        fitted->worst[i] = greater(swings ? gap : fmin(gap, fitted->worst[i]), on_rim);
+        fitted->is_rough |= !(miss <= ROUGH * size) || size == INFINITY;
     }
     return fitted;
 }

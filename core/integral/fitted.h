@@ -4,6 +4,7 @@
 
 #include "core/base/vector.h"
 #include "core/element/broken.h"
+#include "core/element/quadrature.h"
 #include "core/formula/program.h"
 
 enum { MAX_FITTED = 6 }; // formulas that are fitted together; they have one unit
@@ -39,15 +40,16 @@ static inline double fitted_coefficient(const Fitted *fitted, int i, int at) {
 }
 
 // Interpolation at a lattice that is drawn in from the sides, where a formula may jump.
-typedef struct Interpolation {
+typedef struct {
     int size, degree;
     Point nodes[MAX_NET];
     double *basis, *inverse; // values at the nodes = basis · net, and back
     double lebesgue;         // a bound on the interpolant of values up to 1
-    // One of a higher degree, or NULL, which measures this one's error; and this basis at its
-    // nodes.
-    const struct Interpolation *finer;
-    double *at_finer;
+    // A Gauss rule that measures its error. It is exact for the squares of a higher degree.
+    CellRule rule;
+    double *at_rule; // the basis at its points
+    int higher_degree;
+    double peak_over_mean; // of a polynomial of that degree, for the quadratic mean
 } Interpolation;
 
 // On a cell with this basis; or, without one, on a line with this degree.
