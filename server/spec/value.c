@@ -118,13 +118,15 @@ static bool is_listed(const char *const *keys, const char *key) {
 static bool refuse_key(const Value *item, const char *const *keys) {
     const char *parent = nearest_named(item->parent)->key, *word = item->json->string;
     const Synonym *meant = find_synonym(parent ? parent : "", word);
-    if (meant && strcmp(meant->parent, parent ? parent : "") == 0 && is_listed(keys, meant->key))
+    bool is_here = meant && strcmp(meant->parent, parent ? parent : "") == 0;
+    if (is_here && !meant->differs && is_listed(keys, meant->key))
         return REFUSE(item, "The key \"%.60s\" is not known. Did you mean \"%s\"?", word,
                       meant->key);
     bool in_spec = parent ? strcmp(parent, "plate") == 0 : is_listed(keys, "domain");
-    if (meant && in_spec)
+    if (meant && (in_spec || (parent && meant->differs)))
         return REFUSE(item, "The key \"%.60s\" is not known here. Give it as \"%s\", as in %s%s.",
-                      word, meant->key, meant->example, parent ? " beside \"plate\"" : "");
+                      word, meant->key, meant->example,
+                      parent && !is_here ? " beside \"plate\"" : "");
     return refuse_word(item, "key", word, keys);
 }
 

@@ -66,6 +66,8 @@ def test_the_listed_limits_are_the_real_ones(server):
         "let_names": lambda n: {"let": {f"q{i}": 1 for i in range(n)}},
         "smoothing_steps": lambda n: {"solver": {"type": "multigrid", "steps": n}},
         "probes": lambda n: {"probes": [[0.5, 0.5]] * n},
+        "places": lambda n: {"masses": [{"at": [0.5, 0.5], "value": 1}] * n},
+        "sections": lambda n: {"sections": [{"along": [[0, 0], [1, 1]]}] * n},
         "formula_length": lambda n: {"f": "1" + " " * (n - 3) + "+x"},
     }
     for name, keys in sized.items():

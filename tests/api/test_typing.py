@@ -112,6 +112,31 @@ def test_a_mend_keeps_the_mathematics_and_makes_sense(server, keys, wanted, unwa
     assert wanted in detail and unwanted not in detail
 
 
+@pytest.mark.parametrize(
+    ("keys", "wanted"),
+    [
+        ({"columns": [[0, 0]]}, '"supports": [{"at"'),
+        ({"walls": []}, '"supports": [{"along"'),
+        ({"springs": []}, '"stiffness"'),
+        ({"winkler": 1}, 'mean "foundation"'),
+        ({"k": 1}, 'mean "foundation"'),
+        ({"temperature": 20}, "α ΔT/t"),
+        ({"g": 9.81}, '"gravity"'),
+        ({"Nx": 1}, '"prestress": [Nx, Nxy, Ny]'),
+        ({"nx": 8}, '"cells"'),
+        ({"D": 1}, '"plate": {"D"'),
+        ({"equation": {"type": "buckling", "Nx": 1}}, "compression positive."),
+        ({"plate": {"Ex": 1}}, 'mean "E1"'),
+        ({"supports": "clamped"}, '"boundary"'),
+        ({"supports": [{"type": "clamped", "where": "x == 0"}]}, '"boundary"'),
+        ({"supports": [{"at": [0.5, 0.5], "k": 1}]}, 'mean "stiffness"'),
+        ({"boundary": [{"type": "pinned", "at": [0, 0]}]}, '"supports"'),
+    ],
+)
+def test_the_words_of_structures_point_to_their_keys(server, keys, wanted):
+    assert wanted in server.problem({**SQUARE, **keys}).detail
+
+
 def test_a_files_name_in_place_of_its_content(server):
     assert "@spec.json" in server.problem("spec.json").detail
 

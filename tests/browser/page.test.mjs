@@ -268,6 +268,29 @@ scenario(
   },
 );
 
+scenario("a structure keeps its keys in the form", { at: "#example=plywood" }, async (page) => {
+  // Navier's series, with the grain along the sheet and across it.
+  await settled(page);
+  close(await headline(page), 0.00702839, 1e-5);
+  await page.getByLabel("Angle").fill("90");
+  await page.getByLabel("Thickness").fill("0.018 + 0*x");
+  await solve(page);
+  close(await headline(page), 0.00388839, 1e-5);
+
+  await page.goto(`${daemon.url}#example=raft`);
+  await page.getByLabel("Foundation").fill('{"k": 6e7}');
+  const loads = JSON.parse(await page.getByLabel("Patch loads").inputValue());
+  assert.equal(loads.length, 6);
+  await page.getByLabel("Equation", { exact: true }).selectOption("vibration");
+  assert.deepEqual((await sharedSpec(page)).patch_loads, loads);
+  await solve(page);
+  close(await headline(page), Math.sqrt(6e7 / (2500 * 0.5)) / (2 * Math.PI), 1e-5); // as a rigid body
+
+  await page.getByLabel("Shape", { exact: true }).selectOption("unit-square");
+  const { patch_loads, foundation, boundary } = await sharedSpec(page);
+  assert.deepEqual([patch_loads, foundation, boundary], [undefined, { k: 6e7 }, "free"]);
+});
+
 scenario("modes swing, and are downloaded", { at: "#example=chladni" }, async (page) => {
   await settled(page);
   assert.equal(await page.getByLabel("Mode", { exact: true }).inputValue(), "3");

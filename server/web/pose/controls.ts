@@ -31,6 +31,17 @@ export const NUMBER_LIST: TextOptions = {
   print: (numbers) => ([numbers ?? []].flat() as number[]).join(", "),
 };
 
+/** A list or an object in JSON, or else a formula. */
+export const ANY_VALUE: TextOptions = {
+  parse: (text) => {
+    try {
+      return JSON.parse(text) as Json;
+    } catch {
+      return text.trim() ? numberOrText(text) : undefined;
+    }
+  },
+};
+
 export function fileButton(label: string, accept: string, use: (file: File) => void): Child {
   const input = h("input", { type: "file", accept, hidden: true });
   input.onchange = () => input.files?.[0] && use(input.files[0]);

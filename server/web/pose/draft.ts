@@ -1,5 +1,6 @@
 // The spec that is being posed. The form and the sketch both edit it, by JSON pointers.
 import type { Json, Rule, Spec } from "../api/types";
+import { PLACED } from "./structure";
 
 const MOST_UNDOS = 100;
 
@@ -73,17 +74,20 @@ export class Draft {
   /** What was placed on the old domain goes with it. */
   setDomain(domain: Spec["domain"]): void {
     const everywhere = this.rules().findLast(
-      (rule) => rule.where === undefined && rule.name === undefined,
+      (rule) => rule.where === undefined && rule.name === undefined && rule.on === undefined,
     );
-    const { point_loads, f } = this.spec;
+    const { point_loads, line_loads, patch_loads, exact, foundation, f } = this.spec;
+    const falls = everywhere?.type === "free" && foundation === undefined;
     this.set({
+      ...Object.fromEntries(Object.keys(PLACED).map((key) => [`/${key}`, undefined])),
       "/domain": domain,
-      "/boundary": everywhere?.type === "free" ? undefined : this.spec.boundary && everywhere?.type,
+      "/boundary": falls ? undefined : this.spec.boundary && everywhere?.type,
       "/point_loads": undefined,
       "/probes": undefined,
+      "/sections": undefined,
       "/exact": undefined,
       "/mesh": undefined,
-      "/f": f ?? (point_loads || this.spec.exact ? 1 : undefined),
+      "/f": f ?? (point_loads || line_loads || patch_loads || exact ? 1 : undefined),
     });
   }
 }

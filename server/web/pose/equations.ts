@@ -33,7 +33,7 @@ export const EQUATIONS: Record<string, Equation> = {
   buckling: {
     title: "Buckling",
     tex: "D\\,\\Delta^2 u = -\\lambda\\,\\Delta u",
-    keys: { count: ["Modes", "6"] },
+    keys: { count: ["Modes", "6"], thrust: ["Thrust: one value, or [xx, xy, yy]", "1"] },
   },
   "von-karman": {
     title: "Large deflection (von Kármán)",

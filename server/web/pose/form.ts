@@ -14,6 +14,7 @@ import {
   equationSection,
   loadSection,
   materialSection,
+  structureSection,
   type Upload,
 } from "./physics";
 import { isSolid } from "./shapes";
@@ -88,6 +89,7 @@ export class Form {
     const c = new Controls(this.draft);
     const section = (title: string, ...content: Child[]): HTMLElement =>
       h("fieldset", {}, h("legend", {}, title), content);
+    const structure = structureSection(c);
     const extras: HTMLDetailsElement = h(
       "details",
       {
@@ -110,6 +112,7 @@ export class Form {
           ),
           edgeSection(c),
         ),
+      structure && section("Structure", structure),
       section("Finite elements", methodSection(c, this.capabilities.methods), meshSection(c)),
       extras,
     );

@@ -3,10 +3,11 @@ import type { Formula, Json, Rule, Spec } from "../api/types";
 import { button, h, type Child } from "../dom";
 import { domainKind, equationOf } from "../format";
 import { maths } from "../maths";
-import { NUMBER_LIST, fileButton, numberOrText, row, type Controls } from "./controls";
+import { ANY_VALUE, NUMBER_LIST, fileButton, numberOrText, row, type Controls } from "./controls";
 import { EQUATIONS, equationIn, type Equation } from "./equations";
 import { SHAPES, asPolygon, isSolid, shapeTitle } from "./shapes";
 import { SUPPORTS } from "./sketch";
+import { STRUCTURE, partOf } from "./structure";
 import { physicalCurves, pngCanvas } from "./upload";
 
 const MOST_ROWS = 30;
@@ -21,6 +22,42 @@ const MATERIALS: Record<string, Spec["plate"]> = {
   Concrete: { E: 30e9, nu: 0.2, density: 2400 },
   Glass: { E: 70e9, nu: 0.22, density: 2500 },
 };
+
+const PLATE_KEYS = {
+  E: "E",
+  D: "D",
+  E1: "E₁",
+  E2: "E₂",
+  G12: "G₁₂",
+  nu12: "ν₁₂",
+  angle: "Angle",
+  thickness: "Thickness",
+  nu: "ν",
+  density: "Density",
+};
+
+const RULE_KEYS = {
+  on: "On",
+  data: "Data g",
+  deflection: "Deflection",
+  slope: "Slope",
+  load: "Load",
+  moment: "Moment",
+  stiffness: "Spring",
+  rotational_stiffness: "Rotational spring",
+};
+
+/** Fields for those keys of an object that it has, or that are `offered`. */
+function givenFields(
+  c: Controls,
+  pointer: string,
+  labels: Record<string, string>,
+  offered: string[] = [],
+): HTMLElement[] {
+  return Object.entries(labels)
+    .filter(([key]) => offered.includes(key) || c.draft.get(`${pointer}/${key}`) !== undefined)
+    .map(([key, label]) => c.text(label, `${pointer}/${key}`, ANY_VALUE));
+}
 
 function rowsOf(
   c: Controls,
@@ -41,9 +78,10 @@ function keyFields(c: Controls, keys: Equation["keys"] = {}): Child {
     c.text(label, `/equation/${key}`, {
       placeholder,
       ...(key.startsWith("epsilon") && NUMBER_LIST),
+      ...(key === "thrust" && ANY_VALUE),
     });
   const isWide = ([key]: [string, unknown]): boolean =>
-    /^(psi|initial|g|energy|mobility|epsilons?)$/.test(key);
+    /^(psi|initial|g|energy|mobility|thrust|epsilons?)$/.test(key);
   const entries = Object.entries(keys);
   return [
     entries.filter(isWide).map(field),
@@ -57,8 +95,8 @@ export function equationSection(c: Controls, upload: Upload): Child {
   const change = (type: string): void => {
     const { start = {}, support } = EQUATIONS[type];
     const { boundary, plate, method, degree, a, mesh } = spec;
-    const kept =
-      support || equationIn(spec).support ? {} : { boundary, plate, method, degree, a, mesh };
+    const ofPlate = { boundary, plate, ...partOf(spec, STRUCTURE), let: spec.let };
+    const kept = support || equationIn(spec).support ? {} : { ...ofPlate, method, degree, a, mesh };
     const domain =
       spec.domain && !(support && isSolid(domainKind(spec))) ? spec.domain : "unit-square";
     const placed =
@@ -152,15 +190,16 @@ export function edgeSection(c: Controls): Child {
   const add = (rule: Rule): void => draft.set({ "/boundary": [...rules, rule] });
   const ruleRow = (at: string, number: number): Child => {
     const rule = rules[number - 1];
-    return c.item(
+    const item = c.item(
       `Rule ${number}`,
       at,
       c.choice("Support", `${at}/type`, Object.entries(SUPPORTS), rule.type),
       rule.name !== undefined && c.text("Curve", `${at}/name`, { list: "curves" }),
       (rule.name === undefined || rule.where !== undefined) &&
-        c.text("Where", `${at}/where`, { placeholder: "all edges" }),
-      rule.data !== undefined && c.text("Data g", `${at}/data`),
+        c.text("Where", `${at}/where`, { placeholder: rule.on ? "all of it" : "all edges" }),
     );
+    const values = givenFields(c, at, RULE_KEYS);
+    return [item, values.length > 0 && row(values)];
   };
   return [
     Array.isArray(draft.spec.boundary)
@@ -227,7 +266,7 @@ export function materialSection(c: Controls): Child {
   );
   const chosen = !plate
     ? "none"
-    : plate.E === undefined && plate.thickness === undefined
+    : Object.keys(plate).every((key) => key === "nu")
       ? "nu"
       : (preset ?? "own");
   const options = [
@@ -240,17 +279,24 @@ export function materialSection(c: Controls): Child {
     const physical = { E: 1e9, nu: 0.3, ...MATERIALS[name], thickness: plate?.thickness ?? 0.01 };
     c.draft.set({ "/plate": name === "none" ? undefined : name === "nu" ? { nu: 0.3 } : physical });
   };
-  const physical = chosen !== "none" && chosen !== "nu";
+  const isByModulus = chosen !== "nu" && plate?.D === undefined && plate?.E1 === undefined;
+  const offered = isByModulus ? ["E", "thickness", "nu", "density"] : chosen === "nu" ? ["nu"] : [];
+  const fields = plate ? givenFields(c, "/plate", PLATE_KEYS, offered) : [];
   return (
     !isSolid(domainKind(c.draft.spec)) &&
     !equationIn(c.draft.spec).support && [
       c.choice("Material", "/plate", options, chosen, change),
-      plate &&
-        row(
-          physical && [c.text("E", "/plate/E"), c.text("Thickness", "/plate/thickness")],
-          c.text("ν", "/plate/nu"),
-          physical && c.text("Density", "/plate/density"),
-        ),
+      [fields.slice(0, 4), fields.slice(4)].map((some) => some.length > 0 && row(some)),
+    ]
+  );
+}
+
+export function structureSection(c: Controls): Child {
+  const fields = givenFields(c, "", { ...STRUCTURE, sections: "Sections" });
+  return (
+    fields.length > 0 && [
+      h("p", { class: "hint" }, "These are solved as given, but not drawn. Empty one to drop it."),
+      fields,
     ]
   );
 }

@@ -5,6 +5,7 @@ import { button, checkbox, complaint, fill, h, refill, table } from "../dom";
 import { count, describeMethod, domainKind, equationOf, figure, outward } from "../format";
 import { equationIn } from "../pose/equations";
 import { shapeTitle } from "../pose/shapes";
+import { STRUCTURE, partOf } from "../pose/structure";
 import { Chart, type Line } from "./chart";
 
 const MOST_RUNS = 12;
@@ -23,17 +24,20 @@ interface Run {
   shown: boolean;
 }
 
-function physicsOf({
-  domain,
-  equation,
-  boundary,
-  plate,
-  f,
-  exact,
-  point_loads,
-  let: names,
-}: Spec): string {
-  return JSON.stringify([domain, equation, boundary, plate, f, exact, point_loads, names]);
+function physicsOf(spec: Spec): string {
+  const { domain, equation, boundary, plate, f, exact, point_loads, let: names } = spec;
+  const structure = partOf(spec, STRUCTURE);
+  return JSON.stringify([
+    domain,
+    equation,
+    boundary,
+    plate,
+    f,
+    exact,
+    point_loads,
+    names,
+    structure,
+  ]);
 }
 
 /** The p of the best rate, unknowns^−p. */

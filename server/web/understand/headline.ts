@@ -21,8 +21,13 @@ export function headlineOf(job: Solved): [string, string] {
       figure(max.u, 7),
     ];
   if (mode.hz !== undefined) return ["Lowest frequency", `${figure(mode.hz, 7)} Hz`];
+  const { equation } = job.spec;
+  const buckling =
+    typeof equation === "object" && "thrust" in equation
+      ? "Buckling factor on the thrust"
+      : "Buckling load";
   return [
-    equationOf(job.spec) === "buckling" ? "Buckling load" : "Lowest eigenvalue",
+    equationOf(job.spec) === "buckling" ? buckling : "Lowest eigenvalue",
     figure(mode.value, 7),
   ];
 }
