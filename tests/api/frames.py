@@ -100,7 +100,9 @@ class Frame:
         rng, outline = self.rng, [self.point(at) for at in corners([0, 0, 1, self.height])]
         cells = [rng.randint(2, 4), rng.randint(2, 3)]
         if self.is_brought:
-            return {"domain": uneven_grid(rng, *cells, lambda p, q: self.point([p, q * self.height]))}
+            return {
+                "domain": uneven_grid(rng, *cells, lambda p, q: self.point([p, q * self.height]))
+            }
         if self.angle:
             size = self.length * rng.uniform(0.4, 1)
             return {"domain": {"polygon": outline}, "mesh": {"size": size}}

@@ -29,7 +29,9 @@ class Polynomial:
 
     def __mul__(self, other):
         others = polynomial(other).terms
-        return Polynomial(((i + k, j + m), a * b) for (i, j), a in self.terms for (k, m), b in others)
+        return Polynomial(
+            ((i + k, j + m), a * b) for (i, j), a in self.terms for (k, m), b in others
+        )
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -82,7 +84,9 @@ def isotropic(rigidity, nu):
 def turned(matrix, angle):
     """C of a material whose own first axis lies at this angle."""
     c, s = math.cos(angle), math.sin(angle)
-    own = np.array([[c * c, s * s, c * s], [s * s, c * c, -c * s], [-2 * c * s, 2 * c * s, c * c - s * s]])
+    own = np.array(
+        [[c * c, s * s, c * s], [s * s, c * c, -c * s], [-2 * c * s, 2 * c * s, c * c - s * s]]
+    )
     result = own.T @ matrix @ own
     return (result + result.T) / 2
 
@@ -100,7 +104,9 @@ class Bent:
 
     def __init__(self, u, matrix, factor=1, heat=0, k=0, membrane=(0, 0, 0)):
         curvatures = u.ds.ds + heat, u.dt.dt + heat, 2 * u.ds.dt
-        ss, tt, st = (-factor * sum(c * e for c, e in zip(row, curvatures, strict=True)) for row in matrix)
+        ss, tt, st = (
+            -factor * sum(c * e for c, e in zip(row, curvatures, strict=True)) for row in matrix
+        )
         self.u, self.moments = u, (ss, st, tt)
         self.shear = (
             ss.ds + st.dt + membrane[0] * u.ds + membrane[1] * u.dt,

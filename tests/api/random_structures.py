@@ -44,7 +44,11 @@ def random_material(rng, kind, h, is_turned=True):
         return plate, isotropic(size, nu)
     if kind == "rigidity":
         return {"D": times(size, cube), "nu": nu}, isotropic(size, nu)
-    plate = {"E1": 12 * size * spread(rng, 1, 10), "E2": 12 * size, "G12": size * spread(rng, 2, 12)}
+    plate = {
+        "E1": 12 * size * spread(rng, 1, 10),
+        "E2": 12 * size,
+        "G12": size * spread(rng, 2, 12),
+    }
     plate |= {"nu12": nu, "angle": is_turned * rng.uniform(-90, 90)}
     matrix = orthotropic(plate)
     if kind == "orthotropic":
@@ -62,7 +66,11 @@ def random_membrane(rng, size):
     first, second = size, size * rng.choice([0, 1, rng.random()])
     angle = rng.choice([0, rng.uniform(0, 3.2)])
     c, s = math.cos(angle), math.sin(angle)
-    return [first * c * c + second * s * s, (first - second) * c * s, first * s * s + second * c * c]
+    return [
+        first * c * c + second * s * s,
+        (first - second) * c * s,
+        first * s * s + second * c * c,
+    ]
 
 
 def random_prestress(rng, compression):
@@ -76,7 +84,9 @@ def random_prestress(rng, compression):
 
 
 def random_foundation(rng):
-    return {"k": positive(rng, 1, 1e4)} | ({"shear": positive(rng, 0.1, 100)} if chance(rng, 0.4) else {})
+    return {"k": positive(rng, 1, 1e4)} | (
+        {"shear": positive(rng, 0.1, 100)} if chance(rng, 0.4) else {}
+    )
 
 
 def random_point(rng, box):
@@ -96,7 +106,11 @@ def solve_bounded(solve, frame, structure):
     if missing and re.search("[<>]", str(spec["plate"])):
         raise UnresolvedError
     assert not missing, (missing, text)
-    ends = [probe[end] / frame.deflection for probe in result.get("probes", []) for end in ("lower", "upper")]
+    ends = [
+        probe[end] / frame.deflection
+        for probe in result.get("probes", [])
+        for end in ("lower", "upper")
+    ]
     return result, ends, text
 
 
@@ -105,7 +119,13 @@ def natural_rule(rng, bent, side, line, kind, springs):
     rule = {"side": side, "type": kind}
     for is_held, value, needed, sign, (held, spring, load) in (
         (kind in KINDS[:2], bent.u, bent.force(side), 1, ("deflection", "stiffness", "load")),
-        (kind in KINDS[::3], bent.slope(side), bent.moment(side), -1, ("slope", "rotational_stiffness", "moment")),
+        (
+            kind in KINDS[::3],
+            bent.slope(side),
+            bent.moment(side),
+            -1,
+            ("slope", "rotational_stiffness", "moment"),
+        ),
     ):
         if is_held:
             rule[held] = value.on(**line)
@@ -119,7 +139,9 @@ def natural_rule(rng, bent, side, line, kind, springs):
 
 def manufactured(rng, height, is_compressed):
     """A structure of one or two bays, and for each its box and deflection."""
-    anchor = "clamped" if is_compressed else rng.choice(["clamped"] * 3 + ["raft", "columns", "springs"])
+    anchor = (
+        "clamped" if is_compressed else rng.choice(["clamped"] * 3 + ["raft", "columns", "springs"])
+    )
     joint = rng.choice([None, None, "step", "step", "wall", "spring", "clamped", "area"])
     c = rng.randint(2, 5) / 7 if joint else 1
     boxes = [[0, 0, c, height], [c, 0, 1, height]][: 1 + bool(joint)]
@@ -128,7 +150,9 @@ def manufactured(rng, height, is_compressed):
     soils = [random_foundation(rng) if anchor == "raft" or chance(rng, 0.2) else {}] * 2
     heats = [random_polynomial(rng, rng.randint(0, 2)) if chance(rng, 0.3) else 0] * 2
     spec = {"plate": materials[0][0], "supports": [], "point_loads": [], "boundary": []}
-    spec |= ({"foundation": soils[0]} if soils[0] else {}) | ({"thermal": heats[0]} if heats[0] else {})
+    spec |= ({"foundation": soils[0]} if soils[0] else {}) | (
+        {"thermal": heats[0]} if heats[0] else {}
+    )
     bay = {"in": corners(boxes[-1])}
     if joint and chance(rng, 0.7):
         materials[1] = random_material(rng, kind, h)
@@ -152,7 +176,11 @@ def manufactured(rng, height, is_compressed):
         forces = membrane[0] + shear, membrane[1], membrane[2] + shear
         return Bent(u, materials[i][1], h**3, heats[i], soils[i].get("k", 0), forces)
 
-    u = random_polynomial(rng, rng.randint(3, 4)) * S ** rng.choice([0, 2]) * T ** rng.choice([0, 1, 2])
+    u = (
+        random_polynomial(rng, rng.randint(3, 4))
+        * S ** rng.choice([0, 2])
+        * T ** rng.choice([0, 1, 2])
+    )
     wall = {"along": [[c, 0], [c, height]]}
     if joint in ("clamped", "area"):
         level = random_polynomial(rng, 2).on(s=c) if joint == "clamped" else rng.uniform(-1, 1)
@@ -231,7 +259,11 @@ def check_manufactured(solve, rng, is_compressed):
     result, ends, spec = solve_bounded(solve, frame, structure)
     doubt = 1e-11  # the loads are rounded
     assert not ends or ends[0] - doubt <= deflection(*at) <= ends[1] + doubt, (ends, spec)
-    assert result.error.energy <= result.bound.energy + doubt * frame.energy, (result.error, result.bound.energy, spec)
+    assert result.error.energy <= result.bound.energy + doubt * frame.energy, (
+        result.error,
+        result.bound.energy,
+        spec,
+    )
     return result.bound.energy / max(result.error.energy, doubt * frame.energy)
 
 
@@ -247,7 +279,9 @@ def check_against_series(solve, rng, is_compressed):
         pull = [-rng.uniform(0.1, 0.7) * (stiffness / a**2).min(), pull[1]]
     stiffness += pull[0] * a**2 + pull[1] * b**2
     s0, s1, t0, t1 = (n * side / 7 for side in (1, height) for n in sorted(rng.sample(range(8), 2)))
-    load = 4 / height * (np.cos(a * s0) - np.cos(a * s1)) / a * (np.cos(b * t0) - np.cos(b * t1)) / b
+    load = (
+        4 / height * (np.cos(a * s0) - np.cos(a * s1)) / a * (np.cos(b * t0) - np.cos(b * t1)) / b
+    )
     at = [rng.uniform(0.05, 0.95) * side for side in (1, height)]
     u = (load / stiffness * np.sin(a * at[0]) * np.sin(b * at[1])).sum()
     compliance = (load**2 / stiffness).sum() * height / 4
@@ -287,7 +321,11 @@ def random_support(rng, box, is_slanted, settles):
     if is_elastic := chance(rng, 0.4):
         support["stiffness"] = spread(rng, 1, 1e5)
     if "at" not in support and chance(rng, 0.4):
-        support |= {"rotational_stiffness": spread(rng, 0.1, 100)} if is_elastic or chance(rng, 0.4) else {"type": "clamped"}
+        support |= (
+            {"rotational_stiffness": spread(rng, 0.1, 100)}
+            if is_elastic or chance(rng, 0.4)
+            else {"type": "clamped"}
+        )
     return support | ({"deflection": rng.uniform(-0.01, 0.01)} if is_elastic or settles else {})
 
 
@@ -296,7 +334,11 @@ def singular(rng, height, is_compressed, is_slanted):
     h = rng.choice([1, 1, 1, "1 + 0.3*s*t", "1.2 + 0.2*sin(2*s + t)", "1 + 0.1*(s > 0.45)"])
     kind = rng.choice(MATERIALS)
     (plate, first), (other, second) = random_material(rng, kind, h), random_material(rng, kind, 1)
-    spec = {"plate": plate, "f": rng.choice([1, 1, "cos(3*s - t)", "(s + t < 0.8)"]), "boundary": []}
+    spec = {
+        "plate": plate,
+        "f": rng.choice([1, 1, "cos(3*s - t)", "(s + t < 0.8)"]),
+        "boundary": [],
+    }
 
     def place(key):
         return random_place(rng, key, whole, is_slanted)
@@ -316,8 +358,12 @@ def singular(rng, height, is_compressed, is_slanted):
             rule |= rng.choice([{"moment": 0.1}, {"rotational_stiffness": spread(rng, 0.1, 100)}])
         spec["boundary"].append(rule)
     # Supports that settle keep apart, lest they clash.
-    zones = [[s, 0.2 * height, s + 0.3, 0.8 * height] for s in (0.14, 0.56)] if settles else [whole] * 2
-    spec["supports"] = [random_support(rng, zone, is_slanted, settles) for zone in zones[rng.randint(0, 1) :]]
+    zones = (
+        [[s, 0.2 * height, s + 0.3, 0.8 * height] for s in (0.14, 0.56)] if settles else [whole] * 2
+    )
+    spec["supports"] = [
+        random_support(rng, zone, is_slanted, settles) for zone in zones[rng.randint(0, 1) :]
+    ]
     soil = {"foundation": random_foundation(rng)}
     spec |= rng.choice([soil, {"regions": [place("in") | soil]}]) if is_raft else {}
     extras = [

@@ -56,6 +56,27 @@ def meshes():
     gmsh.finalize()
 
 
+def structures():
+    """Each key of a structure, in specs that are small enough to change at random."""
+    line, area = {"along": [[0, 0.5], [1, 0.5]]}, {"in": {"rectangle": [0, 0, 0.5, 2]}}
+    springs = {"stiffness": "1 + x", "rotational_stiffness": 2, "deflection": 0.1}
+    ply = {"E1": 9, "E2": 1, "G12": 1, "nu12": 0.3, "thickness": "1 + y", "angle": 30, "density": 1}
+    matrix = {"D": [[2, "x", 0], ["x", 2, 0], [0, 0, 1]]}
+    yield {"supports": [{"at": [0.3, 0.2]}, line | {"type": "clamped"}, area | springs]}
+    yield {"boundary": [{"type": "free", "on": {"side": 1}, "load": 1, "moment": "y"} | springs]}
+    yield {"plate": ply, "gravity": 9, "masses": [{"at": [1, 1], "value": 1}], "thermal": "x"}
+    yield {
+        "foundation": 1,
+        "regions": [area | {"plate": matrix, "foundation": {"k": 2, "shear": 1}}],
+    }
+    yield {
+        "line_loads": [line | {"value": "x"}],
+        "patch_loads": [area | {"value": 1}],
+        "sections": [line],
+    }
+    yield {"prestress": [1, 0, "y"], "equation": {"type": "buckling", "thrust": [0, 1, 0]}}
+
+
 def specs(text_mesh, binary_mesh):
     named = {"f": 1, "boundary": [{"type": "clamped", "name": "rim"}]}
     triangle = [[0, 0], [4, 0], [0, "2^2"]]
@@ -70,6 +91,10 @@ def specs(text_mesh, binary_mesh):
         yield json.dumps(example["spec"]).encode()
     for domain in domains:
         yield json.dumps({"domain": domain, "f": "q", "let": {"q": "2*p", "p": 3}}).encode()
+    for structure in structures():
+        yield json.dumps({"domain": "unit-square", "f": 1} | structure).encode()
+    named_places = {"supports": [{"name": "rim"}], "regions": [{"name": "plate", "foundation": 1}]}
+    yield json.dumps(named | named_places).encode() + b"\f\f" + text_mesh
     yield b'{"domain": {"box": [0, 0, 0, 1, 2, 3]}, "f": "z", "method": "ciarlet-raviart"}'
     yield json.dumps(named).encode() + b"\f\f" + text_mesh
     yield json.dumps({"domain": "unit-disk", "f": "π"}, ensure_ascii=False).encode("utf-16")
