@@ -11,7 +11,7 @@ import re
 
 import numpy as np
 from frames import METHODS, Frame, corners, times
-from kirchhoff import Bent, S, T, isotropic, orthotropic, polynomial
+from kirchhoff import NORMALS, Bent, S, T, isotropic, orthotropic, polynomial
 from rough_plates import CONFORMING, spread
 
 KINDS = ["clamped", "simply-supported", "free", "guided"]
@@ -344,16 +344,17 @@ def singular(rng, height, is_compressed, is_slanted):
         return random_place(rng, key, whole, is_slanted)
 
     is_raft = not is_compressed and chance(rng, 0.2)
-    rim = Bent(0.01 * settles * random_polynomial(rng, 2), first)
+    rim, wave = Bent(0.01 * random_polynomial(rng, 2), first), rng.choice([0, 0.003])
     for side in range(4):
         edge = "free" if is_raft else "clamped" if side == 3 else rng.choice(KINDS)
         rule = {"side": side, "type": edge}
         if edge in KINDS[:2]:
-            rule |= {"deflection": rim.u} if settles else {}
+            rule |= {"deflection": f"{rim.u} + {wave}*sin(2*s + t)"} if settles else {}
         elif chance(rng, 0.5):
             rule |= rng.choice([{"load": "sin(s + t)"}, {"stiffness": spread(rng, 1, 1e4)}])
         if edge in KINDS[::3]:
-            rule |= {"slope": rim.slope(side)} if settles else {}
+            rise = wave * (2 * NORMALS[side][0] + NORMALS[side][1])
+            rule |= {"slope": f"{rim.slope(side)} + ({rise})*cos(2*s + t)"} if settles else {}
         elif chance(rng, 0.5):
             rule |= rng.choice([{"moment": 0.1}, {"rotational_stiffness": spread(rng, 0.1, 100)}])
         spec["boundary"].append(rule)

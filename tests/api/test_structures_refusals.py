@@ -104,7 +104,7 @@ def test_tension_buckles_nothing(server, thrust):
 
 @pytest.mark.parametrize(
     "other",
-    [{"method": "ciarlet-raviart"}, {"equation": "monge-ampere"}],
+    [{"method": "ciarlet-raviart"}, {"equation": {"type": "monge-ampere", "epsilon": 0.1}}],
     ids=str,
 )
 @pytest.mark.parametrize(
