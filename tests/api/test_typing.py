@@ -99,7 +99,8 @@ def test_a_definition_hides_a_later_builtin(server):
         ({"poisson": 0.3}, '"nu"', "probes"),
         ({"load": 1}, '"f"', "let"),
         ({"pressure": 1}, '"f"', "probes"),
-        ({"bedding": 1}, "not known", "mean"),
+        ({"bedding": 1}, '"foundation"', "boundary"),
+        ({"damping": 1}, "not known", "mean"),
         (
             {"boundary": [{"type": "clamped", "where": "x == 0"}, {"type": "free"}]},
             "overrides",

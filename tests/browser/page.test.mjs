@@ -272,13 +272,13 @@ scenario("a structure keeps its keys in the form", { at: "#example=plywood" }, a
   // Navier's series, with the grain along the sheet and across it.
   await settled(page);
   close(await headline(page), 0.00702839, 1e-5);
-  await page.getByLabel("Angle").fill("90");
+  await page.getByLabel("Angle", { exact: true }).fill("90");
   await page.getByLabel("Thickness").fill("0.018 + 0*x");
   await solve(page);
   close(await headline(page), 0.00388839, 1e-5);
 
   await page.goto(`${daemon.url}#example=raft`);
-  await page.getByLabel("Foundation").fill('{"k": 6e7}');
+  await page.getByLabel("Foundation", { exact: true }).fill('{"k": 6e7}');
   const loads = JSON.parse(await page.getByLabel("Patch loads").inputValue());
   assert.equal(loads.length, 6);
   await page.getByLabel("Equation", { exact: true }).selectOption("vibration");
