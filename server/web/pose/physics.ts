@@ -90,9 +90,10 @@ function keyFields(c: Controls, keys: Equation["keys"] = {}): Child {
 }
 
 export function equationSection(c: Controls, upload: Upload): Child {
-  const { spec } = c.draft;
-  const { tex, keys } = equationIn(spec);
+  const { tex, keys } = equationIn(c.draft.spec);
+  const chosen = equationOf(c.draft.spec);
   const change = (type: string): void => {
+    const { spec } = c.draft; // with what was typed since the form was built
     const { start = {}, support } = EQUATIONS[type];
     const { boundary, plate, method, degree, a, mesh } = spec;
     const ofPlate = { boundary, plate, ...partOf(spec, STRUCTURE), let: spec.let };
@@ -126,11 +127,11 @@ export function equationSection(c: Controls, upload: Upload): Child {
       "Equation",
       "/equation",
       Object.entries(EQUATIONS).map(([type, { title }]) => [type, title]),
-      equationOf(spec),
+      chosen,
       change,
     ),
     h("p", { class: "equation" }, maths(tex)),
-    equationOf(spec) === "inpainting" && [
+    chosen === "inpainting" && [
       row(picture("image_base64", "Image…"), picture("mask_base64", "Mask…")),
       h(
         "p",
@@ -187,7 +188,7 @@ export function edgeSection(c: Controls): Child {
   if (equationIn(draft.spec).support) return undefined;
   const rules = draft.rules();
   const curves = physicalCurves(draft.spec.domain);
-  const add = (rule: Rule): void => draft.set({ "/boundary": [...rules, rule] });
+  const add = (rule: Rule): void => draft.set({ "/boundary": [...draft.rules(), rule] });
   const ruleRow = (at: string, number: number): Child => {
     const rule = rules[number - 1];
     const item = c.item(
@@ -276,7 +277,8 @@ export function materialSection(c: Controls): Child {
     ["own", "Own values, in any units"],
   ] as const;
   const change = (name: string): void => {
-    const physical = { E: 1e9, nu: 0.3, ...MATERIALS[name], thickness: plate?.thickness ?? 0.01 };
+    const thickness = c.draft.spec.plate?.thickness ?? 0.01;
+    const physical = { E: 1e9, nu: 0.3, ...MATERIALS[name], thickness };
     c.draft.set({ "/plate": name === "none" ? undefined : name === "nu" ? { nu: 0.3 } : physical });
   };
   const isByModulus = chosen !== "nu" && plate?.D === undefined && plate?.E1 === undefined;
