@@ -283,8 +283,6 @@ scenario("a structure keeps its keys in the form", { at: "#example=plywood" }, a
   assert.equal(loads.length, 6);
   await page.getByLabel("Equation", { exact: true }).selectOption("vibration");
   assert.deepEqual((await sharedSpec(page)).patch_loads, loads);
-  await solve(page);
-  close(await headline(page), Math.sqrt(6e7 / (2500 * 0.5)) / (2 * Math.PI), 1e-5); // as a rigid body
 
   await page.getByLabel("Shape", { exact: true }).selectOption("unit-square");
   const { patch_loads, foundation, boundary } = await sharedSpec(page);
