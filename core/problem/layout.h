@@ -10,6 +10,9 @@ bool structure_settle(Problem *problem, Fault *fault);
 // where it applies, and sets the problem's typical material.
 bool structure_check_values(Problem *problem, const Mesh *mesh, Fault *fault);
 
+// The last rigid support that covers an item; or −1.
+int rigid_support_of(const Structure *structure, int dimension, Tag tag);
+
 // The structure with further regions, whose outlines are the straight jumps and kinks of its
 // formulas on this mesh.
 bool structure_add_creases(Pool *pool, const Problem *problem, const Mesh *mesh, Structure *creased,
