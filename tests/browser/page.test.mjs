@@ -278,6 +278,7 @@ scenario("a structure keeps its keys in the form", { at: "#example=plywood" }, a
   close(await headline(page), 0.00388839, 1e-5);
 
   await page.goto(`${daemon.url}#example=raft`);
+  await page.getByText("The foundation's reaction is −7.71675×10⁶").waitFor(); // columns and weight
   await page.getByLabel("Foundation", { exact: true }).fill('{"k": 6e7}');
   const loads = JSON.parse(await page.getByLabel("Patch loads").inputValue());
   assert.equal(loads.length, 6);

@@ -99,6 +99,13 @@ export function details(result: Result): HTMLElement {
       Length: ({ length }) => optional(length),
       Reaction: ({ reaction }) => optional(reaction),
     }),
+    columns("Columns and walls", result.supports?.slice(0, 200) ?? [], {
+      Support: (_, i) => String(i + 1),
+      Conditions: ({ conditions }) => conditions.join("; "),
+      Reaction: ({ reaction }) => optional(reaction),
+    }),
+    result.foundation_reaction !== undefined &&
+      h("p", {}, `The foundation's reaction is ${figure(result.foundation_reaction, 6)}.`),
     result.load !== undefined &&
       h(
         "p",
