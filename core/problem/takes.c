@@ -17,8 +17,7 @@ bool method_takes(const Element *element, Support support) {
 bool takes_hierarchy(const Problem *problem) {
     SCOPED Pool scratch = {0};
     TermList terms = plate_terms(&scratch, problem);
-    return problem->equation->takes & TAKES_HIERARCHY && !structure_key(problem) &&
-           !scratch.failed &&
+    return problem->equation->takes & TAKES_HIERARCHY && !scratch.failed &&
            hierarchy_takes(problem->element, !problem->degree_formula.graph, &terms);
 }
 

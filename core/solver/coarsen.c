@@ -4,49 +4,10 @@
 #include "core/base/lanes.h"
 #include "core/base/parallel.h"
 #include "core/base/vector.h"
-#include "core/form/create.h"
 #include "core/mesh/coarsen.h"
+#include "core/solver/coarse_form.h"
 
 #include <lapacke.h>
-
-// The boundary edge of a cell that is nearest to a point, or −1.
-static int nearest_boundary_edge(const Mesh *mesh, int cell, Point point) {
-    int nearest = -1;
-    double least = INFINITY;
-    for (int side = 0; side < (int)mesh->shape; side++) {
-        int e = cell_edge(mesh, cell, side);
-        EdgeFrame frame = edge_frame(mesh, &mesh->edges[e]);
-        double inside = dot(minus(frame.start, point), frame.normal);
-        if (on_boundary(&mesh->edges[e]) && inside < least) {
-            least = inside;
-            nearest = e;
-        }
-    }
-    return nearest;
-}
-
-static const Form *coarse_form(Pool *pool, const Form *form, const Mesh *coarse,
-                               const int *ancestor, Fault *fault) {
-    const Space *fine = form->space;
-    uint8_t *support = NEW(pool, uint8_t, coarse->edge_count);
-    if (pool_exhausted(pool, fault))
-        return NULL;
-    for (int e = 0; e < fine->mesh->edge_count; e++) {
-        const Edge *edge = &fine->mesh->edges[e];
-        int whole = fine->support[e] == FREE
-                        ? -1
-                        : nearest_boundary_edge(coarse, ancestor[edge->cell[0]],
-                                                edge_point(fine->mesh, edge, 0.5));
-        if (whole >= 0)
-            support[whole] |= fine->support[e];
-    }
-    bool pinned = vertex_dof(fine, 0, 0) >= fine->free_count;
-    const BrokenSpace *broken = broken_create(pool, coarse, fine->broken->degree, fault);
-    const Space *space = broken ? space_create(pool, fine->element, broken,
-                                               (Holds){support, .pinned = pinned}, fault)
-                                : NULL;
-    return space ? form_create(pool, space, &form->terms, form->penalty, fault) : NULL;
-}
 
 // Row i has every basis function at the point of coefficient i, in the cell with this origin and
 // these two axes.

@@ -12,8 +12,7 @@ typedef struct {
     const double **weights; // of each fine unknown, on that cell's net
 } Coarsening;
 
-// The mesh must have a `coarser`, and is coarsened by up to `levels`. A coarse edge holds whatever
-// any of its parts holds.
+// The mesh must have a `coarser`, and is coarsened by up to `levels`.
 Coarsening *coarsen(Pool *pool, const Form *form, int levels, Fault *fault);
 
 // fine += P coarse, where P is the embedding

@@ -3,17 +3,9 @@
 #include "core/base/vector.h"
 #include "core/form/assemble.h"
 #include "core/form/operators.h"
+#include "core/solver/definite.h"
 
 enum { POWER_STEPS = 100 };
-
-// The same on every run.
-static void fill_with_noise(const Space *space, double *x) {
-    uint64_t state = 1;
-    for (int i = 0; i < space->free_count; i++) {
-        state = state * 6364136223846793005U + 1442695040888963407U;
-        x[i] = (double)(state >> 11) * 0x1p-53 - 0.5;
-    }
-}
 
 // tier->residual = B⁻¹(b − A x), or B⁻¹A x without b, where B is the Laplacian or the identity.
 static bool find_direction(Tier *tier, const double *b, const double *x, Fault *fault) {
@@ -44,7 +36,8 @@ static bool prepare_relaxation(Pool *pool, Tier *tier, Fault *fault) {
     return true;
 }
 
-static bool prepare_smoother(Pool *pool, Tier *tier, Catalogue *stencils, Fault *fault) {
+static bool prepare_smoother(Pool *pool, Tier *tier, Catalogue *stencils, bool is_finest,
+                             Fault *fault) {
     SCOPED Pool scratch = {0};
     const int *ancestor = tier->coarsening->ancestor;
     int cells = tier->form->space->mesh->cell_count;
@@ -54,7 +47,7 @@ static bool prepare_smoother(Pool *pool, Tier *tier, Catalogue *stencils, Fault 
     for (int cell = 1; cell < cells; cell++)
         if (ancestor[cell] == ancestor[cell - 1])
             fresh[cell] = fresh[cell - 1] = true;
-    PatchOptions options = {fresh, stencils, tier->options->has_fallback && stencils->count == 0};
+    PatchOptions options = {fresh, stencils, tier->options->has_fallback && is_finest};
     tier->patches = patches_create(pool, tier->form, options, fault);
     return tier->patches &&
            (tier->options->smoother == SMOOTHER_PATCH || prepare_relaxation(pool, tier, fault));
@@ -92,7 +85,7 @@ Tier *tiers_create(Pool *pool, const Form *form, const SolverOptions *options, F
         if (finer && options->cycle == CYCLE_VARIABLE)
             tier->steps = min_int(2 * finer->steps, 4 * options->steps);
         tier->coarsening = coarsen(pool, tier->form, 1, fault);
-        if (!tier->coarsening || !prepare_smoother(pool, tier, &stencils, fault))
+        if (!tier->coarsening || !prepare_smoother(pool, tier, &stencils, !finer, fault))
             return NULL;
         tier->coarser = tier_create(pool, tier->coarsening->form, options, fault);
     }

@@ -5,6 +5,7 @@
 #include "core/base/vector.h"
 #include "core/form/operators.h"
 #include "core/solver/cycle.h"
+#include "core/solver/definite.h"
 
 // What one round can trust the fast matrix for, and how far a coarser mesh is solved.
 static const double ROUND_TOLERANCE = 1e-8, START_TOLERANCE = 0.1;
@@ -67,8 +68,8 @@ static bool correct(Tier *tier, double *u, int *iterations, Fault *fault) {
                 "Round-off keeps multigrid from converging. Use the solver \"direct\".");
 }
 
-static bool solve(const Form *form, const SolverOptions *options, const double *b, double *u,
-                  SolverReport *report, Fault *fault) {
+static bool iterate(const Form *form, const SolverOptions *options, const double *b, double *u,
+                    SolverReport *report, Fault *fault) {
     SCOPED Pool scratch = {0};
     double started = clock_seconds();
     Tier *tier = tiers_create(&scratch, form, options, fault);
@@ -79,13 +80,20 @@ static bool solve(const Form *form, const SolverOptions *options, const double *
     int n = form->space->free_count;
     vector_copy(n, b, tier->b);
     vector_zero(n, tier->x);
-    if (!start_from_coarser(tier, tier->b, tier->x, fault) ||
+    if (!check_definite(form, tier_operator(tier), cycle_operator(tier), options->max_steps,
+                        fault) ||
+        !start_from_coarser(tier, tier->b, tier->x, fault) ||
         !correct(tier, u, &report->iterations, fault))
         return fault->kind == FAULT_NOT_CONVERGED &&
                FAIL(fault, FAULT_NOT_CONVERGED, "/solver",
                     "Multigrid stalls, as it does on thin cells and with too little smoothing. "
                     "Take more steps, or the solver \"auto\" or \"direct\".");
     return !options->measures_contraction || measure_contraction(tier, &report->contraction, fault);
+}
+
+static bool solve(const Form *form, const SolverOptions *options, const double *b, double *u,
+                  SolverReport *report, Fault *fault) {
+    return solve_or_factor(iterate, form, options, b, u, report, fault);
 }
 
 const Solver MULTIGRID_SOLVER = {"multigrid", solve, .needs_hierarchy = true};

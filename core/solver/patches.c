@@ -1,9 +1,11 @@
 // Finds each vertex's patch, and the patches that are similar to it.
 #include "core/solver/patches.h"
 
-#include <string.h>
+#include "core/form/assemble.h"
+#include "core/form/springs.h"
+#include "core/solver/likeness.h"
 
-enum { MAX_KEY = 5 * MAX_AROUND };
+#include <string.h>
 
 // Steps to the cell across a side, and to that cell's number for the side.
 static bool cross_side(const Mesh *mesh, int *cell, int *side) {
@@ -62,46 +64,41 @@ static bool find_around(const Mesh *mesh, int cell, int corner, Around *around) 
     return true;
 }
 
-// All that the rows depend on. The form does not change under shifts and rotations, and scales as
-// 1/h², so points are given as multiples of the first spoke, taken as complex numbers.
-static int describe(const Space *space, const Around *around, int64_t *key, double *scale) {
-    const Mesh *mesh = space->mesh;
-    Point centre = mesh->vertices[around->vertex];
-    Point spoke = minus(cell_corner(mesh, around->cell[0], around->turn[0] + 1), centre);
-    *scale = 1 / dot(spoke, spoke);
-    int length = 0;
-    for (int slot = 0; slot < around->count; slot++) {
-        int cell = around->cell[slot];
-        int64_t traits = 2 * around->turn[slot] +
-                         (slot == 0 && vertex_dof(space, around->vertex, 0) >= space->free_count);
-        for (int side = 0; slot < around->fan && side < (int)mesh->shape; side++) {
-            int e = cell_edge(mesh, cell, side);
-            const Edge *edge = &mesh->edges[e];
-            traits = 16 * traits + 1 +
-                     (on_boundary(edge) ? 1 + space->support[e] +
-                                              4 * holds_only_ends(mesh, edge, space->support[e])
-                                        : 0);
-        }
-        Point point = minus(cell_corner(mesh, cell, around->turn[slot] + 2), centre);
-        key[length++] = traits;
-        key[length++] = shape_key(*scale * dot(spoke, point));
-        key[length++] = shape_key(*scale * cross(spoke, point));
-    }
-    return length;
-}
-
 typedef struct {
     Pool *pool;
     const Form *form;
     PatchOptions options;
     Patches *patches;
     int used, capacity; // of patches->dofs
+    Media media;
+    Locals locals;
+    int unshared; // stencils that are not in the catalogue
 } Builder;
 
 // Multigrid and a factorization break even at about this share of new stencils, which is less on
 // adapted meshes. The first patches get an allowance, since they have none to be similar to.
 static double affordable_stencils(const Mesh *mesh, int patches) {
     return 60 + 0.05 * mesh->vertex_count + (mesh->unbisected ? 0.22 : 0.42) * patches;
+}
+
+static bool find_stencil(Builder *b, const Around *around, Patch *patch, Fault *fault) {
+    Catalogue *stencils = b->options.stencils;
+    int64_t key[MAX_KEY];
+    int length = describe_patch(b->form, b->media, around, key, &patch->scale);
+    bool shared = true;
+    for (int slot = 0; b->locals.of_cell && slot < around->fan; slot++)
+        shared &= !cell_local(b->locals, around->cell[slot]);
+    b->unshared += !shared;
+    void *own = NULL, **known = shared ? catalogue_find(stencils, key, length) : &own;
+    if (!known)
+        return out_of_memory(fault);
+    if (b->options.thrifty && stencils->count + b->unshared >
+                                  affordable_stencils(b->form->space->mesh, b->patches->count))
+        return FAIL(fault, FAULT_LIMIT, "/solver", "Too few patches are similar.");
+    if (!*known)
+        *known = stencil_create(stencils->pool, b->form, b->locals, around, patch->scale, fault);
+    patch->stencil = *known;
+    return patch->stencil != NULL;
 }
 
 static bool add_patch(Builder *b, int cell, int corner, Fault *fault) {
@@ -111,20 +108,12 @@ static bool add_patch(Builder *b, int cell, int corner, Fault *fault) {
         return FAIL(fault, FAULT_UNSUPPORTED, "/solver",
                     "Multigrid takes at most %d cells at a vertex. Use the solver \"direct\".",
                     MAX_FAN);
-    int64_t key[MAX_KEY];
     Patch patch = {.first = b->used};
-    void **known =
-        catalogue_find(b->options.stencils, key, describe(space, &around, key, &patch.scale));
-    if (!known)
-        return out_of_memory(fault);
-    if (b->options.thrifty &&
-        b->options.stencils->count > affordable_stencils(space->mesh, b->patches->count))
-        return FAIL(fault, FAULT_LIMIT, "/solver", "Too few patches are similar.");
-    if (!*known)
-        *known = stencil_create(b->options.stencils->pool, b->form, &around, patch.scale, fault);
-    const Stencil *stencil = patch.stencil = *known;
-    if (!stencil || stencil->size == 0)
-        return stencil != NULL;
+    if (!find_stencil(b, &around, &patch, fault))
+        return false;
+    const Stencil *stencil = patch.stencil;
+    if (stencil->size == 0)
+        return true;
     int *dofs = b->patches->dofs = pool_reserve(b->pool, b->patches->dofs, &b->capacity,
                                                 (size_t)b->used + stencil->columns, sizeof(int));
     if (!dofs)
@@ -168,6 +157,29 @@ static bool find_parts(Patches *p, double work, Fault *fault) {
     return true;
 }
 
+// Of all terms, only springs and foundations see a constant.
+static bool multiply_one(Pool *pool, const Form *form, Patches *patches, Fault *fault) {
+    if (!springs_of(form))
+        return true;
+    SCOPED Pool scratch = {0};
+    Form springs = *form;
+    springs.terms = single_term(*springs_of(form));
+    springs.terms.components = 1;
+    springs.by_kernel[0] = form->by_kernel[springs_of(form) - form->terms.items];
+    int size = broken_size(form->space->broken);
+    double *one = NEW(&scratch, double, size), *dual_nets = NEW(&scratch, double, size);
+    double *product = NEW(pool, double, form->space->dof_count);
+    if (pool_exhausted(&scratch, fault) || pool_exhausted(pool, fault))
+        return false;
+    for (int at = 0; at < size; at++)
+        one[at] = 1;
+    if (!form_apply(&springs, (State){.nets = one}, dual_nets, fault))
+        return false;
+    space_contract(form->space, dual_nets, product);
+    patches->of_one = product;
+    return true;
+}
+
 // In the order of the cells, which is that of the unknowns.
 Patches *patches_create(Pool *pool, const Form *form, PatchOptions options, Fault *fault) {
     SCOPED Pool scratch = {0};
@@ -181,6 +193,9 @@ Patches *patches_create(Pool *pool, const Form *form, PatchOptions options, Faul
     if (pool_exhausted(pool, fault) || pool_exhausted(&scratch, fault))
         return NULL;
     *b.patches = (Patches){form->space, items, .dofs = dofs};
+    if (!media_create(&scratch, form, &b.media, fault) ||
+        !locals_create(&scratch, form, &b.locals, fault))
+        return NULL;
     for (int cell = 0; cell < mesh->cell_count; cell++)
         for (int corner = 0; corner < (int)mesh->shape; corner++) {
             int vertex = cell_vertex(mesh, cell, corner);
@@ -189,5 +204,7 @@ Patches *patches_create(Pool *pool, const Form *form, PatchOptions options, Faul
             met[vertex] = true;
         }
     double work = (double)b.used * form->space->free_count / mesh->vertex_count;
-    return find_parts(b.patches, 2 * work, fault) ? b.patches : NULL;
+    return multiply_one(pool, form, b.patches, fault) && find_parts(b.patches, 2 * work, fault)
+               ? b.patches
+               : NULL;
 }

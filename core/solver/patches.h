@@ -22,6 +22,7 @@ typedef struct {
     int count;
     int parts, start[MAX_PARTS + 2];
     int *dofs;
+    const double *of_one; // the product with 1 at every degree of freedom; NULL if that is zero
 } Patches;
 
 // What patches_create needs besides the form.

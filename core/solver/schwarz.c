@@ -9,7 +9,7 @@
 #include "core/form/assemble.h"
 #include "core/form/operators.h"
 #include "core/solver/coarsen.h"
-#include "core/solver/solver.h"
+#include "core/solver/definite.h"
 
 enum { LEVELS_BETWEEN = 3, OVERLAP = 2 };
 
@@ -140,8 +140,8 @@ static bool precondition(void *context, const double *r, double *z, Fault *fault
     return true;
 }
 
-static bool solve(const Form *form, const SolverOptions *options, const double *b, double *u,
-                  SolverReport *report, Fault *fault) {
+static bool iterate(const Form *form, const SolverOptions *options, const double *b, double *u,
+                    SolverReport *report, Fault *fault) {
     SCOPED Pool scratch = {0};
     double started = clock_seconds();
     Schwarz s = {coarsen(&scratch, form, LEVELS_BETWEEN, fault),
@@ -157,9 +157,16 @@ static bool solve(const Form *form, const SolverOptions *options, const double *
     *report = (SolverReport){SCHWARZ_SOLVER.name, .assembly_seconds = clock_seconds() - started};
     Operator accurate = form_operator(&scratch, form, fault);
     Stopping stopping = {options->tolerance, .max_steps = options->max_steps};
+    Operator preconditioner = {accurate.size, precondition, &s};
     return accurate.apply &&
-           conjugate_gradients(accurate, (Operator){accurate.size, precondition, &s}, b, u,
-                               stopping, &report->iterations, fault);
+           check_definite(form, accurate, preconditioner, options->max_steps, fault) &&
+           conjugate_gradients(accurate, preconditioner, b, u, stopping, &report->iterations,
+                               fault);
+}
+
+static bool solve(const Form *form, const SolverOptions *options, const double *b, double *u,
+                  SolverReport *report, Fault *fault) {
+    return solve_or_factor(iterate, form, options, b, u, report, fault);
 }
 
 const Solver SCHWARZ_SOLVER = {"schwarz", solve, .needs_hierarchy = true};

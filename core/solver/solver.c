@@ -1,9 +1,21 @@
 #include "core/solver/solver.h"
 
+#include "core/form/springs.h"
+#include "core/solver/locals.h"
+
 // Below these sizes a factorization is faster, and after this many steps it would have been.
 enum { LEAST_UNKNOWNS = 2000, LEAST_ADAPTED_VERTICES = 1000, PATIENCE = 60 };
 
-// An unproved penalty is left to the factorization, which finds out whether it is enough.
+bool hierarchy_takes(const Element *element, bool one_degree, const TermList *terms) {
+    for (const FormTerm *term = terms->items; term < terms->items + terms->count; term++)
+        if (term->role == OPERATOR && ((term_single_order(term) < 0 && !term_varies(term)) ||
+                                       (term->order == 2) != (term == terms->items)))
+            return false;
+    return element == &C0IP && one_degree && terms->count > 0 && terms->components <= 1;
+}
+
+// An unproved penalty and a compressed plate are left to the factorization, which finds out whether
+// the matrix is definite. So are coefficients that vary, under which no two patches are alike.
 static bool suits_multigrid(const Form *form) {
     const Space *space = form->space;
     const Mesh *coarse = space->mesh;
@@ -11,9 +23,10 @@ static bool suits_multigrid(const Form *form) {
         coarse = coarse->coarser;
     return hierarchy_takes(space->element, space->broken->min_degree == space->broken->max_degree,
                            &form->terms) &&
-           !space->holds.vertices && form->least_a > 1 && space->free_count >= LEAST_UNKNOWNS &&
+           !operator_varies(&form->terms) && form->least_a > 1 &&
+           space->free_count >= LEAST_UNKNOWNS &&
            (!space->mesh->unbisected || space->mesh->vertex_count >= LEAST_ADAPTED_VERTICES) &&
-           3 * coarse->cell_count < space->mesh->cell_count;
+           3 * coarse->cell_count < space->mesh->cell_count && !is_compressed(form);
 }
 
 static bool solve_by_fastest(const Form *form, const SolverOptions *options, const double *b,

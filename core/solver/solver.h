@@ -30,22 +30,22 @@ typedef struct {
     double contraction;
 } SolverReport;
 
+// b and u are on the unknowns, of which there is at least one. It never succeeds unconverged.
+typedef bool Solve(const Form *form, const SolverOptions *options, const double *b, double *u,
+                   SolverReport *report, Fault *fault);
+
 struct Solver {
     const char *name;
-    // b and u are on the unknowns, of which there is at least one. It never succeeds unconverged.
-    bool (*solve)(const Form *form, const SolverOptions *options, const double *b, double *u,
-                  SolverReport *report, Fault *fault);
+    Solve *solve;
     bool needs_hierarchy; // see hierarchy_takes. Without a coarser mesh it solves directly.
 };
 
 extern const Solver AUTOMATIC_SOLVER, DIRECT_SOLVER, MULTIGRID_SOLVER, SCHWARZ_SOLVER;
 extern const SolverOptions DEFAULT_SOLVER;
 
-// What multigrid and Schwarz take. Multigrid shares a patch's rows among all that are similar to
-// it, and takes a constant off their input, so the form must be plain bending.
-static inline bool hierarchy_takes(const Element *element, bool one_degree, const TermList *terms) {
-    return element == &C0IP && one_degree && is_plain_plate(terms);
-}
+// What multigrid and Schwarz take: bending and other linear terms without a weight, for one
+// function.
+bool hierarchy_takes(const Element *element, bool one_degree, const TermList *terms);
 
 // Each ends with NULL.
 extern const Solver *const SOLVERS[];

@@ -7,6 +7,7 @@
 
 typedef struct {
     const Form *form;
+    Locals locals;
     const Around *around;
     const Bernstein *basis;
     int size, columns;
@@ -59,10 +60,14 @@ static void choose_columns(Draft *d) {
 }
 
 static void add_cell(Draft *d, int slot) {
-    int n = d->basis->size;
+    int n = d->basis->size, cell = d->around->cell[slot];
     double local[MAX_NET * MAX_NET];
     vector_zero(n * n, local);
-    kernel_add_cell(d->form, bending_of(d->form), d->around->cell[slot], local);
+    if (cell_local(d->locals, cell))
+        vector_copy(n * n, cell_local(d->locals, cell), local);
+    for (int t = 0; t < d->form->terms.count; t++)
+        if (d->form->by_kernel[t])
+            kernel_add_cell(d->form, &d->form->terms.items[t], cell, local);
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n && d->column[slot][i] < d->size; j++)
             d->rows[d->column[slot][i] * d->columns + d->column[slot][j]] += local[i * n + j];
@@ -78,8 +83,10 @@ static int slot_at(const Around *around, const Edge *edge, int i) {
 
 static void add_edge(Draft *d, int e) {
     const Edge *edge = &d->form->space->mesh->edges[e];
+    const double *local = edge_local(d->locals, e);
     EdgeRows rows;
-    kernel_edge_rows(d->form, bending_of(d->form), e, &rows);
+    if (!local)
+        kernel_edge_rows(d->form, bending_of(d->form), e, &rows);
     int column[2 * MAX_NEAR], n = 0;
     for (int i = 0; i < edge_cell_count(edge); i++)
         for (int j = 0, slot = slot_at(d->around, edge, i); j < d->basis->near_count; j++)
@@ -89,7 +96,10 @@ static void add_edge(Draft *d, int e) {
             continue;
         double row[2 * MAX_NEAR];
         vector_zero(n, row);
-        kernel_add_edge_row(d->form, &rows, i, row);
+        if (local)
+            vector_copy(n, local + i * n, row);
+        else
+            kernel_add_edge_row(d->form, &rows, i, row);
         for (int j = 0; j < n; j++)
             d->rows[column[i] * d->columns + column[j]] += row[j];
     }
@@ -128,10 +138,13 @@ static bool invert(int n, double *matrix, int stride) {
     return true;
 }
 
-Stencil *stencil_create(Pool *pool, const Form *form, const Around *around, double scale,
-                        Fault *fault) {
+Stencil *stencil_create(Pool *pool, const Form *form, Locals locals, const Around *around,
+                        double scale, Fault *fault) {
     SCOPED Pool scratch = {0};
-    Draft d = {.form = form, .around = around, .basis = cell_basis(form->space->broken, 0)};
+    Draft d = {.form = form,
+               .locals = locals,
+               .around = around,
+               .basis = cell_basis(form->space->broken, 0)};
     choose_columns(&d);
     d.rows = NEW(&scratch, double, d.size *d.columns);
     Stencil *stencil = NEW(pool, Stencil, 1);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/lanes.h"
-#include "core/form/form.h"
+#include "core/solver/locals.h"
 
 enum {
     MAX_FAN = 24,                           // cells at a vertex
@@ -32,5 +32,5 @@ typedef struct {
 } Around;
 
 // With rows for a scale of 1.
-Stencil *stencil_create(Pool *pool, const Form *form, const Around *around, double scale,
-                        Fault *fault);
+Stencil *stencil_create(Pool *pool, const Form *form, Locals locals, const Around *around,
+                        double scale, Fault *fault);

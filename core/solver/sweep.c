@@ -75,7 +75,7 @@ INLINED void prefetch(const Pass *pass, int at) {
     }
 }
 
-// The rows are blind to constants but for round-off, so one is taken off.
+// Bending is blind to constants but for round-off, so one is taken off and multiplied apart.
 VECTORIZED static void multiply_part(const void *context, int part) {
     const Pass *pass = context;
     const Patches *patches = pass->patches;
@@ -88,6 +88,8 @@ VECTORIZED static void multiply_part(const void *context, int part) {
         prefetch(pass, at);
         multiply(stencil->rows, stencil->size, stencil->columns, (Factor){x, dofs, x[dofs[0]]},
                  product);
+        for (int i = 0; patches->of_one && i < stencil->size; i++)
+            product[i] += x[dofs[0]] / patch.scale * patches->of_one[dofs[i]];
         for (int i = 0; i < stencil->size; i++)
             pass->y[dofs[i]] = b ? b[dofs[i]] - patch.scale * product[i] : patch.scale * product[i];
     }

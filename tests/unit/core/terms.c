@@ -62,15 +62,13 @@ TEST(the_kernels_give_what_the_integrator_does) {
                          &pair);
 }
 
-TEST(only_plain_bending_goes_to_multigrid) {
-    static const Couplings ORTHOTROPIC = {.of[DXX][DXX] = 2, .of[DXY][DXY] = 4, .of[DYY][DYY] = 1};
-    TermList terms = bending_terms(&(Material){7e4, 0.33, 0}, 1);
-    assert_true(hierarchy_takes(&C0IP, true, &terms));
+TEST(multigrid_takes_bending_and_other_linear_terms) {
+    TermList terms = bending_terms((Material[]){{1, 0, 0}, {2, 0, 0}}, 2);
     terms.items[terms.count++] = mass_term(1, (Formula){0});
+    assert_true(hierarchy_takes(&C0IP, true, &terms));
+    terms.components = 2;
     assert_false(hierarchy_takes(&C0IP, true, &terms));
-    terms = single_term((FormTerm){&ORTHOTROPIC, .factor = 1, .order = 2});
-    assert_false(hierarchy_takes(&C0IP, true, &terms));
-    terms = bending_terms((Material[]){{1, 0, 0}, {2, 0, 0}}, 2);
+    terms = single_term(gradient_term(1));
     assert_false(hierarchy_takes(&C0IP, true, &terms));
 }
 
@@ -210,5 +208,6 @@ TEST(materials_and_supports_sit_on_tags) {
 }
 
 SUITE(terms, CASE(the_kernels_give_what_the_integrator_does),
-      CASE(only_plain_bending_goes_to_multigrid), CASE(the_strong_form_follows_from_the_terms),
+      CASE(multigrid_takes_bending_and_other_linear_terms),
+      CASE(the_strong_form_follows_from_the_terms),
       CASE(tags_are_inherited_by_refining_and_coarsening), CASE(materials_and_supports_sit_on_tags))
