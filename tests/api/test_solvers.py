@@ -30,6 +30,49 @@ PLATES = {
     "uneven": {"domain": uneven_grid(random.Random(1), 4, 3, lambda *p: p), "mesh": {"refine": 3}},
 }
 SOON_BY_SCHWARZ = ["degree 8", "rectangles", "data", "curved"]
+HALF = {"rectangle": [0, 0, 0.5, 1]}
+MIDDLE = {"rectangle": [0.25, 0.25, 0.5, 0.75]}
+COLUMNS = [{"at": [x, y]} for x in (0.25, 0.75) for y in (0.25, 0.75)]
+PLYWOOD = {"E1": 120, "E2": 12, "G12": 7, "nu12": 0.3, "thickness": 1, "angle": 30}
+STRUCTURES = {
+    "columns": {"boundary": "free", "supports": COLUMNS},
+    "columns off the grid": {"supports": [{"at": [0.31, 0.43], "deflection": 0.001}]},
+    "walls": {
+        "supports": [
+            {"along": [[0.25, 0], [0.25, 0.75]]},
+            {"along": [[0.5, 0.5], [1, 0.5]], "type": "clamped"},
+        ]
+    },
+    "rigid area": {"boundary": "free", "supports": [{"in": MIDDLE}]},
+    "point springs": {"boundary": "free", "supports": [{**c, "stiffness": 50} for c in COLUMNS]},
+    "stiff springs on a line": {
+        "supports": [
+            {"along": [[0.5, 0], [0.5, 0.75]], "stiffness": 1e9, "rotational_stiffness": 1e4}
+        ]
+    },
+    "springs on a part of the rim": {
+        "boundary": [
+            {"type": "free"},
+            {"type": "clamped", "where": "x == 0 && y < 0.4", "stiffness": "1e4*(1 + y)", "rotational_stiffness": 100},
+        ]
+    },
+    "raft": {"boundary": "free", "foundation": {"k": 100, "shear": 2}, "f": "x"},
+    "foundation under a part": {"boundary": "free", "regions": [{"in": HALF, "foundation": 1e5}]},
+    "varying foundation": {"boundary": "free", "foundation": "1000*x^2*(y > 0.3)"},
+    "tension": {"prestress": [3000, 200, 100]},
+    "compression": {"prestress": [-60, 10, 0]},
+    "regions": {
+        "plate": {"D": 1, "nu": 0.3},
+        "regions": [{"in": MIDDLE, "plate": {"D": 1000, "nu": 0.1}}],
+        "patch_loads": [{"in": HALF, "value": 2}],
+    },
+    "anisotropic": {"plate": PLYWOOD, "boundary": "simply-supported"},
+    "tapered": {"plate": {"D": "(1 + 2*x)^3", "nu": 0.3}, "boundary": CANTILEVER},
+    "stepped by formula": {"plate": {"D": "1 + 7*(x > 0.3)", "nu": 0}},
+    "further loads": {"thermal": "x", "line_loads": [{"along": [[0, 0.5], [1, 0.5]], "value": 1}]},
+    "rectangles": {"mesh": {"shape": "rectangle"}, "plate": PLYWOOD, "foundation": 500, "supports": [*COLUMNS, {"along": [[0.5, 0], [0.5, 0.5]]}]},
+    "disk": {"domain": "unit-disk", "boundary": "free", "supports": [{"at": [0.1,0.2]}, {"along": [[-0.5,-0.5],[0.6,-0.4]]}], "plate": {"D": "2 + x", "nu": 0.3}},
+}
 
 
 @pytest.mark.parametrize(
@@ -48,6 +91,66 @@ def test_every_solver_reaches_the_same_digits(server, name, solver, most_steps):
     assert result.compliance == approx(
         direct.compliance, rel=1e-4 if "adapt" in spec else 1e-10, abs=0
     )
+
+
+def structure(name, refine):
+    keys = STRUCTURES[name]
+    mesh = {"size": 0.25, "refine": refine, **keys.get("mesh", {})}
+    return {"domain": "unit-square", "f": 1, "degree": 2, "report": [], **keys, "mesh": mesh}
+
+
+@pytest.mark.parametrize("name", STRUCTURES)
+def test_every_solver_takes_structures(server, name):
+    direct = server.solve(structure(name, 2), solver="direct")
+    for solver, most_steps in (("multigrid", 45), ("schwarz", 150)):
+        result = server.solve(structure(name, 2), solver=solver)
+        assert result.solver.type == solver and result.solver.iterations <= most_steps
+        assert result.compliance == approx(direct.compliance, rel=1e-10, abs=0)
+
+
+@pytest.mark.heavy
+@pytest.mark.parametrize("name", STRUCTURES)
+def test_steps_do_not_grow_on_structures(server, name):
+    coarse, fine = (server.solve(structure(name, r), solver="multigrid").solver for r in (3, 4))
+    assert fine.type == "multigrid" and fine.iterations <= coarse.iterations + 4
+
+
+@pytest.mark.parametrize("name", ["columns off the grid", "walls", "stiff springs on a line"])
+def test_multigrid_on_adapted_structures(server, name):
+    spec = {**structure(name, 0), "degree": 3, "adapt": {"max_dofs": 3000}}
+    direct, result = (server.solve(spec, solver=kind) for kind in ("direct", "multigrid"))
+    assert result.solver.type == "multigrid" and result.solver.iterations <= 30
+    assert result.compliance == approx(direct.compliance, rel=1e-4, abs=0)
+
+
+@pytest.mark.parametrize("solver", ["multigrid", "schwarz"])
+def test_buckling_is_noticed_in_a_mode_that_the_load_does_not_stir(server, solver):
+    """The plate buckles in two half waves, and its coarser meshes only under a greater force."""
+    spec = {
+        "domain": {"rectangle": [0, 0, 2, 1]},
+        "boundary": "simply-supported",
+        "degree": 2,
+        "mesh": {"cells": [32, 16]},
+        "report": [],
+    }
+    modes = server.solve(spec, equation={"type": "buckling", "thrust": [1, 0, 0], "count": 1})
+    below, above = (
+        {**spec, "f": 1, "solver": solver, "prestress": [-share * modes.eigenvalues[0].value, 0, 0]}
+        for share in (0.999, 1.001)
+    )
+    assert server.solve(below).solver.type == solver
+    assert server.problem(above).code == "ill_posed"
+
+
+@pytest.mark.parametrize(
+    "name, solver",
+    [
+        *((name, "multigrid") for name in ("further loads", "columns", "raft", "anisotropic")),
+        *((name, "direct") for name in ("varying foundation", "compression")),
+    ],
+)
+def test_auto_takes_multigrid_where_a_structures_patches_are_alike(server, name, solver):
+    assert server.solve(structure(name, 3)).solver.type == solver
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -393,6 +393,40 @@ def outlines() -> None:
     print(f"  ratio {seconds[1] / seconds[0]:.1f}; the target is at most 15")
 
 
+def floor(nx: int, ny: int) -> Json:
+    """A slab with a column in the middle of each 6 m bay, an opening, and a thicker half."""
+    return {
+        "domain": {"rectangle": [0, 0, 6 * nx, 6 * ny], "holes": [[[6, 12], [9, 12], [9, 18], [6, 18]]]},
+        "boundary": "free",
+        "plate": {"E": 3e10, "nu": 0.2, "thickness": 0.25},
+        "regions": [{"in": {"rectangle": [3 * nx, 0, 6 * nx, 6 * ny]}, "plate": {"thickness": 0.3}}],
+        "supports": [{"at": [6 * i + 3, 6 * j + 3]} for i in range(nx) for j in range(ny)],
+        "f": 1e4,
+    }
+
+
+def structures() -> None:
+    print("Floors with an opening and two thicknesses, with the default report, one core")
+
+    def measure(name: str, spec: Json) -> Json:
+        run = product(spec, CORES[:1])
+        print(f"  {name:34} {run['dofs']:7} unknowns, {run['solver']['type']:9} {run['seconds']:6.2f} s")
+        return run
+
+    mesh = {"size": 3, "refine": 2}
+    hundred = measure("100 columns", {**floor(10, 10), "mesh": mesh})
+    thousand = measure("1,000 columns", {**floor(40, 25), "mesh": mesh})
+    cells = 8 * round(math.sqrt(hundred["dofs"]) / 24)
+    plain = measure("plain square", {**SQUARE, "mesh": {"cells": cells}})
+    ratio = hundred["seconds"] / hundred["dofs"] / (plain["seconds"] / plain["dofs"])
+    print(f"  100 columns over plain, for each unknown: {ratio:.1f}; the target is at most 3")
+    ratio = thousand["seconds"] / hundred["seconds"]
+    print(f"  1,000 columns over 100: {ratio:.1f}; the target is at most 15")
+    measure("100 columns, adaptive defaults", floor(10, 10))
+    measure("1,000 columns, adaptive defaults", floor(40, 25))
+    measure("plain square, adaptive defaults", SQUARE)
+
+
 SECTIONS: list[Callable[[], None]] = [
     direct,
     million,
@@ -411,6 +445,7 @@ SECTIONS: list[Callable[[], None]] = [
     rough,
     loads,
     outlines,
+    structures,
     separation,
 ]
 

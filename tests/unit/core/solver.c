@@ -1,6 +1,11 @@
 #include "core/algebra/cg.h"
 #include "core/algebra/spectrum.h"
 #include "core/base/vector.h"
+#include "core/boundary/held.h"
+#include "core/boundary/resolve.h"
+#include "core/problem/prepare.h"
+#include "core/solver/cycle.h"
+#include "server/spec/spec.h"
 #include "tests/unit/support.h"
 
 // tridiag(off, diagonal, off), as a sum of 2 × 2 matrices.
@@ -65,6 +70,61 @@ TEST(round_off_costs_the_direct_solver_no_digits) {
     assert_near(result->compliance, 0.8, 1e-11);
 }
 
+// On the unit square in 16 × 16 cells.
+static const Form *structure_form(const char *keys) {
+    char json[2000];
+    snprintf(json, sizeof json, "{'domain':'unit-square','f':1,'mesh':{'cells':4,'refine':2},%s}",
+             keys);
+    for (char *c = json; (c = strchr(c, '\''));)
+        *c = '"';
+    const Spec *spec = spec_read(pool, (Text){json, strlen(json)}, (Text){0}, fault);
+    assert_ok(spec);
+    Problem *problem = pool_copy(pool, &spec->problem, 1, sizeof *problem);
+    Layout *layout = NEW(pool, Layout, 1);
+    Warnings *warnings = NEW(pool, Warnings, 1);
+    problem->structure.layout = layout;
+    Mesh *mesh = mesh_for_rules(pool, &problem->domain, &problem->mesh, 1e6, &problem->rules,
+                                problem->structure.loci, layout, warnings, fault);
+    Level level;
+    assert_ok(mesh && rules_by_midpoints(pool, mesh, &problem->rules, warnings, fault) &&
+              level_prepare(&level, problem, mesh, fault) && level_pose(&level, problem, fault));
+    pool_adopt(pool, &level.pool);
+    return level.form;
+}
+
+// Conjugate gradients would hide rows that are shared wrongly.
+TEST(patches_hold_the_matrix_of_a_structure_on_every_mesh) {
+    static const char *const STRUCTURES[] = {
+        "'supports':[{'at':[0.25,0.5]},{'along':[[0.5,0],[0.5,0.75]]},"
+        "{'in':{'rectangle':[0.75,0.25,1,0.5]}}]",
+        "'supports':[{'at':[0.25,0.5],'stiffness':1e4},"
+        "{'along':[[0.5,0],[0.5,1]],'stiffness':1e5,'rotational_stiffness':9}]",
+        "'boundary':'free','foundation':{'k':1e4,'shear':30}",
+        "'prestress':[300,20,100]",
+        "'plate':{'D':[[9,1,0.5],[1,2,0],[0.5,0,1]]}",
+        "'plate':{'D':1,'nu':0.3},'patch_loads':[{'in':{'rectangle':[0,0,1,0.25]},'value':1}],"
+        "'regions':[{'in':{'polygon':[[0.5,0.5],[0.9,0.6],[0.6,0.9]]},'plate':{'D':8}}]",
+        "'plate':{'D':'1 + x*y','nu':0.3},'foundation':1e4",
+        "'foundation':'1e4*x','prestress':'99*y'",
+    };
+    SolverOptions options = DEFAULT_SOLVER;
+    options.cycle = CYCLE_V;
+    for (int s = 0; s < COUNT_OF(STRUCTURES); s++) {
+        Tier *tier = tiers_create(pool, structure_form(STRUCTURES[s]), &options, fault);
+        assert_ok(tier && tier->coarser);
+        for (; tier->coarser; tier = tier->coarser) {
+            int n = tier->form->space->free_count;
+            vector_copy(n, random_vector(n), tier->x);
+            patches_multiply(tier->patches, NULL, tier->x, tier->residual);
+            assert_ok(
+                operator_apply(form_operator(pool, tier->form, fault), tier->x, tier->b, fault));
+            vector_add(n, -1, tier->b, tier->residual);
+            assert_near(vector_peak(n, tier->residual), 0, 1e-9 * vector_peak(n, tier->b));
+        }
+    }
+}
+
 SUITE(solver, CASE(conjugate_gradients_and_cholesky_solve_the_string),
       CASE(a_small_indefinite_matrix_is_noticed), CASE(eigenvalues_and_norms_of_the_string),
-      CASE(round_off_costs_the_direct_solver_no_digits))
+      CASE(round_off_costs_the_direct_solver_no_digits),
+      CASE(patches_hold_the_matrix_of_a_structure_on_every_mesh))
