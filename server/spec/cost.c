@@ -74,13 +74,15 @@ static double least_dofs(const Problem *problem, double first) {
     return greater(first, adapt->max_dofs / growth);
 }
 
-// Given cells that are cut to fit a place have no coarser mesh.
-static bool expects_multigrid(const Problem *problem) {
+// Given cells that are cut to fit a place have no coarser mesh, and the cells at a place have
+// patches that are alike only after three halvings.
+static bool expects_multigrid(const Problem *problem, double dofs) {
     const MeshOptions *mesh = &problem->mesh;
     bool has_coarser = problem->adapt.enabled || mesh->refine > 0 ||
                        (mesh->cells[0] > 0 && (mesh->cells[0] | mesh->cells[1]) % 4 == 0 &&
                         problem->structure.loci.count == 0);
-    return has_coarser && takes_hierarchy(problem) && problem->degree <= 4 &&
+    bool are_alike = dofs >= ldexp(dofs_at_loci(problem), 2 * (3 - mesh->refine));
+    return has_coarser && are_alike && takes_hierarchy(problem) && problem->degree <= 4 &&
            (problem->penalty.a > 1 || problem->penalty.sigma > 0) &&
            problem->solver.solver != &DIRECT_SOLVER && !coefficients_vary(problem) &&
            !may_be_compressed(problem) &&
@@ -90,7 +92,7 @@ static bool expects_multigrid(const Problem *problem) {
 // Fitted from above to measured peaks. A factor has n log n entries in the plane, and n^(4/3) in a
 // box; that of a saddle point is far larger.
 static double bytes_per_dof(const Problem *problem, double dofs) {
-    if (expects_multigrid(problem))
+    if (expects_multigrid(problem, dofs))
         return 1300;
     bool solid = problem->domain.kind == DOMAIN_BOX, saddle = false;
     for (int r = 0; r < problem->rules.count; r++)

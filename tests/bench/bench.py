@@ -396,7 +396,7 @@ def outlines() -> None:
 def floor(nx: int, ny: int) -> Json:
     """A slab with a column in the middle of each 6 m bay, an opening, and a thicker half."""
     return {
-        "domain": {"rectangle": [0, 0, 6 * nx, 6 * ny], "holes": [[[6, 12], [9, 12], [9, 18], [6, 18]]]},
+        "domain": {"polygon": [[0, 0], [6 * nx, 0], [6 * nx, 6 * ny], [0, 6 * ny]], "holes": [[[10, 10], [14, 10], [14, 14], [10, 14]]]},
         "boundary": "free",
         "plate": {"E": 3e10, "nu": 0.2, "thickness": 0.25},
         "regions": [{"in": {"rectangle": [3 * nx, 0, 6 * nx, 6 * ny]}, "plate": {"thickness": 0.3}}],
