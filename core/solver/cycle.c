@@ -53,16 +53,22 @@ static bool prepare_smoother(Pool *pool, Tier *tier, Catalogue *stencils, bool i
            (tier->options->smoother == SMOOTHER_PATCH || prepare_relaxation(pool, tier, fault));
 }
 
-// The variable cycle stops where a factorization costs next to nothing. Any cycle stops where
-// little but the grading at corners is left, which coarsening hardly shrinks.
-static bool is_last(const Tier *tier, const Tier *finer, const Tier *finest) {
+// The variable cycle stops where a factorization costs next to nothing. It also stops where there
+// are fewer patches than stencils: a sweep then reads as much memory as on the finer mesh, which
+// from degree 3 on takes longer than a factor would.
+static bool is_worth_factoring(const Space *space, const Tier *finest, int stencils) {
+    return space->free_count < max_int(500, finest->form->space->free_count / 200) ||
+           (space->broken->max_degree > 2 && space->mesh->vertex_count < stencils);
+}
+
+// Any cycle stops where little but the grading at corners is left, which coarsening hardly shrinks.
+static bool is_last(const Tier *tier, const Tier *finer, const Tier *finest, int stencils) {
     const Space *space = tier->form->space;
-    int n = space->free_count;
-    if (n == 0 || !space->mesh->coarser)
+    if (space->free_count == 0 || !space->mesh->coarser)
         return true;
     return finer && (2 * space->mesh->cell_count > finer->form->space->mesh->cell_count ||
                      (tier->options->cycle == CYCLE_VARIABLE &&
-                      n < max_int(500, finest->form->space->free_count / 200)));
+                      is_worth_factoring(space, finest, stencils)));
 }
 
 static Tier *tier_create(Pool *pool, const Form *form, const SolverOptions *options, Fault *fault) {
@@ -80,7 +86,7 @@ static Tier *tier_create(Pool *pool, const Form *form, const SolverOptions *opti
 Tier *tiers_create(Pool *pool, const Form *form, const SolverOptions *options, Fault *fault) {
     Catalogue stencils = {.pool = pool};
     Tier *finest = tier_create(pool, form, options, fault), *tier = finest;
-    for (const Tier *finer = NULL; tier && !is_last(tier, finer, finest);
+    for (const Tier *finer = NULL; tier && !is_last(tier, finer, finest, stencils.count);
          finer = tier, tier = tier->coarser) {
         if (finer && options->cycle == CYCLE_VARIABLE)
             tier->steps = min_int(2 * finer->steps, 4 * options->steps);

@@ -92,8 +92,9 @@ static bool expects_multigrid(const Problem *problem, double dofs) {
 // Fitted from above to measured peaks. A factor has n log n entries in the plane, and n^(4/3) in a
 // box; that of a saddle point is far larger.
 static double bytes_per_dof(const Problem *problem, double dofs) {
-    if (expects_multigrid(problem, dofs))
-        return 1300;
+    bool is_grid = problem->domain.kind == DOMAIN_LATTICE && problem->structure.loci.count == 0;
+    if (expects_multigrid(problem, dofs)) // off a grid it may factor the next coarser mesh
+        return is_grid || problem->degree == 2 ? 1300 : 1900;
     bool solid = problem->domain.kind == DOMAIN_BOX, saddle = false;
     for (int r = 0; r < problem->rules.count; r++)
         saddle |= problem->element->family == MIXED && problem->rules.items[r].support == CLAMPED;

@@ -53,7 +53,12 @@ STRUCTURES = {
     "springs on a part of the rim": {
         "boundary": [
             {"type": "free"},
-            {"type": "clamped", "where": "x == 0 && y < 0.4", "stiffness": "1e4*(1 + y)", "rotational_stiffness": 100},
+            {
+                "type": "clamped",
+                "where": "x == 0 && y < 0.4",
+                "stiffness": "1e4*(1 + y)",
+                "rotational_stiffness": 100,
+            },
         ]
     },
     "raft": {"boundary": "free", "foundation": {"k": 100, "shear": 2}, "f": "x"},
@@ -70,8 +75,18 @@ STRUCTURES = {
     "tapered": {"plate": {"D": "(1 + 2*x)^3", "nu": 0.3}, "boundary": CANTILEVER},
     "stepped by formula": {"plate": {"D": "1 + 7*(x > 0.3)", "nu": 0}},
     "further loads": {"thermal": "x", "line_loads": [{"along": [[0, 0.5], [1, 0.5]], "value": 1}]},
-    "rectangles": {"mesh": {"shape": "rectangle"}, "plate": PLYWOOD, "foundation": 500, "supports": [*COLUMNS, {"along": [[0.5, 0], [0.5, 0.5]]}]},
-    "disk": {"domain": "unit-disk", "boundary": "free", "supports": [{"at": [0.1,0.2]}, {"along": [[-0.5,-0.5],[0.6,-0.4]]}], "plate": {"D": "2 + x", "nu": 0.3}},
+    "rectangles": {
+        "mesh": {"shape": "rectangle"},
+        "plate": PLYWOOD,
+        "foundation": 500,
+        "supports": [*COLUMNS, {"along": [[0.5, 0], [0.5, 0.5]]}],
+    },
+    "disk": {
+        "domain": "unit-disk",
+        "boundary": "free",
+        "supports": [{"at": [0.1, 0.2]}, {"along": [[-0.5, -0.5], [0.6, -0.4]]}],
+        "plate": {"D": "2 + x", "nu": 0.3},
+    },
 }
 
 

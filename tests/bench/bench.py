@@ -65,6 +65,15 @@ def peak_megabytes(server: Daemon) -> float:
     return sum(int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) for status in statuses) / 1024
 
 
+def processor_seconds(server: Daemon) -> float:
+    """Of the daemon and all its workers so far."""
+    stats = (
+        Path(f"/proc/{pid}/stat").read_text() for pid in [server.process.pid, *server.workers()]
+    )
+    ticks = sum(int(field) for stat in stats for field in stat.rpartition(")")[2].split()[11:15])
+    return ticks / os.sysconf("SC_CLK_TCK")
+
+
 def product(spec: Json, cores: list[int]) -> Json:
     """The fastest of a few runs, each in a fresh daemon."""
     runs = []
@@ -396,35 +405,49 @@ def outlines() -> None:
 def floor(nx: int, ny: int) -> Json:
     """A slab with a column in the middle of each 6 m bay, an opening, and a thicker half."""
     return {
-        "domain": {"polygon": [[0, 0], [6 * nx, 0], [6 * nx, 6 * ny], [0, 6 * ny]], "holes": [[[10, 10], [14, 10], [14, 14], [10, 14]]]},
+        "domain": {
+            "polygon": [[0, 0], [6 * nx, 0], [6 * nx, 6 * ny], [0, 6 * ny]],
+            "holes": [[[10, 10], [14, 10], [14, 14], [10, 14]]],
+        },
         "boundary": "free",
         "plate": {"E": 3e10, "nu": 0.2, "thickness": 0.25},
-        "regions": [{"in": {"rectangle": [3 * nx, 0, 6 * nx, 6 * ny]}, "plate": {"thickness": 0.3}}],
+        "regions": [
+            {"in": {"rectangle": [3 * nx, 0, 6 * nx, 6 * ny]}, "plate": {"thickness": 0.3}}
+        ],
         "supports": [{"at": [6 * i + 3, 6 * j + 3]} for i in range(nx) for j in range(ny)],
         "f": 1e4,
     }
 
 
 def structures() -> None:
-    print("Floors with an opening and two thicknesses, with the default report, one core")
+    print("Floors with the default report, in seconds of processor time on one core")
 
-    def measure(name: str, spec: Json) -> Json:
-        run = product(spec, CORES[:1])
-        print(f"  {name:34} {run['dofs']:7} unknowns, {run['solver']['type']:9} {run['seconds']:6.2f} s")
-        return run
+    def measure(name: str, spec: Json) -> tuple[float, int]:
+        times = []
+        for _ in range(ROUNDS):
+            with daemon(CORES[:1]) as server:
+                server.solve(floor(3, 3), adapt=False)  # loads the mesher
+                before = processor_seconds(server)
+                _, result = timed(server, spec)
+                times.append(processor_seconds(server) - before)
+        print(
+            f"  {name:26} {result['dofs']:7} unknowns, {result['solver']['type']:9} {min(times):6.2f} s"
+        )
+        return min(times), result["dofs"]
 
-    mesh = {"size": 3, "refine": 2}
-    hundred = measure("100 columns", {**floor(10, 10), "mesh": mesh})
-    thousand = measure("1,000 columns", {**floor(40, 25), "mesh": mesh})
-    cells = 8 * round(math.sqrt(hundred["dofs"]) / 24)
-    plain = measure("plain square", {**SQUARE, "mesh": {"cells": cells}})
-    ratio = hundred["seconds"] / hundred["dofs"] / (plain["seconds"] / plain["dofs"])
-    print(f"  100 columns over plain, for each unknown: {ratio:.1f}; the target is at most 3")
-    ratio = thousand["seconds"] / hundred["seconds"]
-    print(f"  1,000 columns over 100: {ratio:.1f}; the target is at most 15")
-    measure("100 columns, adaptive defaults", floor(10, 10))
-    measure("1,000 columns, adaptive defaults", floor(40, 25))
-    measure("plain square, adaptive defaults", SQUARE)
+    for refine in (1, 2, 3):
+        mesh = {"size": 3, "refine": refine}
+        hundred, dofs = measure(f"100 columns, refine {refine}", {**floor(10, 10), "mesh": mesh})
+        plain, plain_dofs = measure("plain square", {**SQUARE, "mesh": {"cells": 24 << refine}})
+        print(
+            f"    ratio {hundred / dofs / (plain / plain_dofs):.1f} an unknown; the target is at most 3"
+        )
+        if refine == 1:
+            thousand, _ = measure("1,000 columns, refine 1", {**floor(40, 25), "mesh": mesh})
+            print(f"    ratio {thousand / hundred:.1f} to 100 columns; the target is at most 15")
+    measure("100 columns, defaults", floor(10, 10))
+    measure("1,000 columns, defaults", floor(40, 25))
+    measure("plain square, defaults", SQUARE)
 
 
 SECTIONS: list[Callable[[], None]] = [
