@@ -46,13 +46,14 @@ static bool report_readings(Run *run, const Level *level, const double *residual
            integrate_sections(&result->field, problem->sections, problem->section_count, sections,
                               &result->warnings, run->fault) &&
            find_extremes(&result->field, result->maximum, extremes, run->fault) &&
-           (is_exact(level, result) ||
-            mark_unbounded(level, &result->field, residual, extremes, run->fault));
+           (is_exact(level, result) || mark_unbounded(level, &result->field, residual, extremes,
+                                                      &result->warnings, run->fault));
 }
 
 static bool report_supports(Run *run, const Level *level, const double *residual) {
     measure_mesh(level, run->result);
-    return level_rule_figures(level, residual, run->result->rules, run->fault) &&
+    return find_reactions(run->pool, &run->problem.structure, level, residual, run->result,
+                          run->fault) &&
            (!is_static_plate(&run->problem) || report_readings(run, level, residual)) &&
            give_advice(&run->problem, level, run->result, run->fault);
 }

@@ -2,8 +2,7 @@
 #include "core/problem/equation.h"
 #include "core/problem/layout.h"
 
-// The last rigid support that covers an item; or −1.
-static int rigid_support_of(const Structure *s, int dimension, Tag tag) {
+int rigid_support_of(const Structure *s, int dimension, Tag tag) {
     Cover cover = cover_of(s, dimension, tag);
     for (int i = cover.count - 1; i >= 0; i--)
         if (is_rigid_support(&s->features[cover.loci[i]]))
