@@ -63,7 +63,7 @@ static int edge_traits(const Form *form, int e) {
     bool two_regions = bending_of(form)->region_count > 0 && !on_boundary(edge) &&
                        cell_region(mesh, edge->cell[0]) != cell_region(mesh, edge->cell[1]);
     return 1 + on_boundary(edge) + 2 * two_regions +
-           (support == FREE ? 0 : 3 * (support + 4 * holds_only_ends(mesh, edge, support)));
+           (support == FREE ? 0 : 3 * ((int)support + 4 * holds_only_ends(mesh, edge, support)));
 }
 
 // Isotropic bending does not change under shifts and rotations, and scales as 1/h². So points are
