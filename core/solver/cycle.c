@@ -3,17 +3,9 @@
 #include "core/base/vector.h"
 #include "core/form/assemble.h"
 #include "core/form/operators.h"
+#include "core/solver/definite.h"
 
 enum { POWER_STEPS = 100 };
-
-// The same on every run.
-static void fill_with_noise(const Space *space, double *x) {
-    uint64_t state = 1;
-    for (int i = 0; i < space->free_count; i++) {
-        state = state * 6364136223846793005U + 1442695040888963407U;
-        x[i] = (double)(state >> 11) * 0x1p-53 - 0.5;
-    }
-}
 
 // tier->residual = B⁻¹(b − A x), or B⁻¹A x without b, where B is the Laplacian or the identity.
 static bool find_direction(Tier *tier, const double *b, const double *x, Fault *fault) {
@@ -44,7 +36,8 @@ static bool prepare_relaxation(Pool *pool, Tier *tier, Fault *fault) {
     return true;
 }
 
-static bool prepare_smoother(Pool *pool, Tier *tier, Catalogue *stencils, Fault *fault) {
+static bool prepare_smoother(Pool *pool, Tier *tier, Catalogue *stencils, bool is_finest,
+                             Fault *fault) {
     SCOPED Pool scratch = {0};
     const int *ancestor = tier->coarsening->ancestor;
     int cells = tier->form->space->mesh->cell_count;
@@ -54,22 +47,28 @@ static bool prepare_smoother(Pool *pool, Tier *tier, Catalogue *stencils, Fault 
     for (int cell = 1; cell < cells; cell++)
         if (ancestor[cell] == ancestor[cell - 1])
             fresh[cell] = fresh[cell - 1] = true;
-    PatchOptions options = {fresh, stencils, tier->options->has_fallback && stencils->count == 0};
+    PatchOptions options = {fresh, stencils, tier->options->has_fallback && is_finest};
     tier->patches = patches_create(pool, tier->form, options, fault);
     return tier->patches &&
            (tier->options->smoother == SMOOTHER_PATCH || prepare_relaxation(pool, tier, fault));
 }
 
-// The variable cycle stops where a factorization costs next to nothing. Any cycle stops where
-// little but the grading at corners is left, which coarsening hardly shrinks.
-static bool is_last(const Tier *tier, const Tier *finer, const Tier *finest) {
+// The variable cycle stops where a factorization costs next to nothing. It also stops where there
+// are fewer patches than stencils: a sweep then reads as much memory as on the finer mesh, which
+// from degree 3 on takes longer than a factor would.
+static bool is_worth_factoring(const Space *space, const Tier *finest, int stencils) {
+    return space->free_count < max_int(500, finest->form->space->free_count / 200) ||
+           (space->broken->max_degree > 2 && space->mesh->vertex_count < stencils);
+}
+
+// Any cycle stops where little but the grading at corners is left, which coarsening hardly shrinks.
+static bool is_last(const Tier *tier, const Tier *finer, const Tier *finest, int stencils) {
     const Space *space = tier->form->space;
-    int n = space->free_count;
-    if (n == 0 || !space->mesh->coarser)
+    if (space->free_count == 0 || !space->mesh->coarser)
         return true;
     return finer && (2 * space->mesh->cell_count > finer->form->space->mesh->cell_count ||
                      (tier->options->cycle == CYCLE_VARIABLE &&
-                      n < max_int(500, finest->form->space->free_count / 200)));
+                      is_worth_factoring(space, finest, stencils)));
 }
 
 static Tier *tier_create(Pool *pool, const Form *form, const SolverOptions *options, Fault *fault) {
@@ -87,12 +86,12 @@ static Tier *tier_create(Pool *pool, const Form *form, const SolverOptions *opti
 Tier *tiers_create(Pool *pool, const Form *form, const SolverOptions *options, Fault *fault) {
     Catalogue stencils = {.pool = pool};
     Tier *finest = tier_create(pool, form, options, fault), *tier = finest;
-    for (const Tier *finer = NULL; tier && !is_last(tier, finer, finest);
+    for (const Tier *finer = NULL; tier && !is_last(tier, finer, finest, stencils.count);
          finer = tier, tier = tier->coarser) {
         if (finer && options->cycle == CYCLE_VARIABLE)
             tier->steps = min_int(2 * finer->steps, 4 * options->steps);
         tier->coarsening = coarsen(pool, tier->form, 1, fault);
-        if (!tier->coarsening || !prepare_smoother(pool, tier, &stencils, fault))
+        if (!tier->coarsening || !prepare_smoother(pool, tier, &stencils, !finer, fault))
             return NULL;
         tier->coarser = tier_create(pool, tier->coarsening->form, options, fault);
     }
