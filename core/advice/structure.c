@@ -1,8 +1,10 @@
 // What of a structure does nothing, or is not followed by the mesh or the element.
 #include "core/advice/advice.h"
+#include "core/form/assemble.h"
 #include "core/form/springs.h"
 #include "core/problem/equation.h"
 #include "core/reading/star.h"
+#include <float.h>
 
 static void advise_on_masses(const Problem *problem, Warnings *warnings) {
     const Structure *s = &problem->structure;
@@ -104,6 +106,31 @@ static void advise_on_curvature(const Level *level, const Field *field, Warnings
     }
 }
 
+// A spring's force is k (d − u), in which round-off leaves ε k d.
+static bool advise_on_settlements(const Level *level, Result *result, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const FormTerm *settlements = find_term(&level->form->terms, IMPOSED, 0);
+    if (!settlements || !level->load)
+        return true;
+    int size = broken_size(level->space->broken);
+    double *pulls = NEW(&scratch, double, size), pulled = 0;
+    if (pool_exhausted(&scratch, fault) ||
+        !form_apply(level->form, (State){.sources = IMPOSED}, pulls, fault))
+        return false;
+    double forces = cell_material(level->form, 0).rigidity * fabs(result->maximum.u) /
+                    square(box_diameter(level->mesh->box));
+    for (int at = 0; at < size; at++) {
+        pulled += fabs(pulls[at]);
+        forces += fabs(level->applied[at]);
+    }
+    if (DBL_EPSILON * pulled > 1e-5 * forces)
+        warn(&result->warnings, "reactions_lost",
+             "A spring with a settlement is so stiff that round-off leaves its reaction uncertain "
+             "by about %.1g. Leave its stiffness out, to make it rigid.",
+             DBL_EPSILON * pulled);
+    return true;
+}
+
 bool advise_on_structure(const Problem *problem, const Level *level, Result *result, Fault *fault) {
     enum { UP_TO_SECOND_DERIVATIVES = 6 };
     Warnings *warnings = &result->warnings;
@@ -116,5 +143,6 @@ bool advise_on_structure(const Problem *problem, const Level *level, Result *res
     for (const FormTerm *term = terms->items; term < terms->items + terms->count; term++)
         if (term->placed)
             advise_on_fits(term, warnings);
-    return !problem->equation->has_modes || advise_on_mode_term(problem, level, warnings, fault);
+    return problem->equation->has_modes ? advise_on_mode_term(problem, level, warnings, fault)
+                                        : advise_on_settlements(level, result, fault);
 }

@@ -4,7 +4,7 @@
 #include "core/base/vector.h"
 
 // A residual of this size leaves the eigenvalue its square.
-static const double TOLERANCE = 1e-8;
+static const double TOLERANCE = 1e-8, ROUGHLY = 0.03;
 
 // The inverse times `scale`, on what is B-orthogonal to the first `known` vectors.
 typedef struct {
@@ -60,13 +60,15 @@ static bool find_missed(Deflated *d, int count, double *mu, double *vectors, Fau
     for (int round = 1; round <= count; round++) {
         if (!greatest_eigenvalues(rest, d->pencil.b,
                                   (Lanczos){.count = 1,
-                                            .tolerance = 0.03,
+                                            .tolerance = ROUGHLY,
                                             .kept = 8,
                                             .seed = round,
                                             .restarts = d->restarts},
                                   &greatest, found, fault))
             return false;
-        if (greatest <= mu[count - 1] * (1 + TOLERANCE))
+        // Among close eigenvalues a rough one may be a mean of several, and hide a greater.
+        bool crowded = d->pencil.crowded || mu[count - 1] > mu[0] / 2;
+        if (greatest <= mu[count - 1] * (crowded ? 1 - 3 * ROUGHLY : 1 + TOLERANCE))
             return true;
         if (!greatest_eigenvalues(rest, d->pencil.b,
                                   (Lanczos){.count = 1,
@@ -76,6 +78,8 @@ static bool find_missed(Deflated *d, int count, double *mu, double *vectors, Fau
                                             .restarts = d->restarts},
                                   &greatest, found, fault))
             return false;
+        if (greatest <= mu[count - 1] * (1 + TOLERANCE))
+            return true;
         int at = count - 1;
         for (; at > 0 && mu[at - 1] < greatest; at--) {
             mu[at] = mu[at - 1];

@@ -121,7 +121,8 @@ bool polish_modes(Pencil pencil, int count, double *values, double *vectors, Fau
             return false;
         double change = 0;
         for (int j = 0; j < count; j++)
-            change = greater(change, fabs(values[j] - before[j]) / (values[j] + pencil.shift));
+            change = greater(change,
+                             fabs(values[j] - before[j]) / (values[j] + greater(0, pencil.shift)));
         if (change < (round == 0 ? 1e-5 : 1e-11)) {
             memmove(vectors, span, bytes);
             return true;

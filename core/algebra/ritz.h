@@ -8,6 +8,7 @@ typedef struct {
     Operator b;       // positive definite, unless it says otherwise
     double shift;
     Operator accurate; // A with less round-off than the inverse has; may be absent
+    bool crowded;      // may the eigenvalues lie close together above the first few?
     bool indefinite;   // B may be; then A is positive definite. Only for polish_modes
 } Pencil;
 

@@ -44,7 +44,7 @@ typedef struct {
 Place place_of(const char *list, int index);
 
 // A code is given once, and there are no more codes than this: a test counts them. So none is lost.
-enum { MAX_WARNINGS = 64 };
+enum { MAX_WARNINGS = 80 };
 
 typedef struct {
     int count;

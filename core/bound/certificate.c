@@ -15,17 +15,54 @@ static double own_round_off(const Certificate *c) {
            LOWER_ROUND_OFF * c->size;
 }
 
-static void measure_gap(Certificate *c) {
+static double gap_size(const Certificate *c) {
+    return sqrt(c->gap.bending + c->gap.lower) + c->remainder.norm;
+}
+
+static bool fit_conforming(Pool *pool, Holds holds, bool keep_function, Certificate *c,
+                           Fault *fault) {
     const Form *form = c->solved.form;
-    Piecewise own = {form->space->broken, c->solved.nets};
-    if (springs_of(form) || membrane_of(form)) {
-        Energies size = energies_between(form, c->pliancy, own, (Piecewise){0}, -1);
-        c->size = sqrt(size.bending + size.lower);
-        c->gap = energies_between(form, c->pliancy, own,
-                                  (Piecewise){c->conforming.broken, c->conforming.nets}, 1);
-    }
+    bool has_lower = springs_of(form) || membrane_of(form);
+    if (!conforming_create(pool, &c->solved, holds, keep_function || has_lower, &c->conforming,
+                           fault))
+        return false;
+    if (has_lower)
+        c->gap =
+            energies_between(form, c->pliancy, (Piecewise){form->space->broken, c->solved.nets},
+                             (Piecewise){c->conforming.broken, c->conforming.nets}, 1);
     c->gap.bending = square(c->conforming.distance);
     c->remainder = bound_remainder(form, c->pliancy, c->conforming.shortfalls);
+    return true;
+}
+
+// The fit minds only bending, and a stiff spring on a line magnifies what it leaves there. Then a
+// function that the spring holds rigidly may be nearer.
+static bool try_rigid_springs(Pool *pool, Certificate *c, Fault *fault) {
+    const double stiff = 1e3; // beside the whole plate
+    const Form *form = c->solved.form;
+    const Mesh *mesh = form->space->mesh;
+    const FormTerm *springs = springs_of(form);
+    if (!springs || springs->placed->line_count == 0 || c->gap.lower < c->gap.bending)
+        return true;
+    Holds holds = form->space->holds;
+    uint8_t *edges = pool_copy(pool, holds.edges, (size_t)mesh->edge_count, sizeof *edges);
+    if (pool_exhausted(pool, fault))
+        return false;
+    for (const AttachedLine *line = springs->placed->lines;
+         line < springs->placed->lines + springs->placed->line_count; line++) {
+        double length = box_diameter(mesh->box),
+               least =
+                   stiff * cell_material(form, mesh->edges[line->edge].cell[0]).rigidity / length;
+        edges[line->edge] |=
+            line->fitted->range[ON_VALUE].high > least / square(length) ? HOLDS_VALUE : FREE;
+        edges[line->edge] |= line->fitted->range[ON_SLOPE].high > least ? HOLDS_SLOPE : FREE;
+    }
+    holds.edges = edges;
+    Certificate other = *c;
+    if (!fit_conforming(pool, holds, true, &other, fault))
+        return false;
+    *c = gap_size(&other) < gap_size(c) ? other : *c;
+    return true;
 }
 
 bool certificate_create(Pool *pool, const Solved *solved, const Pliancy *pliancy, double coercivity,
@@ -34,13 +71,18 @@ bool certificate_create(Pool *pool, const Solved *solved, const Pliancy *pliancy
     *c = (Certificate){*solved, pliancy, .coercivity = coercivity};
     LowerTerms lower;
     SplitLoad split;
-    keep_function |= springs_of(solved->form) || membrane_of(solved->form);
+    const Form *form = solved->form;
+    if (springs_of(form) || membrane_of(form)) {
+        Energies size = energies_between(
+            form, pliancy, (Piecewise){form->space->broken, solved->nets}, (Piecewise){0}, -1);
+        c->size = sqrt(size.bending + size.lower);
+    }
     if (!lower_terms_create(pool, solved, &lower, fault) ||
         !moments_create(pool, solved, lower.moments, &c->moments, fault) ||
         !moments_relax(&c->moments, solved->nets, fault) ||
-        !conforming_create(pool, solved, keep_function, &c->conforming, fault))
+        !fit_conforming(pool, form->space->holds, keep_function, c, fault) ||
+        !try_rigid_springs(pool, c, fault))
         return false;
-    measure_gap(c);
     double rigid;
     if (!split_load(&scratch, solved, &lower, pliancy, certified_error(c), &split, fault) ||
         !moments_equilibrate(&c->moments, split.dual_nets, pliancy, &rigid, fault))
@@ -66,10 +108,6 @@ double round_off_allowance(const BrokenSpace *broken, Materials materials, const
                  square(4 * square(basis->degree) * blur / square(width));
     }
     return sqrt(total);
-}
-
-static double gap_size(const Certificate *c) {
-    return sqrt(c->gap.bending + c->gap.lower) + c->remainder.norm;
 }
 
 // Without compression, u_h's projection on the conforming functions splits both u − u_h and u − u_c

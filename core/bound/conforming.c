@@ -331,8 +331,8 @@ static void energy_metric(const Form *form, int cell, Metric metric) {
                 (1 + material.above) * map.area * tensor_dot(moment_of(material, unit[a]), unit[b]);
 }
 
-bool conforming_create(Pool *pool, const Solved *solved, bool keep_function, Conforming *conforming,
-                       Fault *fault) {
+bool conforming_create(Pool *pool, const Solved *solved, Holds holds, bool keep_function,
+                       Conforming *conforming, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Space *space = solved->form->space;
     const Mesh *mesh = space->mesh;
@@ -340,7 +340,7 @@ bool conforming_create(Pool *pool, const Solved *solved, bool keep_function, Con
     Spline s;
     Shortfall *shortfalls =
         prescribed_values(solved) ? NEW(pool, Shortfall, mesh->edge_count) : NULL;
-    if (pool_exhausted(pool, fault) || !spline_create(&scratch, space, space->holds, &s, fault) ||
+    if (pool_exhausted(pool, fault) || !spline_create(&scratch, space, holds, &s, fault) ||
         (shortfalls && !add_lifting(&scratch, solved->values, &s, shortfalls, fault)))
         return false;
     for (int cell = 0; cell < mesh->cell_count; cell++)

@@ -13,5 +13,6 @@ typedef struct {
     Shortfall *shortfalls; // of each edge, with prescribed values; else NULL
 } Conforming;
 
-bool conforming_create(Pool *pool, const Solved *solved, bool keep_function, Conforming *conforming,
-                       Fault *fault);
+// It meets `holds`, which has at least the space's.
+bool conforming_create(Pool *pool, const Solved *solved, Holds holds, bool keep_function,
+                       Conforming *conforming, Fault *fault);

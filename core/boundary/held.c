@@ -50,6 +50,23 @@ static Point solve_normal(Normal n) {
                  (Point){m.yy * n.right.x - m.xy * n.right.y, m.xx * n.right.y - m.xy * n.right.x});
 }
 
+// A rigid area's value must be that of whatever else holds its vertices. One clash is enough.
+static void compare_with_areas(const Boundary *boundary, const Jet *jets, double round_off,
+                               Clashes *clashes) {
+    const Mesh *mesh = boundary->mesh;
+    for (int cell = 0; boundary->cell_values && cell < mesh->cell_count; cell++)
+        for (int corner = 0; corner < (int)mesh->shape && holds_cell(boundary->holds, cell);
+             corner++) {
+            int v = cell_vertex(mesh, cell, corner), e = cell_edge(mesh, cell, corner);
+            double gap = fabs(jets[v].u - boundary->cell_values[cell]);
+            if (gap > round_off &&
+                (holds_vertex(boundary->holds, v) || boundary->support[e] & HOLDS_VALUE)) {
+                clashes->items[clashes->count++] = (Clash){mesh->vertices[v], {e, e}, 0, gap};
+                return;
+            }
+        }
+}
+
 const Jet *find_held_jets(Pool *pool, const Boundary *boundary, Clashes *clashes, Fault *fault) {
     SCOPED Pool scratch = {0};
     const Mesh *mesh = boundary->mesh;
@@ -57,7 +74,7 @@ const Jet *find_held_jets(Pool *pool, const Boundary *boundary, Clashes *clashes
     const Demanded *demands = list_demands(&scratch, boundary, &count, fault);
     Normal *normals = NEW(&scratch, Normal, mesh->vertex_count);
     Jet *jets = NEW(pool, Jet, mesh->vertex_count);
-    *clashes = (Clashes){NEW(pool, Clash, count), 0};
+    *clashes = (Clashes){NEW(pool, Clash, count + 1), 0};
     if (!demands || pool_exhausted(&scratch, fault) || pool_exhausted(pool, fault))
         return NULL;
 
@@ -91,6 +108,7 @@ const Jet *find_held_jets(Pool *pool, const Boundary *boundary, Clashes *clashes
             clashes->items[clashes->count++] = (Clash){
                 mesh->vertices[d->vertex], {d->edge, d->edge}, order, (1 + order) * gaps[order]};
     }
+    compare_with_areas(boundary, jets, round_off, clashes);
     return jets;
 }
 

@@ -55,7 +55,8 @@ static bool report_supports(Run *run, const Level *level, const double *residual
     return find_reactions(run->pool, &run->problem.structure, level, residual, run->result,
                           run->fault) &&
            (!is_static_plate(&run->problem) || report_readings(run, level, residual)) &&
-           give_advice(&run->problem, level, run->result, run->fault);
+           give_advice(&run->problem, level, run->result, run->fault) &&
+           advise_on_stability(run, level);
 }
 
 bool report_plate(Run *run, const Level *level) {

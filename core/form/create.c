@@ -59,10 +59,11 @@ static void set_penalties(Form *form, const double *contrast) {
     }
 }
 
-// A weight that is a constant joins the factor, so that the kernels can take its term.
+// A weight that is a constant joins the factor, so that the kernels can take its term. But the
+// factor also multiplies the attachments, which the weight does not.
 static bool fold_weight(FormTerm *term, const Mesh *mesh, Fault *fault) {
     Formula weight = term->weight;
-    if (!weight.graph || !is_constant(weight.graph, weight.term))
+    if (!weight.graph || term->attachments || !is_constant(weight.graph, weight.term))
         return true;
     double value = weight.graph->nodes[weight.term].value;
     if (!check_weight(term, value, mesh->vertices[0], fault))

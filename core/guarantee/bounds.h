@@ -19,6 +19,9 @@ bool prepare_stand_in(const Problem *problem, const Level *level, const Mesh *me
 // θ of coercivity.h, for a compressed plate; 0 if none could be proved.
 bool find_coercivity(Run *run, double *theta);
 
+// Warns if there is none.
+bool advise_on_stability(Run *run, const Level *level);
+
 // Sets the figures' bound, or the run's reason for having none.
 bool bound_level(Run *run, const Level *level, LevelFigures *figures);
 

@@ -1,6 +1,7 @@
 // The margin of a compressed plate against buckling. It belongs to the plate and not to a mesh, so
 // a run proves it once.
 #include "core/bound/coercivity.h"
+#include "core/form/springs.h"
 #include "core/guarantee/bounds.h"
 #include "core/mesh/measure.h"
 #include "core/mesh/refine.h"
@@ -46,5 +47,28 @@ bool find_coercivity(Run *run, double *theta) {
             return false;
     }
     *theta = greater(0, run->coercivity);
+    return true;
+}
+
+static bool is_surely_compressed(const Form *form) {
+    for (int cell = 0; cell < form->space->mesh->cell_count; cell++)
+        if (tensor_eigenvalue(membrane_limit(form, cell, 1), -1) <
+            -1e-12 * membrane_size(form, cell))
+            return true;
+    return false;
+}
+
+bool advise_on_stability(Run *run, const Level *level) {
+    double theta = 0;
+    if (!membrane_of(level->form) || !is_surely_compressed(level->form))
+        return true;
+    if (!find_coercivity(run, &theta) && !may_do_without(run->fault))
+        return false;
+    if (theta == 0)
+        warn(&run->result->warnings, "near_buckling",
+             "The prestress compresses the plate, and it could not be shown to be stable. If it "
+             "has buckled, which a coarse mesh can hide, this result means nothing. The equation "
+             "\"buckling\", with minus the prestress as its \"thrust\", gives the factor that it "
+             "can bear.");
     return true;
 }

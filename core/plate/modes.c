@@ -29,12 +29,37 @@ static bool build_pencil(Pool *pool, Level *level, const Problem *problem, const
         return false;
     level->solver.assembly_seconds += clock_seconds() - started;
     sparse_add_matrix(a, shift, b);
-    *pencil = (Pencil){inverse_operator(pool, a, fault), matrix_operator(b), .shift = shift};
+    *pencil = (Pencil){inverse_operator(pool, a, fault), matrix_operator(b), .shift = shift,
+                       .crowded = springs_of(level->form) != NULL};
     if (!pencil->inverse.apply)
         return fault->kind == FAULT_NOT_POSITIVE_DEFINITE &&
                explain_failure(level, problem, shift, fault);
     pencil->accurate = form_operator(pool, level->form, fault);
     return pencil->accurate.apply != NULL;
+}
+
+// A foundation under all the plate adds about k/ρ to every eigenvalue, which crowds them. Sets the
+// shift that takes most of that off again, if there is one.
+static bool find_foundation_shift(const Level *level, const Problem *problem, const Sparse *mass,
+                                  double *shift, Fault *fault) {
+    SCOPED Pool scratch = {0};
+    const Mesh *mesh = level->space->mesh;
+    double least_k = INFINITY, ratio = INFINITY;
+    for (int cell = 0; cell < mesh->cell_count; cell++)
+        least_k = lesser(least_k, foundation_range(level->form, cell).low);
+    if (least_k == 0 || !problem->equation->has_inertia)
+        return true;
+    const Sparse *soil =
+        term_matrix(&scratch, level->space, mass_term(least_k, (Formula){0}), mass->size, fault);
+    if (!soil)
+        return false;
+
+    for (int dof = 0; dof < mass->size; dof++)
+        ratio = lesser(ratio, soil->value[soil->start[dof]] / mass->value[mass->start[dof]]);
+    double bending = TYPICAL_EIGENVALUE * problem->material.rigidity /
+                     (least_k * pow(box_diameter(mesh->box), 4));
+    *shift = lesser(0, ratio * (greater(1e-7, bending) - 1));
+    return true;
 }
 
 // Under a thrust that need not be a compression everywhere.
@@ -67,8 +92,13 @@ bool find_modes(Level *level, const Problem *problem, const Sparse *b, double *v
     Modes *modes = &level->modes;
     RigidModes rigid;
     Pencil pencil;
+    double lowered = 0;
     if (!find_rigid_modes(level, problem, b, &rigid, fault) ||
-        !build_pencil(&scratch, level, problem, b, rigid.shift, &pencil, fault) ||
+        !find_foundation_shift(level, problem, b, &lowered, fault))
+        return false;
+    bool is_lowered =
+        lowered < 0 && build_pencil(&scratch, level, problem, b, lowered, &pencil, &(Fault){0});
+    if ((!is_lowered && !build_pencil(&scratch, level, problem, b, rigid.shift, &pencil, fault)) ||
         !least_modes(pencil, modes->count, modes->values, vectors, &level->solver.iterations,
                      fault))
         return false;

@@ -8,9 +8,6 @@
 // Held directions that differ by less do so by round-off alone.
 static const double EXACTLY_PARALLEL = 1e-9;
 
-// λ ρ diameter⁴ / D for the first elastic mode of a plate, very roughly.
-static const double TYPICAL_EIGENVALUE = 100;
-
 // What is this much smaller than an eigenvalue cannot be told from zero beside it.
 static const double NEGLIGIBLE = 1e-6;
 

@@ -5,6 +5,9 @@
 #include "core/algebra/sparse.h"
 #include "core/problem/level.h"
 
+// λ ρ diameter⁴ / D for the first elastic mode of a plate, very roughly.
+static const double TYPICAL_EIGENVALUE = 100;
+
 typedef struct {
     int count;
     int exact_count; // without those about supports that are only nearly in line

@@ -157,13 +157,6 @@ static void add_hit(const Field *field, Hit hit, Probe *probe) {
     probe->forces.shear = plus(probe->forces.shear, times(hit.share, forces.shear));
 }
 
-void warn_of_no_shear(Warnings *warnings) {
-    warn(warnings, "no_shear",
-         "Shear forces are third derivatives, which cells of degree 2 or less do not have, so they "
-         "are left out. Take \"degree\": 4 or more with c0ip or ciarlet-raviart, or the method "
-         "argyris.");
-}
-
 bool locate_probes(Pool *pool, const Mesh *mesh, const Probe *probes, int count, Hits *hits,
                    Fault *fault) {
     Point *points = NEW(pool, Point, count);
@@ -201,9 +194,7 @@ bool field_probe(const Field *field, Probe *probes, int count, Warnings *warning
     }
     for (int i = 0; i < hits.count; i++)
         add_hit(field, hits.items[i], &probes[hits.items[i].point]);
-    for (int i = 0; i < count; i++)
-        if (shows_moments(field) && isnan(probes[i].forces.shear.x))
-            warn_of_no_shear(warnings);
+
     double size = hits.count > count ? vector_peak(broken_size(broken), field->nets) : INFINITY;
     for (int i = 0; i < hits.count; i++) {
         Hit hit = hits.items[i];

@@ -97,8 +97,6 @@ static inline bool shows_moments(const Field *field) {
 // Shear forces are third derivatives.
 enum { LEAST_SHEAR_DEGREE = 3 };
 
-void warn_of_no_shear(Warnings *warnings);
-
 static inline bool makeup_varies(const Field *field, int cell) {
     return field->makeup && field->makeup->varies[cell];
 }

@@ -116,7 +116,7 @@ bool explain_buckled(Fault *fault) {
     return FAIL(fault, FAULT_ILL_POSED, "/prestress",
                 "The plate is compressed past buckling, so it has no stable flat state. The "
                 "equation \"buckling\", with minus this prestress as its \"thrust\", gives the "
-                "factor that it can bear.");
+                "factor that it can bear. If that is a little over 1, this mesh is too coarse.");
 }
 
 bool explain_indefinite(const Level *level, const Problem *problem, Fault *fault) {

@@ -275,7 +275,12 @@ bool integrate_sections(const Field *field, const Path *paths, int count, Sectio
         figures[i] = (SectionFigures){.length = pass_section(&c, i, &next)};
         integrate(&c, field, &rule, first, next, &figures[i]);
         if (isnan(figures[i].shear))
-            warn_of_no_shear(warnings);
+            warn(warnings, "no_shear",
+                 "Shear forces are third derivatives, which cells of degree 2 or less do not have, "
+                 "so they "
+                 "are left out. Take \"degree\": 4 or more with c0ip or ciarlet-raviart, or the "
+                 "method "
+                 "argyris.");
     }
     return true;
 }

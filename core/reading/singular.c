@@ -1,6 +1,7 @@
 #include "core/reading/singular.h"
 
 #include "core/boundary/held.h"
+#include "core/form/placed.h"
 #include "core/reading/burdens.h"
 #include "core/reading/star.h"
 
@@ -178,17 +179,25 @@ static void mark_tagged_vertex(const Inspection *in, int vertex, const Burden *b
         warn_of_point_load(in, at);
 }
 
+// Are the thermal moments at a vertex zero, as far as their fit can tell?
+static bool is_cold(const Inspection *in, int vertex, const double *properties) {
+    const FormTerm *heat = find_term(&in->level->form->terms, IMPOSED, 2);
+    for (int i = 0; heat && i < 3; i++)
+        if (fabs(properties[THERMAL_XX + i]) >
+            heat->placed->of_cell[in->stars->first[vertex].cell]->worst[i])
+            return false;
+    return true;
+}
+
 // Thermal moments are data on each ray that does not hold the slope, which a quadratic u mostly
 // cannot meet. Between two supported edges at a right angle, the twisting moment grows as log r.
-static Severity thermal_severity(const Inspection *in, const Wedge *wedge) {
-    static const double COLD[PROPERTIES] = {0};
+static Severity thermal_severity(const Inspection *in, int vertex, const Wedge *wedge) {
     const double *p = wedge->properties[0];
     for (int s = 1; s < wedge->count; s++)
         if (!properties_agree(p, wedge->properties[s], THERMAL_XX, THERMAL_YY))
             return INFINITE_MOMENTS;
     Support a = wedge->support[0], b = wedge->support[wedge->count];
-    if (properties_agree(p, COLD, THERMAL_XX, THERMAL_YY) || wedge->is_closed ||
-        (wedge->count == 1 && a & b & HOLDS_SLOPE))
+    if (is_cold(in, vertex, p) || wedge->is_closed || (wedge->count == 1 && a & b & HOLDS_SLOPE))
         return SMOOTH;
     if (wedge->count == 1 && a == SIMPLY_SUPPORTED && b == a) {
         Point t = {cos(wedge->angle[0]), sin(wedge->angle[0])};
@@ -245,7 +254,7 @@ static void inspect_vertex(Inspection *in, int vertex) {
     }
     note(in, couple_severity(in, &wedge, burden));
     note(in, pull_severity(&wedge, burden));
-    note(in, is_plain(&wedge) ? SMOOTH : thermal_severity(in, &wedge));
+    note(in, is_plain(&wedge) ? SMOOTH : thermal_severity(in, vertex, &wedge));
     note(in, severity_of(in->stars, &wedge));
 }
 

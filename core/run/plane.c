@@ -23,8 +23,7 @@ static Mesh *lay_out(Run *run, Structure *structure, double max_cells, Warnings 
                                 &problem->rules, structure->loci, layout, warnings, fault);
 }
 
-// A mesh that will be refined anyway follows the coefficients' straight jumps, if that takes few
-// cells.
+// A mesh that will be refined anyway follows the coefficients' straight jumps, if there is room.
 static Mesh *follow_creases(Run *run, Mesh *mesh) {
     Problem *problem = &run->problem;
     Structure creased;
@@ -32,9 +31,8 @@ static Mesh *follow_creases(Run *run, Mesh *mesh) {
         return NULL;
     if (creased.loci.count == problem->structure.loci.count)
         return mesh;
-    double room = (mesh->cell_count +
-                   min_int(problem->adapt.max_dofs, 10 * DEFAULT_DOFS) / dofs_per_cell(problem)) /
-                  2;
+    double room =
+        0.7 * min_int(problem->adapt.max_dofs, 10 * DEFAULT_DOFS) / dofs_per_cell(problem);
     Mesh *following = lay_out(run, &creased, room, &(Warnings){0}, &(Fault){0});
     if (!following || following->cell_count > room)
         return mesh;

@@ -4,6 +4,7 @@ import math
 
 import pytest
 from harness import codes, rate
+from marks import long
 from pytest import approx
 
 # Converged spectral solutions.
@@ -157,7 +158,7 @@ def test_adaptivity_for_a_mode_of_the_l_shape(server, method, tolerance):
     assert values(result) == approx([418.97529285], rel=tolerance)
 
 
-@pytest.mark.heavy
+@pytest.mark.long
 def test_round_off_does_not_spoil_modes_on_graded_meshes(server):
     spec = {"domain": "l-shape", "boundary": "free", "plate": {"nu": 0.3}, "equation": vibration(5)}
     low, high = (server.solve(spec, degree=degree) for degree in (5, 8))
@@ -170,7 +171,7 @@ def test_round_off_does_not_spoil_modes_on_graded_meshes(server):
     [
         ("l-shape", 2, 9.6397238440219**2),
         ("l-shape", 3, 9.6397238440219**2),
-        ("unit-cube", 3, 9 * math.pi**4),
+        long("unit-cube", 3, 9 * math.pi**4),
     ],
 )
 def test_adaptive_mixed_eigenvalues_converge_at_the_optimal_rate(server, domain, degree, wanted):

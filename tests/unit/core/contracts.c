@@ -102,7 +102,7 @@ TEST(the_conforming_function_has_continuous_slopes_and_meets_the_supports) {
             const Space *space = space_on(uneven_mesh(TRIANGLE, 3), &C0IP, k, rim);
             Conforming c;
             const Solved solved = {plate_form(space, STEEL), .nets = random_function(space)};
-            assert_ok(conforming_create(pool, &solved, true, &c, fault));
+            assert_ok(conforming_create(pool, &solved, space->holds, true, &c, fault));
             const Mesh *mesh = c.broken->mesh;
             const Form *form = plate_form(space_on(mesh, &C0IP, c.broken->max_degree, rim), STEEL);
             const Jumps *jumps = jumps_of(pool, form, c.nets, fault);
