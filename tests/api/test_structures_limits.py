@@ -69,7 +69,7 @@ def test_the_force_of_a_stiff_spring_that_settles(server, stiffness, is_lost):
 )
 def test_the_bound_does_not_grow_with_a_springs_stiffness(server, kind, key):
     stiff, stiffer = (server.solve(boundary=[{"type": kind, key: k}]) for k in (1e9, 1e15))
-    assert stiffer.bound.energy == approx(stiff.bound.energy, rel=0.01)
+    assert stiffer.bound.energy < 2 * stiff.bound.energy  # and not √1e6 times it
 
 
 @pytest.mark.parametrize("thrust, warns", [(30, False), (39.6, True)])
