@@ -344,7 +344,9 @@ bool conforming_create(Pool *pool, const Solved *solved, Holds holds, bool keep_
         (shortfalls && !add_lifting(&scratch, solved->values, &s, shortfalls, fault)))
         return false;
     for (int cell = 0; cell < mesh->cell_count; cell++)
-        energy_metric(solved->form, cell, s.fit.metric[cell]);
+        if (!holds_cell(holds,
+                        cell)) // without a metric, the fit leaves a rigid area as flat as it is
+            energy_metric(solved->form, cell, s.fit.metric[cell]);
 
     double *x = NEW(&scratch, double, fit_dof_count(&s.fit));
     Jet *jets = NEW(&scratch, Jet, mesh->vertex_count);

@@ -6,4 +6,5 @@
 #include "core/problem/problem.h"
 
 // Leaves it NULL if the problem's material is all that they need.
-bool find_makeup(Pool *pool, const Problem *problem, const Level *level, const Makeup **makeup, Fault *fault);
+bool find_makeup(Pool *pool, const Problem *problem, const Level *level, const Makeup **makeup,
+                 Fault *fault);

@@ -153,6 +153,30 @@ static void orthotropic_entries(Graph *g, const PlateData *plate, Term d[STIFFNE
         }
 }
 
+// What is left of a term without its constant factors.
+static Term varying_factor(const Graph *g, Term term) {
+    for (;;) {
+        const Node *node = &g->nodes[term];
+        bool is_scaled =
+            (node->op == OP_MULTIPLY || node->op == OP_DIVIDE) && is_constant(g, node->operand[1]);
+        if (is_scaled || node->op == OP_NEGATE)
+            term = node->operand[0];
+        else if (node->op == OP_MULTIPLY && is_constant(g, node->operand[0]))
+            term = node->operand[1];
+        else
+            return term;
+    }
+}
+
+static bool have_one_factor(const Formula entries[STIFFNESS_ENTRIES]) {
+    const Graph *g = entries[0].graph;
+    for (int i = 1; i < STIFFNESS_ENTRIES; i++)
+        if (!formula_is_zero(entries[i]) &&
+            varying_factor(g, entries[i].term) != varying_factor(g, entries[0].term))
+            return false;
+    return true;
+}
+
 bool stiffness_formulas(Graph *graph, const PlateData *plate, Formula entries[STIFFNESS_ENTRIES]) {
     Term d[STIFFNESS_ENTRIES];
     for (int i = 0; i < STIFFNESS_ENTRIES; i++)
@@ -166,7 +190,7 @@ bool stiffness_formulas(Graph *graph, const PlateData *plate, Formula entries[ST
     bool scales = true;
     for (int i = 0; i < PLATE_VALUES; i++)
         scales &= factors >> i & 1 || !formula_varies(plate->of[i]);
-    return scales;
+    return scales || have_one_factor(entries);
 }
 
 Material constant_material(Graph *graph, const PlateData *plate, Elasticity *general) {

@@ -95,7 +95,8 @@ def random_point(rng, box):
 
 
 class UnresolvedError(Exception):
-    """A formula for the stiffness jumps, and the result says that it has no bound."""
+    """The result says that it has no bound, as the manual allows: a formula for the stiffness
+    jumps, or a great membrane force that varies may be a compression."""
 
 
 def solve_bounded(solve, frame, structure):
@@ -104,6 +105,8 @@ def solve_bounded(solve, frame, structure):
     result, text = solve(spec), json.dumps(spec)
     missing = [w.message for w in result.warnings if w.code in ("no_bound", "no_enclosures")]
     if missing and re.search("[<>]", str(spec["plate"])):
+        raise UnresolvedError
+    if missing and "may be compressed" in missing[0] and "*s^" in str(spec["prestress"]):
         raise UnresolvedError
     assert not missing, (missing, text)
     ends = [

@@ -12,6 +12,10 @@ def test_random_structures(server, seeds):
         check_structure(server.solve, seed)
 
 
+def test_an_enclosure_inside_a_rigid_area_that_settles(server):
+    check_structure(server.solve, 3197)
+
+
 def test_a_smooth_matrix_has_a_bound_on_a_coarse_mesh(server):
     matrix = [["3*h", "2*h", "-h"], ["2*h", "7*h", "-3.5*h"], ["-h", "-3.5*h", "3.5*h"]]
     let = {"h": "(1.2 + 0.2*sin(2*x + y))^3"}

@@ -23,6 +23,7 @@ HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent / "api"))
 from harness import Daemon, Record  # noqa: E402
 from random_plates import check_plate, uneven_grid  # noqa: E402
+from random_structures import check_structure  # noqa: E402
 from rough_plates import check_rough_plate  # noqa: E402
 
 Json = dict[str, Any]
@@ -360,19 +361,30 @@ def separation() -> None:
         )
 
 
-def rough() -> None:
-    print("20,000 rough plates. Relative width of the enclosures: least, median, 90th percentile")
+def run_random_checks(
+    check_seed: Callable[[Any, int], tuple[str, float | None]], count: int
+) -> None:
     with daemon(CORES) as server, ThreadPoolExecutor(2) as clients:
 
         def solve(spec: Json) -> Record:
             reply = server.open("POST", "/v1/solve?wait=280", spec)
             return json.load(reply, object_hook=Record).result
 
-        plates = list(clients.map(lambda seed: check_rough_plate(solve, seed), range(20000)))
+        plates = list(clients.map(lambda seed: check_seed(solve, seed), range(count)))
     for name in sorted({check for check, _ in plates}):
         widths = [width for check, width in plates if check == name and width is not None]
         spread = min(widths), statistics.median(widths), statistics.quantiles(widths, n=10)[8]
         print(f"  {name:24} {len(widths):5}", *(f"{width:8.1e}" for width in spread))
+
+
+def rough() -> None:
+    print("20,000 rough plates. Relative width of the enclosures: least, median, 90th percentile")
+    run_random_checks(check_rough_plate, 20000)
+
+
+def random_structures() -> None:
+    print("5,000 structures. Bound over error, or relative width: least, median, 90th percentile")
+    run_random_checks(check_structure, 5000)
 
 
 def loads() -> None:
@@ -466,6 +478,7 @@ SECTIONS: list[Callable[[], None]] = [
     nakao,
     sharpness,
     rough,
+    random_structures,
     loads,
     outlines,
     structures,

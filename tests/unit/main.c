@@ -13,7 +13,7 @@ int main(int argc, char **argv) {
                                    element_suite, form_suite,     quadrature_suite,
                                    solver_suite,  estimate_suite, eigenvalue_bounds_suite,
                                    terms_suite,   pencil_suite,   contracts_suite,
-                                   json_suite,    spec_suite, readings_suite};
+                                   json_suite,    spec_suite,     readings_suite};
     int failed = 0;
     for (int i = 0; i < COUNT_OF(suites); i++)
         failed += suites[i]();
