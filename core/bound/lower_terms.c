@@ -121,8 +121,8 @@ static void reduce_attachments(const Reduction *r, const FormTerm *term) {
         vector_add(r->basis->size, -forces[ON_VALUE], rows[ON_VALUE],
                    r->lower->dual_nets + r->broken->start[spot.cell]);
     }
-    for (const AttachedLine *line = placed->lines; line < placed->lines + placed->line_count;
-         line++)
+    for (const AttachedLine *line = placed->lines;
+         r->moments && line < placed->lines + placed->line_count; line++)
         for (int i = 0; i < edge_cell_count(&r->broken->mesh->edges[line->edge]); i++)
             for (int q = 0; q < r->line.count; q++) {
                 Spot spot = spot_on_line(term, line, i, r->line.point[q]);

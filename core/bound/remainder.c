@@ -24,7 +24,7 @@ static bool bound_second_derivative(const Smooth *function, EdgeFrame frame, int
     if (!hessian)
         return false;
 
-    double own[MAX_DEGREE + 1];
+    double own[MAX_DEGREE + 1] = {0};
     for (int i = 0; i + 2 <= degree; i++)
         own[i] =
             degree * (degree - 1) * (net[i] - 2 * net[i + 1] + net[i + 2]) / square(frame.length);
