@@ -7,12 +7,12 @@ FUZZERS := spec formula gmsh multipart batch png gzip
 
 FUZZED_png := $(addprefix server/field/,image.c mask.c raster.c)
 FUZZED_spec := $(filter-out %/result.c,$(wildcard server/spec/*.c core/formula/*.c)) \
-	$(addprefix core/problem/,settle.c takes.c) \
+	$(addprefix core/problem/,plate_data.c settle.c settle_structure.c takes.c) \
 	$(addprefix server/json/,document.c path.c text.c tree.c writer.c) $(FUZZED_png) \
 	$(addprefix core/mesh/,grading.c msh_format.c outline.c)
 FUZZED_batch := $(FUZZED_spec)
 FUZZED_formula := $(wildcard core/formula/*.c)
-FUZZED_gmsh := $(wildcard core/mesh/msh_*.c) core/base/select.c \
+FUZZED_gmsh := $(filter-out %/msh_groups.c,$(wildcard core/mesh/msh_*.c)) core/base/select.c \
 	$(addprefix core/mesh/,boxtree.c topology.c triangulation.c)
 FUZZED_multipart := server/http/multipart.c server/json/text.c
 FUZZED_gzip := server/http/gzip.c server/json/text.c
