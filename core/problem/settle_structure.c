@@ -37,9 +37,11 @@ static bool settle_rule(const Problem *problem, Rule *rule, Fault *fault) {
         plate_varies(&problem->plate) || s->thermal.graph || formula_varies(s->foundation.shear);
     for (int i = 0; i < 3; i++)
         varies |= formula_varies(s->prestress.of[i]);
-    for (const Feature *f = s->features; f < s->features + s->loci.count; f++)
+    for (int i = 0; i < s->loci.count; i++) {
+        const Feature *f = &s->features[i];
         varies |= plate_varies(&f->plate) || formula_varies(f->foundation.shear) ||
                   formula_varies(f->values[ROTATIONAL_SPRING]);
+    }
     return !rule->data.graph || rule->support == CLAMPED || !varies ||
            FAIL(fault, FAULT_UNSUPPORTED, rule->data.place,
                 "With heat, or with a stiffness or membrane force that varies, \"data\" is for "
