@@ -266,6 +266,7 @@ bool least_positive_modes(const Sparse *a, const Sparse *b, Operator accurate, i
             return hidden(fault);
         vector_scale(n, 1 / sqrt(work), vectors + j * n);
     }
-    Pencil pencil = {factor_operator(s.factor, n), matrix_operator(b), -s.shift, accurate, true};
+    Pencil pencil = {factor_operator(s.factor, n), matrix_operator(b), -s.shift, accurate,
+                     .indefinite = true};
     return *found == 0 || !accurate.apply || polish_modes(pencil, *found, values, vectors, fault);
 }

@@ -181,7 +181,8 @@ static void mark_tagged_vertex(const Inspection *in, int vertex, const Burden *b
 
 // Are the thermal moments at a vertex zero, as far as their fit can tell?
 static bool is_cold(const Inspection *in, int vertex, const double *properties) {
-    const FormTerm *heat = find_term(&in->level->form->terms, IMPOSED, 2);
+    const Form *form = in->level->form;
+    const FormTerm *heat = form ? find_term(&form->terms, IMPOSED, 2) : NULL;
     for (int i = 0; heat && i < 3; i++)
         if (fabs(properties[THERMAL_XX + i]) >
             heat->placed->of_cell[in->stars->first[vertex].cell]->worst[i])
