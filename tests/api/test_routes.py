@@ -118,7 +118,7 @@ def test_events_tell_each_level_and_end_with_the_job(start):
     assert server.call("GET", f"/v1/jobs/{blocker.id}/events").body.startswith(b"event: cancelled")
 
 
-@pytest.mark.heavy
+@pytest.mark.long
 def test_every_example_solves(server):
     for example in server.call("GET", "/v1/examples").json.examples:
         assert server.call("GET", f"/v1/examples/{example.name}").json == example.spec

@@ -9,6 +9,8 @@ from harness import codes
 from kirchhoff import Bent, S, T, isotropic, orthotropic
 from pytest import approx
 
+pytestmark = pytest.mark.heavy
+
 STUDY = {"domain": "unit-square", "let": {"s": "x", "t": "y"}, "plate": {"nu": 0.3}, "degree": 3}
 STUDY |= {"mesh": {"cells": 6}, "adapt": {"theta": 1, "max_dofs": 1500}}
 C = isotropic(1, 0.3)
